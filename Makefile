@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PACKAGES := acquisition analysis cli config inspection monitoring simulators storage web
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: demo test lint types bench
+
+demo: .venv/run.stamp
+	$(BIN)/orsat demo $(ARGS)
+
+# Most tests wait on real servers, so more workers than cores pays.
+test: .venv/dev.stamp
+	$(BIN)/pytest -n 4 --dist loadfile $(ARGS)
+
+lint: .venv/dev.stamp types
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy follows the relative imports only when the checkout is called `orsat`.
+types: .venv/dev.stamp
+	mkdir -p .venv/typing && ln -sfn "$(CURDIR)" .venv/typing/orsat
+	cd .venv/typing && ../bin/mypy --config-file orsat/pyproject.toml $(addprefix orsat/,$(PACKAGES))
+
+bench: .venv/dev.stamp
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/run.stamp: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv ..."
+	@$(INSTALL) -e .
+	@touch $@
+
+.venv/dev.stamp: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv ..."
+	@$(INSTALL) -e '.[dev]'
+	@touch $@ .venv/run.stamp

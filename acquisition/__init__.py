@@ -1,0 +1,3 @@
+"""Links, protocols, polling and file readers."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Quantities, units, fuels and combustion maths."""
+
+__all__: list[str] = []

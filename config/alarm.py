@@ -1,0 +1,51 @@
+"""An `[alarms.NAME]` table: a limit on one quantity, or a change to a built-in alarm."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from ..analysis.quantities import find_quantity
+from ..analysis.records import Priority
+from .table import Name, Table
+
+# Alarms on the health of an analyzer or of the daemon. They have a delay but no quantity.
+HEALTH_ALARMS = ("offline", "fault", "frozen", "invalid", "storage-failure", "disk-low")
+
+
+def _as_curve(limit: Any) -> Any:
+    return [[0, limit]] if isinstance(limit, int | float) else limit
+
+
+def _rising_loads(curve: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    if not curve or any(a >= b for (a, _), (b, _) in pairwise(curve)):
+        raise ValueError("give a number, or [load_pct, limit] pairs with rising loads")
+    return curve
+
+
+Limit = Annotated[
+    list[tuple[float, float]], BeforeValidator(_as_curve), AfterValidator(_rising_loads)
+]
+
+
+class AlarmSettings(Table):
+    boiler: Name | None = None  # every boiler when absent
+    analyzer: Name | None = None  # every analyzer of the boiler when absent
+    quantity: Annotated[str, AfterValidator(lambda name: find_quantity(name).name)] | None = None
+    above: Limit | None = None
+    below: Limit | None = None
+    deadband: float = Field(0.0, ge=0)
+    delay_s: float = Field(0.0, ge=0)
+    off_delay_s: float = Field(0.0, ge=0)
+    when: Literal["firing", "always"] | None = None
+    priority: Priority = "medium"
+    message: str | None = Field(None, max_length=500)
+    enabled: bool = True
+
+    @model_validator(mode="after")
+    def _one_limit(self) -> Self:
+        if self.above and self.below:
+            raise ValueError("give `above` or `below`, not both; a band is two alarms")
+        if self.quantity and self.enabled and not (self.above or self.below):
+            raise ValueError("give the limit as `above` or `below`")
+        return self

@@ -1,0 +1,7 @@
+"""The `[storage]` table."""
+
+from .table import Table
+
+
+class StorageSettings(Table):
+    pass

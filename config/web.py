@@ -1,0 +1,7 @@
+"""The `[web]` table."""
+
+from .table import Table
+
+
+class WebSettings(Table):
+    pass

@@ -1,0 +1,3 @@
+"""The daemon: pipeline, alarms, MQTT and diagnosis."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""One boiler model, seen through simulated instruments."""
+
+__all__: list[str] = []

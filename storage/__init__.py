@@ -1,0 +1,3 @@
+"""Schema, migrations, writer and queries."""
+
+__all__: list[str] = []

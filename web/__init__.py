@@ -1,0 +1,3 @@
+"""HTTP API and dashboard."""
+
+__all__: list[str] = []
