@@ -1,3 +1,3 @@
-"""HTTP API and dashboard."""
+"""HTTP API and dashboard. Programs use it over HTTP, so it offers nothing to import."""
 
 __all__: list[str] = []

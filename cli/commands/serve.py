@@ -1,0 +1,37 @@
+"""`orsat serve`: the dashboard alone."""
+
+import signal
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import click
+
+from ...config.site import load_site
+from ...config.web import WebSettings
+from ...web.server import Dashboard
+from ..options import site_argument
+from ..output import note
+
+
+@click.command()
+@site_argument
+@click.option("--host", help="Address to listen on, in place of web.host.")
+@click.option("--port", type=click.IntRange(0, 65535), help="In place of web.port; 0 is any.")
+def command(site_file: Path, host: str | None, port: int | None) -> None:
+    """Serve the dashboard and the HTTP API, without polling anything.
+
+    It shows every site in the database that SITE names. Any address but loopback needs
+    web.password or web.token in SITE.
+    """
+    site = load_site(site_file)
+    given = {key: value for key, value in (("host", host), ("port", port)) if value is not None}
+    web = (site.web or WebSettings()).model_copy(update=given)
+    dashboard = Dashboard(site.model_copy(update={"web": web}))
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        dashboard.start()
+        note(f"Dashboard at {dashboard.url} (Ctrl+C stops it)")
+        while True:
+            time.sleep(3600)
+    dashboard.stop()

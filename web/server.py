@@ -1,0 +1,108 @@
+"""The dashboard's listening socket and its thread."""
+
+import logging
+import socket
+import threading
+from collections.abc import Callable
+from ipaddress import ip_address
+from typing import Any
+
+import uvicorn
+
+from ..analysis.errors import OrsatError
+from ..config.site import Site
+from ..config.web import WebSettings
+from .app import create_app
+from .backend import Backend
+from .guard import Guard
+from .login import Credentials
+
+MAX_CONNECTIONS = 200
+_STOP_TIMEOUT_S = 5
+
+
+class Dashboard:
+    """Serves one database. `health` is the daemon's own, where it runs in this process."""
+
+    def __init__(self, site: Site, health: Callable[[], dict[str, Any]] | None = None) -> None:
+        self._site = site
+        self._health = health
+        self._settings = site.web or WebSettings()
+        self._port = self._settings.port
+        self._running: tuple[uvicorn.Server, threading.Thread, Backend] | None = None
+
+    @property
+    def url(self) -> str:
+        host = self._settings.host
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+        return f"http://{f'[{host}]' if ':' in host else host}:{self._port}/"
+
+    def start(self) -> None:
+        """Listen, and answer from a thread. The database need not be there yet."""
+        settings = self._settings
+        credentials = Credentials(settings)
+        family, address = _resolve(settings)
+        loopback = ip_address(address).is_loopback
+        if not loopback and not credentials.required:
+            raise OrsatError(
+                f"web.host '{settings.host}' can be reached from other machines; "
+                "set web.password or web.token, or leave host at 127.0.0.1"
+            )
+        listener = _listen(family, address, settings.port)
+        self._port = listener.getsockname()[1]
+        backend = Backend(self._site, self._health)
+        server = _server(Guard(create_app(backend, credentials), settings, credentials, loopback))
+        thread = threading.Thread(target=server.run, args=([listener],), name="web", daemon=True)
+        thread.start()
+        self._running = server, thread, backend
+
+    def stop(self) -> None:
+        if self._running:
+            server, thread, backend = self._running
+            self._running = None
+            server.should_exit = True
+            thread.join(_STOP_TIMEOUT_S)
+            backend.close()
+
+
+def _resolve(settings: WebSettings) -> tuple[socket.AddressFamily, str]:
+    """The address that will be bound, so that it is judged and not its name."""
+    try:
+        found = socket.getaddrinfo(settings.host, None, type=socket.SOCK_STREAM)
+    except (OSError, UnicodeError):
+        raise OrsatError(f"web.host '{settings.host}' is not an address of this machine") from None
+    family, *_, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+    return family, str(address[0])
+
+
+def _listen(family: socket.AddressFamily, address: str, port: int) -> socket.socket:
+    try:
+        listener = socket.create_server((address, port), family=family)
+    except OSError as error:
+        cause = str(error.strerror).partition(" (while")[0]
+        raise OrsatError(
+            f"the dashboard cannot listen on {address} port {port}: {cause}; "
+            "choose another web.port or web.host"
+        ) from None
+    # Connections inherit it; without it a reply's body waits 40 ms behind its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _server(app: Guard) -> uvicorn.Server:
+    config = uvicorn.Config(
+        app,
+        interface="asgi3",
+        loop="asyncio",
+        http="h11",
+        ws="none",
+        lifespan="off",
+        log_config=None,
+        log_level=logging.ERROR,
+        access_log=False,
+        server_header=False,
+        proxy_headers=False,  # a client must not choose the address that its failures count against
+        limit_concurrency=MAX_CONNECTIONS,
+        timeout_graceful_shutdown=2,
+    )
+    return uvicorn.Server(config)
