@@ -9,9 +9,6 @@ from ..analysis.quantities import find_quantity
 from ..analysis.records import Priority
 from .table import Name, Table
 
-# Alarms on the health of an analyzer or of the daemon. They have a delay but no quantity.
-HEALTH_ALARMS = ("offline", "fault", "frozen", "invalid", "storage-failure", "disk-low")
-
 
 def _as_curve(limit: Any) -> Any:
     return [[0, limit]] if isinstance(limit, int | float) else limit
@@ -41,6 +38,11 @@ class AlarmSettings(Table):
     priority: Priority = "medium"
     message: str | None = Field(None, max_length=500)
     enabled: bool = True
+
+    @property
+    def curve(self) -> list[tuple[float, float]]:
+        """The limit as (load, limit) pairs; one pair when it does not follow the load."""
+        return self.above or self.below or []
 
     @model_validator(mode="after")
     def _one_limit(self) -> Self:

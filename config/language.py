@@ -38,11 +38,16 @@ class Translator:
         self.language = language
 
     def text(self, key: str, /, **values: str | float) -> str:
-        """The entry with its blanks filled. Numbers are shown with the decimals they come with."""
-        shown = {
-            name: value if isinstance(value, str) else self.number(value)
-            for name, value in values.items()
-        }
+        """The entry with its blanks filled.
+
+        Numbers keep the decimals they come with. A value named `x_key` fills `{x}` with that entry.
+        """
+        shown = {}
+        for name, value in values.items():
+            if name.endswith("_key"):
+                shown[name.removesuffix("_key")] = self.text(str(value))
+            else:
+                shown[name] = value if isinstance(value, str) else self.number(value)
         return catalogue(key.partition(".")[0])[key][self.language].format_map(shown)
 
     def number(self, value: float | None, decimals: int | None = None) -> str:

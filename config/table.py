@@ -115,6 +115,6 @@ class Secret(Table):
             except (OSError, UnicodeDecodeError) as error:
                 cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
                 raise OrsatError(f"the secret in {self.file} cannot be read: {cause}") from None
-        if self.env not in os.environ:
+        if self.env is None or self.env not in os.environ:
             raise OrsatError(f"the environment variable {self.env} holds a secret and is not set")
         return os.environ[self.env]

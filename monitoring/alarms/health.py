@@ -1,0 +1,95 @@
+"""Judge the analyzers themselves: offline, faulty, frozen or giving impossible values."""
+
+from collections.abc import Sequence
+from math import isnan, nan
+from typing import Any
+
+from ...analysis.records import Readings, Sample, Status
+from ...config.site import Site
+from .book import AlarmBook
+from .rules import Rules
+from .switch import Switch
+
+
+class _Analyzer:
+    __slots__ = ("calm", "error", "fresh_s", "heard_s", "last_ms", "o2_pct", "switches")
+
+    def __init__(self, fresh_s: float, switches: dict[str, Switch], now_s: float) -> None:
+        self.fresh_s = fresh_s
+        self.switches = switches
+        self.heard_s = now_s
+        self.last_ms: int | None = None
+        self.error: str | None = None
+        self.o2_pct = nan
+        self.calm = False  # none of its alarms is active or about to be
+
+    def follow(self, kind: str, condition: bool, sample: Sample, **said: str | float) -> None:
+        if kind in self.switches:
+            self.switches[kind].follow(condition, sample.monotonic_s, sample.time_ms, **said)
+
+
+class HealthJudge:
+    def __init__(self, site: Site, rules: Rules, book: AlarmBook, now_s: float) -> None:
+        self._analyzers: dict[str, _Analyzer] = {}
+        for name, settings in site.analyzers.items():
+            if settings.connect:
+                kinds = rules.health.get(name, {})
+                switches = {kind: Switch(kind, rule, book, name) for kind, rule in kinds.items()}
+                self._analyzers[name] = _Analyzer(settings.stale_after_s, switches, now_s)
+
+    def reconsider(self) -> None:
+        """The book has taken up states from elsewhere."""
+        for analyzer in self._analyzers.values():
+            analyzer.calm = False
+
+    def note_failure(self, analyzer: str, cause: str) -> None:
+        self._analyzers[analyzer].error = cause
+
+    def judge(self, rows: Sequence[Sample], readings: Readings) -> None:
+        for sample, status, reason in zip(rows, readings.status, readings.reason, strict=True):
+            analyzer = self._analyzers[sample.analyzer]
+            o2_pct = sample.values.get("o2_pct", nan)
+            unremarkable = status == "ok" and not sample.note and o2_pct != analyzer.o2_pct
+            if not (analyzer.calm and unremarkable):
+                self._judge_one(analyzer, sample, status, reason)
+            analyzer.heard_s, analyzer.last_ms = sample.monotonic_s, sample.time_ms
+            analyzer.o2_pct, analyzer.error = o2_pct, None
+
+    def _judge_one(self, analyzer: _Analyzer, sample: Sample, status: Status, reason: str) -> None:
+        if sample.monotonic_s - analyzer.heard_s > analyzer.fresh_s:
+            for switch in analyzer.switches.values():  # a delay does not run through a gap
+                switch.flag.changing_since_s = None
+        analyzer.follow("offline", False, sample)
+        if status in ("ok", "off", "invalid", "fault"):
+            lost_a_channel = any(map(isnan, sample.values.values()))
+            analyzer.follow("fault", status == "fault" or lost_a_channel, sample, cause=reason)
+        if status in ("ok", "off", "invalid"):
+            analyzer.follow("invalid", status == "invalid", sample, cause=reason)
+        o2_pct = sample.values.get("o2_pct", nan)
+        if not isnan(o2_pct) and not isnan(analyzer.o2_pct):
+            # Air reads the same for hours on end, so only a firing boiler can show a frozen cell.
+            frozen = status == "ok" and o2_pct == analyzer.o2_pct
+            analyzer.follow("frozen", frozen, sample, value=round(o2_pct, 3))
+        analyzer.calm = analyzer.last_ms is not None and not any(
+            switch.flag.on or switch.flag.changing_since_s is not None
+            for switch in analyzer.switches.values()
+        )
+
+    def judge_silence(self, now_s: float, time_ms: int) -> None:
+        for analyzer in self._analyzers.values():
+            if now_s - analyzer.heard_s > analyzer.fresh_s and "offline" in analyzer.switches:
+                said = (
+                    {"cause": analyzer.error} if analyzer.error else {"cause_key": "alarm.silent"}
+                )
+                analyzer.switches["offline"].follow(True, now_s, time_ms, **said)
+                analyzer.calm = False
+
+    def report(self, now_s: float) -> dict[str, dict[str, Any]]:
+        return {
+            name: {
+                "online": a.last_ms is not None and now_s - a.heard_s <= a.fresh_s,
+                "error": a.error,
+                "last_ms": a.last_ms,
+            }
+            for name, a in self._analyzers.items()
+        }

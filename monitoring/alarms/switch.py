@@ -1,0 +1,30 @@
+"""An alarm that follows a yes-or-no condition."""
+
+from .book import AlarmBook, Cause
+from .delay import DelayedFlag
+from .rules import Rule
+
+
+class Switch:
+    __slots__ = ("_analyzer", "_book", "_key", "_message_key", "_priority", "flag")
+
+    def __init__(self, kind: str, rule: Rule, book: AlarmBook, analyzer: str | None = None) -> None:
+        self._book = book
+        self._key = (rule.boiler, rule.name)
+        self._message_key = f"alarm.{kind}"
+        self._priority = rule.settings.priority
+        self._analyzer = analyzer
+        self.flag = DelayedFlag(rule.settings, on=False)
+
+    def follow(self, condition: bool, now_s: float, time_ms: int, /, **said: str | float) -> None:
+        """`said` fills the blanks of the message."""
+        self.flag.on = self._book.condition(self._key) is not None
+        if not self.flag.follow(condition, now_s):
+            return
+        if not condition:
+            self._book.end_condition(self._key, time_ms)
+            return
+        if self._analyzer:
+            said["analyzer"] = self._analyzer
+        cause = Cause(self._priority, self._message_key, said, self._analyzer)
+        self._book.set_condition(self._key, cause, time_ms)
