@@ -1,3 +1,6 @@
-"""One boiler model, seen through simulated instruments."""
+"""One physical boiler, seen through simulated instruments on real protocols."""
 
-__all__: list[str] = []
+from .simulator import Simulator, serve
+from .source import Fixed, Source
+
+__all__ = ["Fixed", "Simulator", "Source", "serve"]

@@ -1,0 +1,96 @@
+"""testo 300 over HTTP, after the API description and samples at github.com/testo/tjf."""
+
+import json
+from dataclasses import dataclass
+from datetime import datetime
+from http import HTTPStatus
+
+from ..faults import Feature
+from .base import Channel, Instrument, Seen
+
+_NO_VALUE = 4294967295
+_UNIT_IDS = {"°C": "UNIT_DEG_C", "%": "UNIT_PERCENT", "ppm": "UNIT_PPM", "Pa": "UNIT_PA"}
+# By xmlid: the British name, and the German one that the vendor's samples have as description.
+_CHANNELS = {
+    "T_Flue": ("FT", "AT", Channel("flue_temp_c", "°C", 1)),
+    "CO2": ("CO2", "CO₂", Channel("co2_pct", "%", 2)),
+    "O2": ("O2", "O₂", Channel("o2_pct", "%", 1)),
+    "CO_Dil": ("CO", "CO", Channel("co_ppm", "ppm", 0)),
+    "P_Draft": ("Draught", "Zug", Channel("draught_pa", "Pa", 1)),
+    "T_Air": ("AT", "VT", Channel("air_temp_c", "°C", 1)),
+    "NO_Dil": ("NO", "NO", Channel("no_ppm", "ppm", 0)),
+}
+_NO_MEASUREMENT = {
+    "description": "No measurements available",
+    "errorcode": 2,
+    "name": "TjfError_NoMeasurementsAvailable",
+}
+
+
+@dataclass
+class Testo300(Instrument):
+    name = "testo-300"
+    summary = "testo 300 portable analyzer, HTTP"
+    omits = (
+        "The UDP announcement, ZIV XML, starting a measurement, and the instrument's own results. "
+        "While not measuring it sends testo's error document, which is a guess."
+    )
+    basis = "dry"
+    scheme = "http"
+
+    @property
+    def features(self) -> set[Feature]:
+        return {"polled"}
+
+    def take_request(self, received: bytearray) -> bytes | None:
+        head, found, _ = bytes(received).partition(b"\r\n\r\n")
+        if not found:
+            return None
+        del received[: len(head) + len(found)]
+        return head.partition(b"\r\n")[0]
+
+    def answer(self, request: bytes) -> bytes:
+        asked = request.split()[:2]
+        if asked == [b"GET", b"/data"]:
+            return _response(HTTPStatus.OK, _document(self.look()))
+        if asked == [b"GET", b"/deviceInfo"]:
+            return _response(HTTPStatus.OK, {"app": "simulator", "version": "1.0"})
+        return _response(HTTPStatus.NOT_FOUND, {})
+
+
+def _response(status: HTTPStatus, document: dict[str, object]) -> bytes:
+    body = json.dumps(document, ensure_ascii=False).encode()
+    return (
+        f"HTTP/1.1 {status.value} {status.phrase}\r\nContent-Type: application/json\r\n"
+        f"Content-Length: {len(body)}\r\n\r\n"
+    ).encode() + body
+
+
+def _document(seen: Seen) -> dict[str, object]:
+    now = f"{datetime.now().astimezone():%Y-%m-%dT%H:%M:%S}"
+    common: dict[str, object] = {"schemaVersion": "1.0.5", "timeStamp": now}
+    if seen.state != "ok":
+        return common | {"errors": [_NO_MEASUREMENT]}
+    return common | {
+        "additionalMeasurementInformation": [],
+        "channels": [_channel(xmlid, seen, now) for xmlid in _CHANNELS],
+        "device": {"name": "t300", "serial": 1},
+        "properties": [],
+        "type": {"id": "MEAS_FLUEGAS", "name": "Abgas"},
+    }
+
+
+def _channel(xmlid: str, seen: Seen, now: str) -> dict[str, object]:
+    name, description, channel = _CHANNELS[xmlid]
+    text = seen.text(channel)
+    value = {
+        "description": text.replace(".", ",") if text else "----",
+        "exponent": channel.decimals,
+        "timeStamp": now,
+        "value": float(text) if text else _NO_VALUE,
+    }
+    return {
+        "type": {"description": description, "name": name, "xmlid": xmlid},
+        "unit": {"name": channel.unit, "xmlid": _UNIT_IDS[channel.unit]},
+        "values": [value],
+    }
