@@ -1,7 +1,48 @@
 """The `[boilers.NAME.inspection]` table."""
 
-from .table import Table
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, ValidationInfo
+
+from ..analysis.errors import did_you_mean
+from .table import Table, folder_of
+
+DEFAULT_RULES = "good-practice"
+SHIPPED_RULES = (
+    DEFAULT_RULES,
+    "de-1bimschv",
+    "es-rite",
+    "eu-mcpd",
+    "fr-r224",
+    "it-dpr74",
+    "uk-tb143",
+    "us-jjjjjj",
+)
+
+
+def _pack_name_or_file(rules: str, info: ValidationInfo) -> str:
+    if rules in SHIPPED_RULES:
+        return rules
+    if not rules.lower().endswith(".toml"):
+        raise ValueError(f"unknown rules '{rules}'{did_you_mean(rules, SHIPPED_RULES)}")
+    return str(folder_of(info) / Path(rules).expanduser())
+
+
+def one_or_more(given: Any) -> Any:
+    """Lets a key that takes a list take a single value too."""
+    return given if isinstance(given, list | tuple) else [given]
 
 
 class InspectionSettings(Table):
-    pass
+    """Which rules a boiler falls under, and the facts that choose its limits."""
+
+    rules: Annotated[
+        tuple[Annotated[str, AfterValidator(_pack_name_or_file)], ...], BeforeValidator(one_or_more)
+    ] = Field((DEFAULT_RULES,), min_length=1)
+    commissioned_on: date | None = None
+    rated_input_kw: float | None = Field(None, gt=0)
+    facts: dict[str, StrictBool | str] = {}
+    last_on: date | None = None  # an inspection that is not in the database
+    interval_months: int | None = Field(None, ge=1, le=600)  # replaces the packs' intervals

@@ -1,0 +1,1 @@
+"""The printed report. Only this package imports reportlab."""

@@ -1,0 +1,1 @@
+"""Rule packs: their language, the shipped ones, and the facts that select their rows."""

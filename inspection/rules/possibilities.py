@@ -1,0 +1,114 @@
+"""Facts that nobody gave: every value they could take that a rule can tell apart."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import product
+from math import inf, nextafter, prod
+from typing import TypeVar
+
+from ...analysis.errors import OrsatError
+from .conditions import Fact, Facts, Row
+from .pack import FUEL_CLASSES, Pack
+
+MAX_POSSIBILITIES = 50_000
+LOWEST_EFFICIENCY = 0.85  # bounds the heat input of a boiler known only by its output
+_SMALLEST_KW, _LARGEST_KW = 1.0, 1e6
+_DAYS_PER_YEAR = 365.25
+
+Answer = TypeVar("Answer", bound=Hashable)
+
+
+@dataclass(frozen=True)
+class Situation:
+    """A pack and what is known of one boiler. `given` has at least `fuel_kind` and `date`."""
+
+    pack: Pack
+    given: Facts
+
+    @property
+    def known(self) -> dict[str, Fact]:
+        return {**self.pack.assume, **self.given}
+
+    def possibilities(self, rows: Iterable[Row], *also: str) -> list[dict[str, Fact]]:
+        """The known facts, completed in every way that `rows` can tell apart."""
+        edges: dict[str, set[float | date]] = {name: set() for name in also}
+        for name, test in (item for row in rows for item in row.when.items()):
+            edges.setdefault(name, set()).update(test.edges.values())
+        if "age_years" in edges:
+            ages = [age for age in edges.pop("age_years") if isinstance(age, float)]
+            edges.setdefault("commissioned_on", set()).update(map(self._built_on, ages))
+        known = self.known
+        unknown = {name: self._values(name, edges[name]) for name in edges if name not in known}
+        if prod(map(len, unknown.values())) > MAX_POSSIBILITIES:
+            raise OrsatError(f"too much is unknown for {self.pack.id}; give {', '.join(unknown)}")
+        completed = (known | dict(zip(unknown, v, strict=True)) for v in product(*unknown.values()))
+        return [_with_age(facts) for facts in completed]
+
+    def deciding(self, possibilities: list[dict[str, Fact]], answers: list[Answer]) -> list[str]:
+        """The unknown facts whose value alone changes the answer."""
+        unknown = [name for name in possibilities[0] if name not in {*self.known, "age_years"}]
+
+        def decides(name: str) -> bool:
+            seen: dict[tuple[Fact, ...], Answer] = {}
+            return any(
+                seen.setdefault(tuple(facts[n] for n in unknown if n != name), answer) != answer
+                for facts, answer in zip(possibilities, answers, strict=True)
+            )
+
+        return [name for name in unknown if decides(name)]
+
+    def certain(self, row: Row) -> bool:
+        return all(row.applies(facts) for facts in self.possibilities([row]))
+
+    def assumptions(self, answer: Callable[["Situation"], object]) -> dict[str, bool | str]:
+        """The pack's assumptions that stand in for a fact and make a difference to `answer`."""
+        usual = answer(self)
+        return {
+            name: value
+            for name, value in self.pack.assume.items()
+            if name not in self.given
+            and any(
+                answer(Situation(self.pack, {**self.given, name: other})) != usual
+                for other in self.pack.choices[name]
+            )
+        }
+
+    def _built_on(self, age_years: float) -> date:
+        days = min(max(age_years, 0), 500) * _DAYS_PER_YEAR
+        return _day(self.given, "date") - timedelta(days=round(days))
+
+    def _values(self, name: str, edges: set[float | date]) -> list[Fact]:
+        if name == "fuel_class":
+            return list(FUEL_CLASSES[str(self.given["fuel_kind"])])
+        if name in self.pack.choices:
+            return list(self.pack.choices[name])
+        if name == "commissioned_on":
+            today = _day(self.given, "date")
+            days = {e + timedelta(step) for e in edges if isinstance(e, date) for step in (-1, 0, 1)}
+            return list(sorted({today, *(day for day in days if day < today)}))
+        low, high = self._power_range_kw(name)
+        powers = [edge for edge in edges if isinstance(edge, float)]
+        near = {kw for e in powers for kw in (nextafter(e, -inf), e, nextafter(e, inf))}
+        return list(sorted({low, high, *(kw for kw in near if low < kw < high)}))
+
+    def _power_range_kw(self, name: str) -> tuple[float, float]:
+        output_kw, input_kw = self.given.get("rated_kw"), self.given.get("rated_input_kw")
+        if name == "rated_input_kw" and isinstance(output_kw, float):
+            return output_kw, output_kw / LOWEST_EFFICIENCY
+        if name == "rated_kw" and isinstance(input_kw, float):
+            return input_kw * LOWEST_EFFICIENCY, input_kw
+        return _SMALLEST_KW, _LARGEST_KW
+
+
+def _day(facts: Mapping[str, Fact], name: str) -> date:
+    day = facts[name]
+    assert isinstance(day, date)
+    return day
+
+
+def _with_age(facts: dict[str, Fact]) -> dict[str, Fact]:
+    if "commissioned_on" in facts:
+        age = _day(facts, "date") - _day(facts, "commissioned_on")
+        facts["age_years"] = age.days / _DAYS_PER_YEAR
+    return facts
