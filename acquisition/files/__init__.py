@@ -1,0 +1,1 @@
+"""Log files in, and readings out. `log.open_log` is the way in."""

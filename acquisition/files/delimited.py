@@ -1,0 +1,114 @@
+"""CSV, TSV and other separated text as rows of cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from ...analysis.errors import OrsatError
+from .grid import BLOCK_ROWS, HEAD_ROWS, Grid, Rows
+from .source import MIB, Source
+
+MAX_LINE_LETTERS = MIB // 8
+_MAX_LINES_IN_A_CELL = 20
+# Two spaces stand for any wider gap, and one space for any gap at all.
+_SEPARATORS = (",", ";", "\t", "|", "  ", " ")
+_WIDE_GAP = re.compile(r"\s{2,}")
+
+
+def delimited_grids(source: Source) -> list[Grid]:
+    """The file under each separator that it might use."""
+    head: list[str] = []
+    for lines in _lines(source):
+        head += lines
+        if len(head) >= HEAD_ROWS or sum(map(len, head)) > 4 * MIB:
+            break
+    head = head[:HEAD_ROWS]
+    used = [mark for mark in _SEPARATORS if mark == ";" or any(mark in line for line in head)]
+    return [Grid(_split(head, 1, mark), partial(_read, source, mark), mark) for mark in used]
+
+
+def _read(source: Source, separator: str) -> Iterator[Rows]:
+    first = 1
+    for lines in _lines(source):
+        yield _split(lines, first, separator)
+        first += len(lines)
+
+
+def _lines(source: Source) -> Iterator[list[str]]:
+    """Blocks of whole lines, which do not end inside a quoted cell."""
+    lines: list[str] = []
+    rest = ""
+    for piece in source.text():
+        text = rest + piece.replace("\0", "")  # a power cut leaves runs of NUL
+        held = "\r" if text.endswith("\r") else ""  # its line feed may be in the next piece
+        *whole, rest = _unix(text.removesuffix(held)).split("\n")
+        if max(map(len, [*whole, rest])) > MAX_LINE_LETTERS:
+            raise OrsatError(f"a line is longer than the limit of {MAX_LINE_LETTERS} characters")
+        rest += held
+        lines += whole
+        while len(lines) > BLOCK_ROWS + _MAX_LINES_IN_A_CELL:
+            end = _block_end(lines, BLOCK_ROWS)
+            yield lines[:end]
+            del lines[:end]
+        if len(lines) > 2 * _MAX_LINES_IN_A_CELL and sum(map(len, lines)) > 2 * MIB:
+            end = _block_end(lines, len(lines) - _MAX_LINES_IN_A_CELL)
+            yield lines[:end]
+            del lines[:end]
+    yield [*lines, rest.rstrip("\r\x1a")]
+
+
+def _unix(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _block_end(lines: list[str], wanted: int) -> int:
+    quotes = "".join(lines[:wanted]).count('"')
+    for end in range(wanted, wanted + _MAX_LINES_IN_A_CELL):
+        if quotes % 2 == 0:
+            return end
+        quotes += lines[end].count('"')
+    return wanted
+
+
+def _split(lines: list[str], first: int, separator: str) -> Rows:
+    numbers = range(first, first + len(lines))
+    if separator == "  ":
+        return Rows(numbers, [_WIDE_GAP.split(line.strip()) for line in lines])
+    if separator == " ":
+        lines = [" ".join(line.split()) for line in lines]
+    if not any('"' in line for line in lines):
+        return Rows(numbers, [line.split(separator) for line in lines])
+    starts, rows, index = [], [], 0
+    while index < len(lines):
+        starts.append(first + index)
+        count = _lines_in_row(lines, index, separator)
+        rows.append(_cells("\n".join(lines[index : index + count]), separator))
+        index += count
+    return Rows(starts, rows)
+
+
+def _lines_in_row(lines: list[str], index: int, separator: str) -> int:
+    """More than one where a quoted cell holds a line break. A stray quote swallows no rows."""
+    line = lines[index]
+    if line.count('"') % 2 == 0:
+        return 1
+    before = line[: line.rindex('"')].rstrip(' "')
+    if before and not before.endswith(separator) and '""' not in line:
+        return 1
+    for count, later in enumerate(lines[index + 1 : index + _MAX_LINES_IN_A_CELL], start=2):
+        if later.count('"') % 2:
+            closes = re.search(f'"\\s*($|{re.escape(separator)})', later)
+            return count if closes else 1
+        if later.count(separator) >= max(line.count(separator), 2):
+            break
+    return 1
+
+
+def _cells(text: str, separator: str) -> list[str]:
+    if text.count('"') % 2:
+        return [cell.strip('"') for cell in text.split(separator)]
+    try:
+        return next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return text.split(separator)

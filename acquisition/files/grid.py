@@ -1,0 +1,31 @@
+"""Rows of text cells: what every format is turned into before it is understood."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+Row = list[str]
+BLOCK_ROWS = 8192
+HEAD_ROWS = 500  # the header must lie within these
+MAX_COLUMNS = 2000
+
+
+class Rows(NamedTuple):
+    lines: Sequence[int]  # where each row starts in the file, from 1
+    cells: list[Row]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One way to see a file as a table: with one separator, or one sheet."""
+
+    head: Rows
+    read: Callable[[], Iterator[Rows]]  # from the top, afresh each time
+    separator: str = ""
+    sheet: str = ""
+
+
+def grid_of(rows: list[Row]) -> Grid:
+    """A table that is already in memory."""
+    whole = Rows(range(1, len(rows) + 1), rows)
+    return Grid(Rows(whole.lines[:HEAD_ROWS], rows[:HEAD_ROWS]), lambda: iter([whole]))

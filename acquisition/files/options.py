@@ -1,0 +1,38 @@
+"""What a user may say to settle how a file is read."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, tzinfo
+from typing import Literal
+
+from ...analysis.errors import OrsatError
+
+_EXAMPLES = {"--map": '"o2_pct=O2 (%)"', "--unit": "flue_temp_c=F"}
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal[".", ","]
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """Messages name these by their command-line flags."""
+
+    mapping: Mapping[str, str] = field(default_factory=dict)  # --map; "" leaves the quantity out
+    units: Mapping[str, str] = field(default_factory=dict)  # --unit
+    zone: tzinfo | None = None  # --timezone: of the times that carry no offset
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    start: datetime | None = None  # dates a log that has only clock or elapsed times
+    sheet: str | None = None
+
+
+def parse_pairs(pairs: Iterable[str], option: str = "--map") -> dict[str, str]:
+    """Texts such as `o2_pct=O2 (%)` as a mapping."""
+    parsed: dict[str, str] = {}
+    for pair in pairs:
+        name, equals, value = (part.strip() for part in pair.partition("="))
+        if not equals:
+            raise OrsatError(f"{option} {pair}: write it as in {option} {_EXAMPLES[option]}")
+        if parsed.setdefault(name, value) != value:
+            raise OrsatError(f"{option} gives {name} twice")
+    return parsed

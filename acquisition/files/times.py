@@ -1,0 +1,246 @@
+"""Find a table's time, settle how it is written, and read it."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from datetime import UTC
+from typing import Literal
+
+import numpy as np
+
+from .grid import Row, Rows
+from .headings import plain
+from .numbers import cell_number
+from .options import DateOrder, FileOptions
+from .problems import Problems, quoted
+from .stamps import DAY_MS, NO_TIME, Integers, Stamps, possible_orders, read_stamps
+from .table import Table
+from .zones import WallClock
+
+_ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+# A number is a date if it falls from 2000 to 2100: (what it is, ms in one, ms at zero, is UTC)
+_COUNTS = (
+    ("Unix seconds", 1000.0, 0, True),
+    ("Unix milliseconds", 1.0, 0, True),
+    ("Unix microseconds", 1e-3, 0, True),
+    ("Unix nanoseconds", 1e-6, 0, True),
+    ("spreadsheet days", DAY_MS, -25569 * DAY_MS, False),
+)
+_YEAR_2000_MS, _YEAR_2100_MS = 946_684_800_000, 4_102_444_800_000
+_ELAPSED = {r"ms": 1, r"s|secs?|seconds?|seg|sek": 1000, r"min|minutes?": 60_000, r"h": 3_600_000}
+
+
+@dataclass(frozen=True)
+class TimeColumn:
+    """Where the time is and how it is written."""
+
+    indexes: tuple[int, ...]  # a date and a time of day may be apart
+    kind: Literal["dated", "clock", "elapsed"]
+    count: tuple[float, int] | None = None  # for a plain number: ms in one, and ms at zero
+    utc: bool = False
+    order: DateOrder = "dmy"
+    doubt: str = ""  # why the dates are not known, with the option that settles it
+    notes: list[str] = field(default_factory=list)
+
+    def cells(self, rows: list[Row]) -> list[str]:
+        if len(self.indexes) == 1:
+            return [row[self.indexes[0]] for row in rows]
+        day, clock = self.indexes
+        # Spreadsheets give the date a midnight of its own. A date with no time is no stamp.
+        return [
+            f"{row[day].strip().removesuffix(' 00:00:00')} {row[clock].strip() or '?'}"
+            for row in rows
+        ]
+
+    def stamps(self, rows: list[Row]) -> Stamps:
+        cells = self.cells(rows)
+        if self.count is None:
+            stamps = read_stamps(cells, self.order)
+            stamps.wall_ms[stamps.dated != (self.kind == "dated")] = NO_TIME
+        else:
+            wall_ms = _numbers(cells) * self.count[0] + self.count[1]
+            valid = (wall_ms >= (_YEAR_2000_MS if self.kind == "dated" else 0)) & (
+                wall_ms < _YEAR_2100_MS
+            )
+            if self.count[0] == DAY_MS:  # five or six decimals of a day are not exact
+                wall_ms = np.round(wall_ms, -3)
+            whole_ms = np.round(np.where(valid, wall_ms, 0)).astype(np.int64)
+            stamps = Stamps(np.where(valid, whole_ms, NO_TIME), np.full(len(cells), NO_TIME), valid)
+        if self.utc:
+            stamps.offset_ms[stamps.offset_ms == NO_TIME] = 0
+        return stamps
+
+
+def _numbers(cells: list[str]) -> np.ndarray[tuple[int], np.dtype[np.float64]]:
+    try:
+        return np.array(cells, np.float64)
+    except ValueError:
+        return np.array([cell_number(cell.replace(",", "."), ".")[0] for cell in cells])
+
+
+def find_time(
+    table: Table,
+    roles: dict[str, list[int]],
+    options: FileOptions,
+    whole_file: Callable[[], Iterator[Rows]],
+) -> TimeColumn | None:
+    """The best of the columns headed as a time or a date, or else any that holds dates."""
+    headed = [*roles.get("time", []), *roles.get("date", [])]
+    if "time" in options.mapping and not headed:
+        return None
+    found = [column for index in headed if (column := _by_content(table, index, True))]
+    if not found and not options.mapping.keys() & {"time", "date"}:
+        others = (_by_content(table, index, False) for index in range(len(table.header)))
+        found = [column for column in others if column]
+    if not found:
+        return None
+    column = _combined(table, found)
+    names = " with ".join(quoted(table.header[index]) for index in column.indexes)
+    said = ", ".join([f"time is {names}", *column.notes])
+    heading = plain(" ".join(table.header[index] for index in column.indexes))
+    utc = column.utc or bool(re.search(r"(?<![a-z])(utc|gmt)(?![a-z]|\s*[+-])", heading))
+    column = replace(column, utc=utc, notes=[said])
+    if column.kind != "dated":
+        example = "2026-01-31" if column.kind == "clock" else "2026-01-31T14:30"
+        doubt = f"{names} holds no date; give the log's start as in --start {example}"
+        return replace(column, doubt="" if options.start else doubt)
+    return _with_order(column, table, heading, options, whole_file)
+
+
+def _by_content(table: Table, index: int, headed: bool) -> TimeColumn | None:
+    cells = [cell for cell in table.column(index) if cell.strip()]
+    if not cells:
+        return None
+    for stamps in (read_stamps(cells, order) for order in _ORDER_WORDS_KEYS):
+        readable = stamps.wall_ms != NO_TIME
+        if readable.mean() >= 0.5 and (headed or not cells[0].strip().isdigit()):
+            return TimeColumn(
+                (index,), "dated" if stamps.dated[readable].mean() >= 0.5 else "clock"
+            )
+    numbers = _numbers(cells)
+    if not headed or np.isfinite(numbers).mean() < 0.5:
+        return None
+    words = re.findall(r"[a-z]+", plain(table.header[index]))
+    unit_ms = next((ms for u, ms in _ELAPSED.items() for w in words if re.fullmatch(u, w)), None)
+    for what, scale, zero_ms, utc in _COUNTS:
+        moment_ms = np.nanmedian(numbers) * scale + zero_ms
+        if _YEAR_2000_MS <= moment_ms < _YEAR_2100_MS and (utc or not unit_ms):
+            return TimeColumn((index,), "dated", (scale, zero_ms), utc, notes=[f"in {what}"])
+    return TimeColumn((index,), "elapsed", (unit_ms, 0)) if unit_ms else None
+
+
+_ORDER_WORDS_KEYS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
+
+
+def _combined(table: Table, found: list[TimeColumn]) -> TimeColumn:
+    dated = [column for column in found if column.kind == "dated"]
+    clocks = [column for column in found if column.kind == "clock"]
+    full = [column for column in dated if _has_time_of_day(column, table)]
+    if not full and dated and clocks and dated[0].count is None:
+        return replace(dated[0], indexes=dated[0].indexes + clocks[0].indexes)
+    best, *others = full or dated or clocks or found
+    if others:
+        names = ", ".join(quoted(table.header[other.indexes[0]]) for other in others)
+        return replace(best, notes=[*best.notes, f"preferred to {names}; --map time= changes that"])
+    return best
+
+
+def _has_time_of_day(column: TimeColumn, table: Table) -> bool:
+    walls = (replace(column, order=order).stamps(table.head).wall_ms for order in _ORDER_WORDS_KEYS)
+    return any((wall[wall != NO_TIME] % DAY_MS).any() for wall in walls)
+
+
+def _with_order(
+    column: TimeColumn,
+    table: Table,
+    heading: str,
+    options: FileOptions,
+    whole_file: Callable[[], Iterator[Rows]],
+) -> TimeColumn:
+    example = next((cell for cell in column.cells(table.head) if possible_orders(cell)), "")
+    if options.date_order or not example:
+        return replace(column, order=options.date_order or "dmy")
+    orders = list(possible_orders(example))
+    if hint := re.search(r"(dd|tt|jj|gg)\W?mm|mm\W?(dd)|(yy)\W?mm\W?dd", heading):
+        orders, why = [_ORDER_WORDS_KEYS[(hint.lastindex or 1) - 1]], "as the heading says"
+    else:
+        orders, why = _orders_that_fit(column, orders, whole_file()), "as the file's dates show"
+    if len(orders) > 1:
+        # Dotted dates start with the day everywhere, and only dashed ones start with a short year.
+        mark = re.findall(r"\d([-/.]) ?\d", example)[0]
+        usual = {".": ["dmy"], "/": ["dmy", "mdy"]}.get(mark, orders)
+        orders = [order for order in orders if order in usual] or orders
+        why = "as is usual for this spelling; --date-order changes that"
+    if len(orders) > 1:
+        choices = " or ".join(f"--date-order {order} ({_ORDER_WORDS[order]})" for order in orders)
+        doubt = f"dates such as {quoted(example)} can be read in several orders; say {choices}"
+        return replace(column, order=orders[0], doubt=doubt)
+    said = f"{column.notes[0]}, {_ORDER_WORDS[orders[0]]} {why}"
+    return replace(column, order=orders[0], notes=[said])
+
+
+def _orders_that_fit(
+    column: TimeColumn, orders: list[DateOrder], blocks: Iterator[Rows]
+) -> list[DateOrder]:
+    """Those that give the most real dates, and then the most unbroken runs through midnight."""
+    merit = {order: [0, 0] for order in orders}
+    last = dict.fromkeys(orders, np.empty(0, np.int64))
+    differ = False
+    for rows in blocks:
+        walls = {o: replace(column, order=o).stamps(rows.cells).wall_ms for o in orders}
+        differ |= any((wall != walls[orders[0]]).any() for wall in walls.values())
+        for order, wall in walls.items():
+            run = np.concatenate([last[order], wall[wall != NO_TIME]])
+            crossings = (np.diff(run // DAY_MS) != 0) & (np.abs(np.diff(run)) <= DAY_MS // 2)
+            merit[order][0] += int((wall != NO_TIME).sum())
+            merit[order][1] += int(crossings.sum())
+            last[order] = run[-1:]
+        best, second = sorted(merit.values(), reverse=True)[:2]
+        if best[0] > second[0] + 100:  # beyond what damaged cells could explain
+            break
+    fit = [order for order in orders if merit[order] == max(merit.values())]
+    return fit if differ else fit[:1]
+
+
+class TimeReader:
+    """One pass over a table's times."""
+
+    def __init__(
+        self, column: TimeColumn, table: Table, options: FileOptions, problems: Problems
+    ) -> None:
+        self._column, self._start = column, options.start
+        head = column.stamps(table.head).wall_ms
+        steps = np.diff(head[head != NO_TIME])
+        steps = steps[steps != 0]
+        step_ms = float(np.median(steps)) if len(steps) else 0.0
+        self._clock = WallClock(options.zone or UTC, step_ms, problems)
+        self._last_clock_ms = np.empty(0, np.int64)
+
+    def read(self, rows: Rows) -> tuple[Integers, list[int]]:
+        """UTC milliseconds or NO_TIME, and the places of times that the zone does not have."""
+        stamps = self._column.stamps(rows.cells)
+        time_ms, known = stamps.wall_ms, stamps.wall_ms != NO_TIME
+        if self._column.kind == "elapsed":
+            time_ms[known] += self._clock.to_utc(np.array([self._start_ms()]), [0])[0][0]
+            return time_ms, []
+        if self._column.kind == "clock":
+            time_ms[known] = (
+                self._past_midnights(time_ms[known]) + self._start_ms() // DAY_MS * DAY_MS
+            )
+        stated = known & (stamps.offset_ms != NO_TIME)
+        time_ms[stated] -= stamps.offset_ms[stated]
+        local = np.flatnonzero(known & ~stated)
+        if not len(local):
+            return time_ms, []
+        lines = rows.lines if len(local) == len(known) else [rows.lines[place] for place in local]
+        time_ms[local], skipped = self._clock.to_utc(time_ms[local], lines)
+        return time_ms, local[skipped].tolist()
+
+    def _start_ms(self) -> int:
+        return round(self._start.replace(tzinfo=UTC).timestamp() * 1000) if self._start else DAY_MS
+
+    def _past_midnights(self, clock_ms: Integers) -> Integers:
+        carried = len(self._last_clock_ms)
+        run = np.unwrap(np.concatenate([self._last_clock_ms, clock_ms]), period=DAY_MS)
+        self._last_clock_ms = run[-1:].astype(np.int64)
+        return run[carried:].astype(np.int64)

@@ -1,0 +1,97 @@
+"""testo's JSON format (TJF), from a file or from a testo 300."""
+
+import json
+from collections import Counter
+from math import nan
+from typing import Any
+
+from ...analysis.errors import OrsatError
+from .columns import choose_columns
+from .grid import Row, grid_of
+from .numbers import read_numbers
+from .options import FileOptions
+from .source import text_decoder
+from .table import find_table
+
+_NO_VALUE = 4294967295
+
+
+def latest_values(document: bytes) -> dict[str, float]:
+    """The newest value of each measured quantity, in the registry's units; NaN where it has none.
+
+    Raises `OrsatError` on a document that is damaged or that reports testo's own error.
+    """
+    rows = tjf_rows(text_decoder(document).decode(document, final=True))
+    options = FileOptions(decimal=".")
+    table = find_table([grid_of(rows)], options)
+    last = rows[-1] if table.head else None
+    return {
+        name: float(read_numbers([last[column.index]], column, ".")[0][0]) if last else nan
+        for name, column in choose_columns(table, options).quantities.items()
+    }
+
+
+def tjf_rows(text: str) -> list[Row]:
+    """A title, a header, and one row for each moment that the document holds."""
+    try:
+        document = json.loads(text.rstrip("\0\x1a"))
+    except (ValueError, RecursionError) as error:
+        raise OrsatError(f"not valid JSON: {error}") from None
+    try:
+        return _rows(document)
+    except (AttributeError, KeyError, TypeError, OverflowError):
+        raise OrsatError("JSON, but not laid out as testo's TJF") from None
+
+
+def _rows(document: dict[str, Any]) -> list[Row]:
+    if errors := document.get("errors"):
+        said = "; ".join(f"{error.get('description')} ({error.get('name')})" for error in errors)
+        raise OrsatError(f"the instrument reports an error: {said}")
+    channels = document["channels"]
+    fuels = [p.get("description") for p in document.get("properties") or [] if _is_fuel(p)]
+    fuel = [str(fuels[0] or "").strip("\0 ")] if fuels else []
+    header = ["Timestamp", *map(_heading, channels), *(["Fuel"] if fuel else [])]
+    rows = [
+        [
+            _stamp(next(iter(moment.values())).get("timeStamp") or document.get("timeStamp")),
+            *(_cell(moment.get(index, {})) for index in range(len(channels))),
+            *fuel,
+        ]
+        for moment in _moments([channel.get("values") or [] for channel in channels])
+    ]
+    return [["testo"], header, *rows]
+
+
+def _is_fuel(entry: dict[str, Any]) -> bool:
+    return str(entry.get("name")).lower() == "fuel"
+
+
+def _moments(series: list[list[dict[str, Any]]]) -> list[dict[int, dict[str, Any]]]:
+    """Values that belong together, by channel. Their stamps differ by a millisecond or so."""
+    in_step = len({len(values) for values in series if values}) <= 1
+    moments: dict[tuple[str, int], dict[int, dict[str, Any]]] = {}
+    for channel, values in enumerate(series):
+        seen: Counter[str] = Counter()
+        for value in values:
+            second = "" if in_step else _stamp(value.get("timeStamp")).partition(".")[0]
+            seen[second] += 1
+            moments.setdefault((second, seen[second]), {})[channel] = value
+    return [moments[key] for key in sorted(moments)]
+
+
+def _heading(channel: dict[str, Any]) -> str:
+    kind, unit = channel.get("type") or {}, (channel.get("unit") or {}).get("name")
+    name = kind.get("xmlid") or kind.get("name") or ""
+    return f"{name} [{unit}]" if unit else str(name)
+
+
+def _stamp(stamp: object) -> str:
+    return "" if stamp is None else str(stamp)
+
+
+def _cell(entry: dict[str, Any]) -> str:
+    value = entry.get("value")
+    if not isinstance(value, int | float) or isinstance(value, bool):
+        return "" if value is None else str(value)
+    # The instrument works in single precision, so further digits are noise.
+    return "----" if abs(value) >= _NO_VALUE else f"{value:.6e}"

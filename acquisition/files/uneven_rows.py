@@ -1,0 +1,41 @@
+"""Rows that are shorter or longer than the header."""
+
+from .grid import Row, Rows
+from .numbers import Column, number_parts
+from .problems import Problems
+from .table import Table
+
+
+def evened(rows: Rows, table: Table, columns: list[Column], problems: Problems) -> Rows:
+    """Every row as wide as the header. One whose cells have slipped loses its values."""
+    width = len(table.header)
+    if set(map(len, rows.cells)) == {width}:
+        return rows
+    cells = list(rows.cells)
+    needed = max(column.index for column in columns) + 1
+    for place, row in enumerate(cells):
+        if len(row) == width:
+            continue
+        cells[place] = (row + [""] * width)[:width]
+        if _has_slipped(row, table, columns):
+            problems.add("rows that do not line up with the header, not read", rows.lines[place])
+            for column in columns:
+                cells[place][column.index] = ""
+        elif any(cell.strip() for cell in row[width:]):
+            problems.add("rows longer than the header, read from the left", rows.lines[place])
+        elif len(row) < needed and table.grid.separator:
+            problems.add("rows shorter than the header, read from the left", rows.lines[place])
+    return Rows(rows.lines, cells)
+
+
+def _has_slipped(row: Row, table: Table, columns: list[Column]) -> bool:
+    if table.grid.separator.startswith(" "):  # an empty cell leaves no trace
+        return True
+    beyond = [cell for cell in row[len(table.header) :] if cell.strip()]
+    if not (table.grid.separator and any(map(number_parts, beyond))):
+        return False
+    taken = [row[column.index].strip() for column in columns]
+    if any(cell and not number_parts(cell) for cell in taken):
+        return True
+    # Decimal commas in a file of commas part each number in two.
+    return table.grid.separator == "," and not any("." in cell for cell in taken)

@@ -1,0 +1,126 @@
+"""The options of every command that reads a log file, and what it says of the file."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from datetime import datetime, timedelta, timezone, tzinfo
+from functools import wraps
+from pathlib import Path
+from typing import Any, TypeVar
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import click
+
+from ..acquisition.files.log import Log, open_log
+from ..acquisition.files.options import DecimalMark, FileOptions, parse_pairs
+from ..analysis.errors import OrsatError
+from .output import note
+
+Item = TypeVar("Item")
+_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
+_BAR_STEPS = 1000
+
+file_argument = click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+_OPTIONS = (
+    click.option(
+        "--map",
+        "mapping",
+        multiple=True,
+        metavar="QUANTITY=COLUMN",
+        help="Take a column, by heading or number, for a quantity or for time, date, fuel or"
+        " basis. With no COLUMN, leave the quantity out.",
+    ),
+    click.option(
+        "--unit",
+        "units",
+        multiple=True,
+        metavar="QUANTITY=UNIT",
+        help="The unit of a quantity's column, as in flue_temp_c=F.",
+    ),
+    click.option(
+        "--timezone",
+        "zone",
+        metavar="ZONE",
+        help="Of the file's times, as Europe/Madrid or +01:00.",
+    ),
+    click.option(
+        "--date-order",
+        type=click.Choice(["dmy", "mdy", "ymd"]),
+        help="Of dates such as 04/12/15, where the file does not show it.",
+    ),
+    click.option(
+        "--decimal",
+        type=click.Choice(list(_MARKS)),
+        help="The decimal mark, where the file does not show it.",
+    ),
+    click.option(
+        "--start",
+        type=click.DateTime(["%Y-%m-%d", "%Y-%m-%dT%H:%M", "%Y-%m-%dT%H:%M:%S"]),
+        metavar="TIME",
+        help="When a log with only clock or elapsed times began.",
+    ),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+)
+
+
+def file_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options, and passes them to the command as `file_options: FileOptions`."""
+
+    @wraps(command)
+    def gathered(
+        *,
+        mapping: tuple[str, ...],
+        units: tuple[str, ...],
+        zone: str | None,
+        decimal: str | None,
+        start: datetime | None,
+        **others: Any,
+    ) -> None:
+        options = FileOptions(
+            mapping=parse_pairs(mapping),
+            units=parse_pairs(units, "--unit"),
+            zone=_zone(zone) if zone else None,
+            date_order=others.pop("date_order"),
+            decimal=_MARKS.get(decimal or ""),
+            start=start,
+            sheet=others.pop("sheet"),
+        )
+        command(file_options=options, **others)
+
+    for option in reversed(_OPTIONS):
+        gathered = option(gathered)
+    return gathered
+
+
+def _zone(name: str) -> tzinfo:
+    if offset := re.fullmatch(r"(?:UTC)?([+-])([01]?\d)(?::?([0-5]\d))?", name):
+        span = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return timezone(span if offset[1] == "+" else -span)
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise OrsatError(
+            f"unknown time zone '{name}'; give one such as Europe/Madrid or +01:00"
+        ) from None
+
+
+def open_and_describe(file: Path, options: FileOptions, *, need_dates: bool = False) -> Log:
+    """Open the log, and say which column was taken for what."""
+    log = open_log(file, options, need_dates=need_dates)
+    for line in log.notes:
+        note(line)
+    return log
+
+
+def with_progress(log: Log, blocks: Iterable[Item]) -> Iterator[Item]:
+    """The blocks, with a bar on a terminal if there are many, and then the count of bad cells."""
+    remaining = iter(blocks)
+    for block in remaining:
+        yield block
+        if log.fraction_read < 1 and sys.stderr.isatty():
+            with click.progressbar(length=_BAR_STEPS, label="Reading", file=sys.stderr) as bar:
+                for later in remaining:
+                    yield later
+                    bar.update(round(log.fraction_read * _BAR_STEPS) - bar.pos)
+    for line in log.problems:
+        note(line)
