@@ -1,3 +1,20 @@
-"""Schema, migrations, writer and queries."""
+"""Schema, migrations, the daemon's writer and queries, on SQLite, PostgreSQL and MariaDB."""
 
-__all__: list[str] = []
+from .alarms import read_alarm_events
+from .database import Database, open_database
+from .errors import DatabaseAway, DatabaseRefused
+from .readings import read_latest, read_readings
+from .trends import Summaries, read_summaries, read_trend
+
+__all__ = [
+    "Database",
+    "DatabaseAway",
+    "DatabaseRefused",
+    "Summaries",
+    "open_database",
+    "read_alarm_events",
+    "read_latest",
+    "read_readings",
+    "read_summaries",
+    "read_trend",
+]

@@ -1,0 +1,20 @@
+"""JSON as it is kept in a text column."""
+
+from typing import Any
+
+import orjson
+
+from ..analysis.errors import OrsatError
+
+MAX_DOCUMENT_BYTES = 7 * 2**20  # escaped, it still fits MariaDB's default packet of 16 MiB
+
+
+def to_json(document: Any) -> str:
+    """NaN becomes null; numpy values, dates and dataclasses are understood."""
+    try:
+        encoded = orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY)
+    except orjson.JSONEncodeError as error:
+        raise OrsatError(f"the record cannot be stored as JSON: {error}") from None
+    if len(encoded) > MAX_DOCUMENT_BYTES:
+        raise OrsatError(f"the record is over the limit of {MAX_DOCUMENT_BYTES // 2**20} MiB")
+    return encoded.decode()

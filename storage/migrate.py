@@ -1,0 +1,51 @@
+"""Tell a database's format, and bring it up to date. Alembic is imported only when it is behind."""
+
+import threading
+from pathlib import Path
+
+from sqlalchemy import Connection, inspect
+
+from .errors import DatabaseRefused, NewerDatabase
+from .schema import metadata
+
+FORMATS = ("0001",)  # every revision in migrations/versions, oldest first
+_VERSION_TABLE = "alembic_version"
+_POSTGRES_LOCK = int.from_bytes(b"orsat")
+_alembic_is_global = threading.Lock()
+
+
+def stored_format(connection: Connection, name: str) -> str | None:
+    """The format, or None for an empty database. Only reads; raises for one that is not ours."""
+    tables = set(inspect(connection).get_table_names())
+    if _VERSION_TABLE in tables:
+        return known_format(connection, name)
+    if taken := sorted(tables & set(metadata.tables)):
+        raise DatabaseRefused(
+            f"{name} has a table '{taken[0]}' of another program; give Orsat a database of its own"
+        )
+    return None
+
+
+def known_format(connection: Connection, name: str) -> str | None:
+    """The same for a database that has the version table."""
+    found = connection.exec_driver_sql(f"SELECT version_num FROM {_VERSION_TABLE}").scalars().all()
+    if unknown := set(found) - set(FORMATS):
+        raise NewerDatabase(
+            f"{name} has format {unknown.pop()}, from a newer version of Orsat or another program; "
+            f"this version knows up to {FORMATS[-1]} and has left it untouched. Upgrade Orsat."
+        )
+    return max(found, default=None)
+
+
+def migrate(connection: Connection) -> None:
+    """Apply what is missing. On SQLite the caller has begun a write transaction."""
+    from alembic import command
+    from alembic.config import Config
+
+    if connection.dialect.name == "postgresql":
+        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_POSTGRES_LOCK})")
+    config = Config(attributes={"connection": connection})
+    scripts = str(Path(__file__).with_name("migrations"))
+    config.set_main_option("script_location", scripts.replace("%", "%%"))
+    with _alembic_is_global:
+        command.upgrade(config, "head")

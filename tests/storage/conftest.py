@@ -1,0 +1,53 @@
+import pytest
+
+from orsat.storage import open_database
+from tests.storage.making import make_site
+from tests.support.databases import MariaDb, Postgres
+
+SERVERS = {"postgres": Postgres, "mariadb": MariaDb}
+
+
+@pytest.fixture(scope="session")
+def servers():
+    """Each kind is installed once, when a test first asks for it."""
+    started = {}
+
+    def running(kind):
+        if kind not in started:
+            started[kind] = SERVERS[kind]().__enter__()
+        started[kind].start()
+        return started[kind]
+
+    yield running
+    for server in started.values():
+        server.__exit__()
+
+
+@pytest.fixture(params=["sqlite", *SERVERS])
+def kind(request):
+    return request.param
+
+
+@pytest.fixture
+def server(kind, servers):
+    return None if kind == "sqlite" else servers(kind)
+
+
+@pytest.fixture
+def url(server, tmp_path):
+    return server.new_database() if server else f"sqlite:///{tmp_path / 'orsat.db'}"
+
+
+@pytest.fixture
+def site(url, tmp_path):
+    return make_site(tmp_path, url)
+
+
+@pytest.fixture
+def database(site):
+    with open_database(site, create=True) as database:
+        yield database
+
+
+on_servers = pytest.mark.parametrize("kind", list(SERVERS))
+on_sqlite = pytest.mark.parametrize("kind", ["sqlite"])
