@@ -1,25 +1,166 @@
 """An `[analyzers.NAME]` table: one instrument, its link and its profile."""
 
+import os
+from collections.abc import Mapping
 from datetime import date
+from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
+from ..analysis.errors import OrsatError
+from ..analysis.quantities import MEASURED
 from ..analysis.records import Basis
-from .table import Name, Table
+from .link import Address, Framing, LinkSettings, parse_address
+from .profile import MeasuredName, Profile
+from .profile_file import load_profile
+from .table import Name, Table, folder_of
+
+_KEYS_OF_THE_WHOLE_LINK = (
+    *("baud", "data_bits", "parity", "stop_bits"),
+    *("echo", "pause_after_connect_s", "release_after_poll"),
+)
 
 
-class AnalyzerSettings(Table):
-    """Once validated, `basis` is set: from this table, or else from the profile."""
+class Accuracy(Table):
+    """A data sheet's limit of error: the larger of the two holds."""
+
+    absolute: float = Field(0.0, ge=0)  # in the quantity's unit
+    relative_pct: float = Field(0.0, ge=0, le=100)  # of the reading
+
+
+def _as_table(accuracy: Any) -> Any:
+    return {"absolute": accuracy} if isinstance(accuracy, int | float) else accuracy
+
+
+class AnalyzerSettings(LinkSettings):
+    """Once validated, the profile's defaults are filled in and `basis` is a stated one."""
 
     boiler: Name
     profile: str | None = None
     connect: str | None = None
-    basis: Basis | None = None
+    basis: Basis = "dry"  # stands only for an instrument that measures no gas
     portable: bool = False
-    unit: int = 1
-    interval_s: float = Field(1.0, gt=0)
-    timeout_s: float = Field(1.0, gt=0)
+    stale_after_s: float = Field(0.0, gt=0)  # worked out when absent
+    options: dict[str, Any] = Field(default_factory=dict)
+    channels: dict[MeasuredName, Any] = Field(default_factory=dict)
     model: str | None = None
-    serial_number: str | None = None
+    serial_number: str | None = Field(None, coerce_numbers_to_str=True)
     calibrated_on: date | None = None
     calibration_due: date | None = None
+    accuracy: dict[MeasuredName, Annotated[Accuracy, BeforeValidator(_as_table)]] = Field(
+        default_factory=dict
+    )
+
+    _instrument: Profile | None = PrivateAttr(None)
+
+    @property
+    def instrument(self) -> Profile:
+        """The profile, with this table's `options` and `channels` applied."""
+        if self._instrument is None:
+            raise OrsatError("the analyzer has no profile")
+        return self._instrument
+
+    @property
+    def address(self) -> Address:
+        return parse_address(self.connect or "")
+
+    @property
+    def modbus_framing(self) -> Framing:
+        return self.framing or ("tcp" if self.address.scheme == "tcp" else "rtu")
+
+    @property
+    def quiet_period_s(self) -> float:
+        """How long a reply that timed out may still arrive and be taken for another."""
+        return self.timeout_s if self.quiet_s is None else self.quiet_s
+
+    @field_validator("connect")
+    @classmethod
+    def _usable_address(cls, connect: str | None, info: ValidationInfo) -> str | None:
+        is_device = connect is not None and parse_address(connect).scheme == "serial"
+        if connect and is_device and os.name == "posix":
+            return str(folder_of(info) / connect)
+        return connect
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_its_profile(
+        cls, data: Any, handler: ModelWrapValidatorHandler[Self], info: ValidationInfo
+    ) -> Self:
+        analyzer = handler(data)
+        if not isinstance(data, Mapping):
+            return analyzer
+        if analyzer.profile is not None:
+            profile = _shared_profile(analyzer.profile, analyzer, info)
+            stated = {"basis": profile.basis} if profile.basis else {}
+            analyzer = handler(
+                {**profile.defaults.model_dump(exclude_unset=True), **stated, **data}
+            )
+            analyzer._instrument = profile
+        analyzer._check()
+        if not analyzer.stale_after_s:
+            object.__setattr__(analyzer, "stale_after_s", analyzer._usual_stale_after_s())
+        return analyzer
+
+    def _check(self) -> None:
+        profile = self._instrument
+        if profile is None and (self.connect or self.options or self.channels):
+            raise ValueError("profile is required; `orsat profiles` lists the shipped ones")
+        quantities = profile.channels if profile else {}
+        if profile and self.connect:
+            profile.check_link(self.address.scheme, self)
+            if profile.needs_channels and not quantities:
+                example = f", as in\n{profile.example.strip()}" if profile.example else ""
+                raise ValueError(f"channels is required: say what is measured where{example}")
+        measures_gas = not quantities or any(MEASURED[name].on_basis for name in quantities)
+        if measures_gas and "basis" not in self.model_fields_set:
+            raise ValueError(
+                'basis is required: "wet" for a probe in the flue, "dry" behind a cooler or trap'
+            )
+
+    def _usual_stale_after_s(self) -> float:
+        # Without transaction ids, one lost reply costs two quiet periods as well.
+        unnumbered = self.connect and self.modbus_framing != "tcp" and not self.instrument.streams
+        return 3 * self.interval_s + self.timeout_s + (2 * self.quiet_period_s if unnumbered else 0)
+
+
+def _shared_profile(name: str, analyzer: AnalyzerSettings, info: ValidationInfo) -> Profile:
+    """One object for all the analyzers of a file that use a profile in the same way."""
+    loaded: dict[str, Profile] = (info.context or {}).setdefault("profiles", {})
+    key = repr((name, analyzer.options, analyzer.channels))
+    if key not in loaded:
+        loaded[key] = load_profile(name, folder_of(info), analyzer.options, analyzer.channels)
+    return loaded[key]
+
+
+def group_by_link(analyzers: Mapping[str, AnalyzerSettings]) -> list[dict[str, AnalyzerSettings]]:
+    """The connected analyzers, link by link. Raises `OrsatError` if some cannot share theirs."""
+    links: dict[tuple[str, int], dict[str, AnalyzerSettings]] = {}
+    for name, analyzer in analyzers.items():
+        if analyzer.connect:
+            scheme, host, port = analyzer.address
+            place = os.path.realpath(host) if scheme == "serial" else host
+            sharers = links.setdefault((place, port), {})
+            first = next(iter(sharers), None)
+            if first is not None and (conflict := _conflict(sharers[first], analyzer)):
+                raise OrsatError(
+                    f"analyzers '{first}' and '{name}' share {analyzer.connect}, but {conflict}"
+                )
+            sharers[name] = analyzer
+    return list(links.values())
+
+
+def _conflict(one: AnalyzerSettings, other: AnalyzerSettings) -> str | None:
+    if one.instrument.streams or other.instrument.streams:
+        return "an instrument that streams needs a link to itself"
+    for key in _KEYS_OF_THE_WHOLE_LINK:
+        if getattr(one, key) != getattr(other, key):
+            return f"differ in {key} ({getattr(one, key)} and {getattr(other, key)})"
+    return None

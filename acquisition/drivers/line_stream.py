@@ -1,0 +1,65 @@
+"""Whole, fresh lines out of a stream of bytes."""
+
+from collections import deque
+from time import monotonic
+
+from ..driver import MAX_REPLY_BYTES
+from ..errors import BadReply, NoAnswer, excerpt
+from ..link import Link
+from .text import LINE_END
+
+_SETTLE_S = 0.1  # a serial server empties its buffer into a new connection
+_MAX_UNATTENDED_S = 1.0
+
+
+class LineStream:
+    """Neither the head nor the tail of a line is ever given, nor a line that lay in a buffer."""
+
+    def __init__(self, line_timeout_s: float, silence_timeout_s: float) -> None:
+        self._line_timeout_s = line_timeout_s
+        self._silence_timeout_s = silence_timeout_s
+        self._opening = 0
+        self._lines: deque[bytes] = deque()
+        self._partial = b""
+        self._partial_lacks_its_start = False
+
+    def next_line(self, link: Link) -> bytes:
+        deadline = monotonic() + self._silence_timeout_s
+        if link.openings != self._opening:
+            self._opening = link.openings
+            self._start_afresh(link, b"")
+        heard = b""
+        while not self._lines:
+            gap_ends = link.heard_at + self._line_timeout_s if self._partial else deadline
+            data = link.receive(min(deadline, gap_ends))
+            heard = data or heard
+            if data and link.unattended_s > _MAX_UNATTENDED_S:
+                self._start_afresh(link, data)
+                raise NoAnswer("Orsat was held up, and dropped the lines that came meanwhile")
+            self._add(data)
+            if not self._lines and (not data or link.heard_at > deadline):
+                raise self._give_up(heard)
+            if len(self._partial) > MAX_REPLY_BYTES and not self._lines:
+                raise self._give_up(heard)
+        return self._lines.popleft()
+
+    def _start_afresh(self, link: Link, dropped: bytes) -> None:
+        dropped = link.discard(_SETTLE_S) or dropped
+        self._lines.clear()
+        self._partial = b""
+        self._partial_lacks_its_start = bool(dropped) and not LINE_END.match(dropped[-1:])
+
+    def _add(self, data: bytes) -> None:
+        *lines, self._partial = LINE_END.split(self._partial + data)
+        if lines and self._partial_lacks_its_start:
+            self._partial_lacks_its_start = False
+            del lines[0]
+        self._lines.extend(line for line in lines if line.strip())
+
+    def _give_up(self, heard: bytes) -> NoAnswer | BadReply:
+        if not self._partial:
+            what = "no whole line" if heard else "no line"
+            return NoAnswer(f"{what} within {self._silence_timeout_s:g} s")
+        partial, self._partial = self._partial, b""
+        self._partial_lacks_its_start = True
+        return BadReply(f"{excerpt(partial)} came with no line end; check baud, parity and wiring")

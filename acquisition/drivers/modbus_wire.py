@@ -1,0 +1,162 @@
+"""Modbus read requests and their replies in the three framings. Only this module uses pymodbus.
+
+Its clients are not used: they take a late RTU reply for the answer to the next request.
+"""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from pymodbus.framer import FramerAscii, FramerRTU, FramerSocket
+from pymodbus.pdu import DecodePDU, ModbusPDU
+from pymodbus.pdu.bit_message import ReadCoilsRequest, ReadDiscreteInputsRequest
+from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInputRegistersRequest
+
+from ...config.link import Framing
+from ...config.modbus_profile import BIT_TABLES, ModbusTable
+from ..errors import BadReply, DamagedReply, NoAnswer, Refused, excerpt
+
+# No other request can be built, so Orsat cannot write.
+_READS: dict[ModbusTable, Callable[..., ModbusPDU]] = {
+    "coil": ReadCoilsRequest,
+    "discrete": ReadDiscreteInputsRequest,
+    "holding": ReadHoldingRegistersRequest,
+    "input": ReadInputRegistersRequest,
+}
+_DECODER = DecodePDU(is_server=False)
+_FRAMERS = {
+    "tcp": FramerSocket(_DECODER),
+    "rtu": FramerRTU(_DECODER),
+    "ascii": FramerAscii(_DECODER),
+}
+_ASCII_FRAME = re.compile(rb":((?:[0-9A-Fa-f]{2}){4,})\r\n")
+_EXCEPTION_FLAG = 0x80
+_EXCEPTIONS = {
+    1: "illegal function",
+    2: "illegal address",
+    3: "illegal value or count",
+    4: "device failure",
+    5: "still working",
+    6: "device busy",
+    10: "the gateway has no path to the unit",
+    11: "the unit did not answer the gateway",
+}
+_FROM_A_GATEWAY = (10, 11)
+
+
+class ModbusRefusal(Refused):
+    def __init__(self, message: str, code: int) -> None:
+        super().__init__(message)
+        self.is_about_addresses = code in (2, 3)
+
+
+class Span(NamedTuple):
+    """Neighbouring registers or bits of one table."""
+
+    table: ModbusTable
+    address: int
+    size: int
+
+    def __str__(self) -> str:
+        last = f"-{self.address + self.size - 1}" if self.size > 1 else ""
+        return f"{self.table} {self.address}{last}"
+
+
+class ReadRequest:
+    """One read, framed once. A reply's body is its unit, function code and data."""
+
+    __slots__ = ("_exception_head", "_framing", "_head", "_size", "frame", "span")
+
+    def __init__(self, framing: Framing, unit: int, span: Span) -> None:
+        pdu = _READS[span.table](dev_id=unit, address=span.address, count=span.size)
+        data_size = (span.size + 7) // 8 if span.table in BIT_TABLES else 2 * span.size
+        self.span = span
+        self.frame: bytes = _FRAMERS[framing].buildFrame(pdu)
+        self._framing = framing
+        self._head = bytes([unit, pdu.function_code, data_size])
+        self._exception_head = bytes([unit, pdu.function_code | _EXCEPTION_FLAG])
+        self._size = 3 + data_size
+
+    def data_of(self, body: bytes) -> bytes:
+        """The data of a body, if it is the answer to this request."""
+        if len(body) == self._size and body.startswith(self._head):
+            return body[3:]
+        if not self._is_exception(body):
+            raise BadReply(self._mismatch(body))
+        meaning = f"exception {body[2]}, {_EXCEPTIONS.get(body[2], 'not a standard code')}"
+        if body[2] in _FROM_A_GATEWAY:
+            raise NoAnswer(f"no answer: {meaning}")
+        raise ModbusRefusal(f"{self.span} refused: {meaning}", body[2])
+
+    def find_body(self, received: bytes) -> bytes | None:
+        """This request's answer among RTU or ASCII bytes. Noise and other frames are passed by."""
+        return self._find_rtu(received) if self._framing == "rtu" else self._find_ascii(received)
+
+    def explain(self, received: bytes) -> str | None:
+        """Why a sound frame that was received is not the answer, if there is one."""
+        if self._framing == "ascii":
+            bodies = [body for body, sound in _ascii_bodies(received) if sound]
+            return self._mismatch(bodies[0]) if bodies else None
+        return self._mismatch(received[:-2]) if len(received) > 4 and _crc_fits(received) else None
+
+    def _find_rtu(self, received: bytes) -> bytes | None:
+        # Length and CRC end a frame. Silence cannot, since USB adapters deliver in batches.
+        start = received.find(self._head)
+        if start >= 0:
+            frame = received[start : start + self._size + 2]
+            if len(frame) < self._size + 2:
+                return None
+            if _crc_fits(frame):
+                return frame[:-2]
+            if start == 0 and len(received) == len(frame):
+                raise DamagedReply("the reply's CRC is wrong; check wiring, termination and parity")
+            return self._find_rtu(received[start + 1 :][-2 * (self._size + 2) :])
+        start = received.rfind(self._exception_head)
+        frame = received[start : start + 5] if start >= 0 else b""
+        return frame[:-2] if len(frame) == 5 and _crc_fits(frame) else None
+
+    def _find_ascii(self, received: bytes) -> bytes | None:
+        for body, sound in _ascii_bodies(received):
+            if body.startswith(self._head) or self._is_exception(body):
+                if not sound:
+                    raise DamagedReply("the reply's LRC is wrong; check wiring and parity")
+                return body
+        return None
+
+    def _is_exception(self, body: bytes) -> bool:
+        return len(body) == 3 and body.startswith(self._exception_head)
+
+    def _mismatch(self, body: bytes) -> str:
+        for what, got, wanted in zip(
+            ("unit", "function", "byte count"), body, self._head, strict=False
+        ):
+            if got != wanted:
+                return f"the reply has {what} {got}, not {wanted}"
+        return f"the reply has the wrong length: {excerpt(body)}"
+
+
+def split_tcp(received: bytes) -> tuple[bytes, bytes, bytes] | None:
+    """The first Modbus TCP frame's transaction id and body, and the rest; None if incomplete."""
+    if len(received) < 6:
+        return None
+    if received[2:5] != b"\0\0\0" or received[5] < 3:
+        raise BadReply(
+            f"{excerpt(received)} is not Modbus TCP; a serial server needs socket:// in connect"
+        )
+    end = 6 + received[5]
+    return (received[:2], received[6:end], received[end:]) if len(received) >= end else None
+
+
+def crc16(data: bytes) -> bytes:
+    """The Modbus CRC as it is sent, low byte first."""
+    crc: int = FramerRTU.compute_CRC(data)
+    return crc.to_bytes(2, "big")
+
+
+def _crc_fits(frame: bytes) -> bool:
+    return crc16(frame[:-2]) == frame[-2:]
+
+
+def _ascii_bodies(received: bytes) -> list[tuple[bytes, bool]]:
+    frames = (bytes.fromhex(digits.decode()) for digits in _ASCII_FRAME.findall(received))
+    return [(frame[:-1], FramerAscii.check_LRC(frame[:-1], frame[-1])) for frame in frames]

@@ -1,0 +1,56 @@
+"""How an instrument is reached: the `connect` string and the settings of its line."""
+
+from typing import Literal, NamedTuple
+from urllib.parse import urlsplit
+
+from pydantic import Field
+
+from ..analysis.errors import did_you_mean
+from .table import Table
+
+Framing = Literal["tcp", "rtu", "ascii"]
+
+_DEFAULT_PORTS = {"tcp": 502, "http": 80, "socket": None, "rfc2217": None}
+
+
+class Address(NamedTuple):
+    scheme: str  # "serial" for a device
+    host: str  # or the device's name
+    port: int = 0
+
+
+def parse_address(connect: str) -> Address:
+    """Raises `ValueError` with what is wrong."""
+    if not (connect.strip() and connect.isprintable()):
+        raise ValueError("give a serial device, or an address such as tcp://192.168.1.20:502")
+    if "://" not in connect:
+        host, _, port = connect.rpartition(":")
+        if host and port.isdigit() and "/" not in host:
+            raise ValueError(f"write tcp://{connect}, or socket://{connect} for a serial server")
+        return Address("serial", connect)
+    url = urlsplit(connect)
+    if url.scheme not in _DEFAULT_PORTS:
+        raise ValueError(f"unknown scheme '{url.scheme}'{did_you_mean(url.scheme, _DEFAULT_PORTS)}")
+    number = _DEFAULT_PORTS[url.scheme] if url.port is None else url.port
+    extras = url.username or url.path.strip("/") or (url.query and url.scheme != "rfc2217")
+    if not url.hostname or not number or extras:
+        raise ValueError(f"write the address as {url.scheme}://HOST:PORT and nothing more")
+    return Address(url.scheme, url.hostname, number)
+
+
+class LinkSettings(Table):
+    """Keys of an analyzer's table for which a profile may give `[defaults]`."""
+
+    unit: int = Field(1, ge=0, le=255)
+    interval_s: float = Field(1.0, ge=0.001, le=86_400)
+    timeout_s: float = Field(1.0, gt=0, le=600)
+    baud: int = Field(9600, ge=50, le=4_000_000)
+    data_bits: Literal[7, 8] = 8
+    parity: Literal["none", "even", "odd"] = "none"
+    stop_bits: Literal[1, 2] = 1
+    framing: Framing | None = None  # Modbus only; follows `connect` when absent
+    echo: bool = False
+    pause_s: float = Field(0.0, ge=0, le=60)
+    quiet_s: float | None = Field(None, ge=0, le=600)  # `timeout_s` when absent
+    pause_after_connect_s: float = Field(0.0, ge=0, le=60)
+    release_after_poll: bool = False

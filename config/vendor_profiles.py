@@ -1,0 +1,74 @@
+"""The profiles of protocols that belong to one family of instruments."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from .link import LinkSettings
+from .profile import Channel, MeasuredName, NumberRule, Profile, Rule
+
+Byte = Annotated[int, Field(ge=0, le=255)]
+
+
+class ElanChannel(Channel):
+    variable: Byte  # ELAN's code of the gas
+    occurrence: int | None = Field(None, ge=1)  # where the analyzer measures that gas twice
+    optional: bool = False  # an analyzer without this variable is no fault
+
+
+class ElanRule(NumberRule):
+    byte: Literal["collective", "channel"]
+
+
+class ElanProfile(Profile):
+    host_address: Literal[0xD0, 0xE0] = 0xD0
+    unit_codes: dict[int, str] = Field(default_factory=dict)
+    channels: Mapping[MeasuredName, ElanChannel] = {}
+    status: tuple[ElanRule, ...] = ()
+
+    def check_link(self, scheme: str, settings: LinkSettings) -> None:
+        super().check_link(scheme, settings)
+        if not 1 <= settings.unit <= 12:
+            raise ValueError("unit: an ELAN channel number is from 1 to 12")
+
+
+class ThermoxChannel(Channel):
+    location: Byte
+
+
+class ThermoxRule(NumberRule):
+    location: Byte
+
+
+class ThermoxProfile(Profile):
+    reply_checksum: Literal["either", "with-a", "without-a", "read-twice"] = "either"
+    channels: Mapping[MeasuredName, ThermoxChannel] = {}
+    status: tuple[ThermoxRule, ...] = ()
+
+
+class AkChannel(Channel):
+    position: int = Field(ge=1)  # among the values of the AKON reply
+    unit: str  # the reply does not name it
+
+
+class AkRule(Rule):
+    word: str  # in the ASTZ reply
+
+
+class AkProfile(Profile):
+    bus_address: str = Field(" ", pattern=r"^[ -~]$")
+    value_count: int | None = Field(None, ge=1)
+    harmless_errors: tuple[int, ...] = ()
+    channels: Mapping[MeasuredName, AkChannel] = {}
+    status: tuple[AkRule, ...] = ()
+
+
+class TestoProfile(Profile):
+    @property
+    def needs_channels(self) -> bool:
+        return False  # its documents name their own
+
+    def check_link(self, scheme: str, settings: LinkSettings) -> None:
+        if scheme != "http":
+            raise ValueError("connect: write the instrument's address as http://HOST:PORT")
