@@ -7,6 +7,10 @@ from .quantities import find_quantity
 
 Conversion = tuple[float, float]  # registry value = value × scale + offset
 
+KJ_PER_KCAL = 4.1868  # both are International Table units
+KJ_PER_BTU = 1.05505585262
+KG_PER_LB = 0.45359237
+
 # At 0 °C and 101.325 kPa. CO, SO2 and NO2 are the legal factors of Orden PRA/321/2017;
 # the others are molar mass over 22.414 l.
 MG_NM3_PER_PPM = {
@@ -50,7 +54,7 @@ _TO_UNIT: dict[str, dict[str, Conversion]] = {
     "kPa": _scaled(_PASCAL, per=1e3),
     "°C": _CELSIUS | {prefix + k: v for k, v in _CELSIUS.items() for prefix in ("°", "deg")},
     "Nm³/h": _scaled({"nm3/h": 1.0}),
-    "kg/h": _scaled({"kg/h": 1.0, "kg/s": 3600.0, "t/h": 1e3, "lb/h": 0.45359237}),
+    "kg/h": _scaled({"kg/h": 1.0, "kg/s": 3600.0, "t/h": 1e3, "lb/h": KG_PER_LB}),
     "": _scaled({"": 1.0}),
 }
 

@@ -1,0 +1,57 @@
+"""Numbers and arrays alike, with NaN for a missing value."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import OrsatError
+from .records import Floats
+
+# One number or an array of them; which one follows the caller's input, so it cannot be typed.
+Values: TypeAlias = Any
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+def as_floats(name: str, values: ArrayLike | None) -> Floats:
+    """A caller's numbers as an array. None, and a masked element, become NaN."""
+    try:
+        if hasattr(values, "mask") and isinstance(values, np.ndarray):
+            values = np.ma.filled(values.astype(np.float64), np.nan)
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise OrsatError(f"{name} should be a number or an array of numbers") from None
+
+
+def some(mask: Values) -> bool:
+    """`mask.any()`, at a fraction of its fixed cost."""
+    return bool(np.count_nonzero(mask))
+
+
+def only(condition: Values, values: Values) -> Values:
+    """`values` where the condition holds and NaN elsewhere. A number stays a number."""
+    return np.where(condition, values, np.nan)[()]
+
+
+def polynomial(coefficients: Sequence[Values], x: Values) -> Values:
+    """The sum of coefficients[i] × xⁱ, by Horner's rule and with one temporary array."""
+    total = coefficients[-1] * x
+    for coefficient in coefficients[-2:0:-1]:
+        total += coefficient
+        total *= x
+    total += coefficients[0]
+    return total
+
+
+def require_within(name: str, value: float, low: float, high: float) -> float:
+    """The value, or an error that gives the range. NaN is outside every range."""
+    if not low <= value <= high:
+        raise OrsatError(f"{name} is {value:g}; it should be from {low:g} to {high:g}")
+    return value
+
+
+def require_positive(**values: float) -> None:
+    for name, value in values.items():
+        if not 0 < value < np.inf:
+            raise OrsatError(f"{name} is {value:g}; it should be above zero")

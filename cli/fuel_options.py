@@ -1,0 +1,39 @@
+"""`--fuel` and `--fuels`, as every command takes them."""
+
+from pathlib import Path
+
+import click
+
+from ..analysis.catalogue import find_fuel
+from ..analysis.errors import OrsatError
+from ..analysis.fuel import Fuel
+
+fuel_option = click.option(
+    "--fuel",
+    "fuel_name",
+    metavar="FUEL",
+    help="A name from `orsat fuel` or --fuels, or a formula such as C3H8.",
+)
+fuels_option = click.option(
+    "--fuels",
+    "fuels_file",
+    metavar="TOML",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="A file of [fuels.NAME] tables, such as a site file.",
+)
+
+
+def extra_fuels(fuels_file: Path | None) -> dict[str, Fuel]:
+    """The fuels of `--fuels`, for `find_fuel`."""
+    if fuels_file is None:
+        return {}
+    from ..config.fuels import load_fuels  # the config package loads pydantic, which is slow
+
+    return load_fuels(fuels_file)
+
+
+def chosen_fuel(fuel_name: str | None, fuels_file: Path | None) -> Fuel:
+    """The fuel of `--fuel`, where a command cannot do without one."""
+    if fuel_name is None:
+        raise OrsatError("give the fuel with --fuel; `orsat fuel` lists them")
+    return find_fuel(fuel_name, extra_fuels(fuels_file))
