@@ -116,6 +116,8 @@ class Log:
 
         self.quantities = list(choice.quantities)
         self.text_columns = list(self._texts)  # such as fuel, basis and analyzer
+        fuels = table.column(self._texts["fuel"]) if "fuel" in self._texts else []
+        self.first_fuel = next(filter(None, map(text_from_cell, fuels)), "")
         self.basis = choice.basis  # where the headings state it
         self.timed = time is not None  # the rows' intervals are known
         self.time_doubt = (

@@ -1,10 +1,14 @@
 """Readings as CSV and JSON, a block at a time."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import tzinfo
+from itertools import groupby
+from typing import Any
 
 import numpy as np
 import orjson
+from numpy.typing import NDArray
 
 from ...analysis.quantities import DERIVED, QUANTITIES
 from ...analysis.records import Floats, Readings
@@ -12,12 +16,13 @@ from .stamps import NO_TIME, Integers
 from .text_cells import borrowed_to_text, text_to_cell
 from .zones import offsets_at
 
-Columns = dict[str, Sequence[str] | Floats]
+Columns = dict[str, Sequence[str] | Floats | NDArray[np.bool_]]
 EXPORTED = (
     *("time", "boiler", "analyzer", "basis", "status", "reason"),
     *QUANTITIES,
     *("fuel", "assumed", "note", "borrowed"),
 )
+_ALL_TIMES = re.compile(r"(?:\0*+[0-9][0-9T:.+-]*+)*+\0*")  # which need no guard
 _GUARD_DECIMALS = 5  # kept of a derived figure, beyond those that are shown to people
 
 
@@ -65,49 +70,45 @@ def iso_times(time_ms: Integers, zone: tzinfo | None) -> list[str]:
 
 def csv_chunks(names: Sequence[str], blocks: Iterable[Columns]) -> Iterator[bytes]:
     """A header and the rows. A missing number is an empty cell, and no text can be a formula."""
-    header = (",".join(names) + "\n").encode()
+    header = (",".join(names) + "\n").encode()  # held back, so that an early failure prints nothing
     for columns in blocks:
-        parts: list[Sequence[str]] = []
-        numbers: list[Floats] = []
-        for column in (*(columns[name] for name in names), ()):
-            if isinstance(column, np.ndarray):
-                numbers.append(column)
-                continue
-            parts += [_number_cells(numbers)] if numbers else []
-            parts += [_text_cells(column)] if column else []
-            numbers = []
-        if rows := "\n".join(map(",".join, zip(*parts, strict=True))):
-            yield header + rows.encode("utf-8", "replace") + b"\n"
+        if len(columns[names[0]]):
+            rows = zip(*_cells([columns[name] for name in names]), strict=True)
+            yield header + "\n".join(map(",".join, rows)).encode("utf-8", "replace") + b"\n"
             header = b""
     yield header
 
 
+def _cells(columns: list[Any]) -> Iterator[Sequence[str]]:
+    for numeric, run in groupby(columns, lambda column: getattr(column, "dtype", "") == np.float64):
+        if numeric:
+            yield _number_cells(list(run))
+        else:
+            yield from map(_text_cells, run)
+
+
 def _number_cells(columns: list[Floats]) -> list[str]:
     """Each row's cells, joined. orjson writes floats many times faster than Python does."""
-    if not len(columns[0]):
-        return []
     text = orjson.dumps(np.column_stack(columns), option=orjson.OPT_SERIALIZE_NUMPY)
     return text[2:-2].translate(None, b"nul[").decode().split("],")
 
 
-def _text_cells(column: Sequence[str]) -> Sequence[str]:
-    whole = "\0".join(column)
-    if whole[:1].isdigit() and not whole.translate(_TIME_LETTERS):
-        first_letters = {text[:1] for text in column}
-        if first_letters.isdisjoint("+-"):
-            return column
+def _text_cells(column: Sequence[str] | NDArray[np.bool_]) -> Sequence[str]:
+    if isinstance(column, np.ndarray):
+        return ["true" if flag else "false" for flag in column]
+    if column[0][:1].isdigit() and _ALL_TIMES.fullmatch("\0".join(column)):
+        return column
     cells = {text: text_to_cell(text) for text in set(column)}
     return list(map(cells.__getitem__, column))
-
-
-_TIME_LETTERS = str.maketrans("", "", "0123456789-+:.T\0")
 
 
 def json_chunks(names: Sequence[str], blocks: Iterable[Columns]) -> Iterator[bytes]:
     """An array with an object for each row, one to a line. A missing number is null."""
     before = b"[\n"
     for columns in blocks:
-        lists = [c.tolist() if isinstance(c, np.ndarray) else c for c in map(columns.get, names)]
+        lists = [
+            c.tolist() if isinstance(c, np.ndarray) else c for c in (columns[n] for n in names)
+        ]
         rows = [
             orjson.dumps(dict(zip(names, row, strict=True))) for row in zip(*lists, strict=True)
         ]

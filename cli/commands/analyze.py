@@ -1,0 +1,161 @@
+"""`orsat analyze`: every row of a file, with no database."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import UTC
+from pathlib import Path
+from typing import get_args
+
+import click
+
+from ...acquisition.files.fuel_names import fuel_named
+from ...acquisition.files.log import Block, Log
+from ...acquisition.files.options import FileOptions
+from ...acquisition.files.problems import quoted
+from ...acquisition.files.writing import Columns, reading_columns
+from ...analysis.boiler import Boiler
+from ...analysis.catalogue import find_fuel
+from ...analysis.derive import derive
+from ...analysis.errors import OrsatError
+from ...analysis.fuel import Fuel
+from ...analysis.quantities import DERIVED
+from ...analysis.records import Basis, Readings
+from ..file_options import file_argument, file_options, open_and_describe, with_progress
+from ..fuel_options import extra_fuels, fuel_option, fuels_option
+from ..output import note
+from ..reading_output import format_option, print_readings
+
+_MOST_FUEL_NAMES = 1000
+
+
+@click.command()
+@file_argument
+@fuel_option
+@fuels_option
+@click.option(
+    "--basis",
+    type=click.Choice(get_args(Basis), case_sensitive=False),
+    help="Of the gas values, where the file does not say. Dry by default.",
+)
+@click.option(
+    "--air-temp", type=float, metavar="C", help="Combustion air, where the file has none."
+)
+@click.option("--air-rh", type=float, metavar="PCT", help="Its relative humidity, likewise.")
+@click.option("--pressure", type=float, metavar="KPA", help="Absolute pressure, likewise.")
+@format_option
+@file_options
+def command(
+    file: Path,
+    fuel_name: str | None,
+    fuels_file: Path | None,
+    basis: Basis | None,
+    air_temp: float | None,
+    air_rh: float | None,
+    pressure: float | None,
+    output_format: str,
+    file_options: FileOptions,
+) -> None:
+    """Excess air, losses and efficiency for every row of FILE.
+
+    FILE is a CSV, TSV or xlsx log, a testo TJF or a ZIV XML file. Which column was taken for what
+    goes to standard error.
+    """
+    extra = extra_fuels(fuels_file)
+    given = find_fuel(fuel_name, extra) if fuel_name else None
+    log = open_and_describe(file, file_options)
+    if not given and not fuel_named(log.first_fuel, extra):
+        named = f"the file's fuel {quoted(log.first_fuel)} is not known; " * bool(log.first_fuel)
+        raise OrsatError(f"{named}give the fuel with --fuel or --fuels; `orsat fuel` lists them")
+    template = Boiler(
+        given or fuel_named(log.first_fuel, extra) or find_fuel(log.first_fuel),
+        air_temp_c=air_temp,
+        air_rh_pct=air_rh,
+        pressure_kpa=pressure,
+    )
+    _say_what_is_assumed(log, basis, air_temp)
+    names = [
+        *(["time"] if log.timed else []),
+        *(role for role in ("boiler", "analyzer") if role in log.text_columns),
+        *("fuel", "basis", "status", "reason", *log.quantities, *DERIVED, "assumed"),
+    ]
+    zone = file_options.zone or (UTC if log.states_offset else None)
+    fuels = _Fuels(template, extra, given)
+
+    def columns() -> Iterator[Columns]:
+        statuses: Counter[str] = Counter()
+        assumed: set[str] = set()
+        for block in with_progress(log, log.blocks(basis or "dry")):
+            readings = fuels.derive(block)
+            statuses.update(readings.status)
+            assumed.update(*(text.split("; ") for text in set(readings.assumed) if text))
+            written = {} if log.dated else {"time": block.written_time}
+            yield reading_columns(readings, zone, [n for n in names if n not in written]) | written
+        if assumed:
+            note(f"assumed: {'; '.join(sorted(assumed))}")
+        counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
+        note(f"rows: {counts or 'none'}")
+
+    print_readings(names, columns(), output_format)
+
+
+def _say_what_is_assumed(log: Log, basis: Basis | None, air_temp: float | None) -> None:
+    if log.timed and not log.dated:
+        note(f"times are shown as written: {log.time_doubt}")
+    if "basis" in log.text_columns or log.basis:
+        if basis:
+            note("--basis serves only where the file states no basis")
+    elif not basis:
+        note("basis is assumed to be dry, as portables measure; for a probe, say --basis wet")
+    if "air_temp_c" not in log.quantities and air_temp is None:
+        note("no air temperature was found, so there is no efficiency; give it with --air-temp")
+    elif "air_temp_c" in log.quantities and air_temp is not None:
+        note("--air-temp serves only where the file's is missing; --map air_temp_c= ignores that")
+
+
+class _Fuels:
+    """Gives each row its fuel.
+
+    A name spelt exactly as ours is that row's own. `--fuel` serves all other rows, and without it
+    an instrument's name for a fuel is translated.
+    """
+
+    def __init__(self, template: Boiler, extra: dict[str, Fuel], given: Fuel | None) -> None:
+        self._template, self._extra, self._given = template, extra, given
+        self._boilers: dict[str, Boiler] = {}  # by the name in the file
+        self._unknown: set[str] = set()
+
+    def derive(self, block: Block) -> Readings:
+        for name in dict.fromkeys(block.fuel):
+            if name not in self._boilers:
+                self._learn(name)
+        readings = derive(replace(block.samples, boiler=block.fuel), self._boilers)
+        readings.samples = block.samples
+        if self._unknown:
+            self._void(readings, block.fuel)
+        return readings
+
+    def _learn(self, name: str) -> None:
+        if len(self._boilers) >= _MOST_FUEL_NAMES:
+            raise OrsatError(f"over {_MOST_FUEL_NAMES} fuels are named; --map fuel= ignores them")
+        own = fuel_named(name, self._extra)
+        fuel = own if own and own.name == name else self._given or own
+        self._boilers[name] = replace(self._template, fuel=fuel or self._template.fuel)
+        if not fuel:
+            self._unknown.add(name)
+            note(f"fuel {quoted(name)} is not known, so its rows are invalid; --fuel serves them")
+        elif name and fuel is self._given and fuel.name != name:
+            note(f"the file's fuel is {quoted(name)}; {fuel.name} is used, as --fuel says")
+        elif name and fuel.name != name:
+            note(f"the file's fuel {quoted(name)} is taken for {fuel.name}; --fuel changes that")
+        elif name and self._given and self._given.name != name:
+            note(f"rows that name {quoted(name)} keep that fuel; --map fuel= gives them --fuel")
+
+    def _void(self, readings: Readings, names: list[str]) -> None:
+        rows = [row for row, name in enumerate(names) if name in self._unknown]
+        for row in rows:
+            reason = f"unknown fuel {quoted(names[row])}" if names[row] else "no fuel is named"
+            readings.status[row], readings.reason[row] = "invalid", reason
+            readings.fuel[row], readings.assumed[row] = names[row], ""
+        for values in readings.derived.values():
+            values[rows] = float("nan")

@@ -1,0 +1,114 @@
+"""`orsat export`: stored readings or alarm events."""
+
+from collections.abc import Iterator
+from datetime import tzinfo
+from itertools import islice
+from pathlib import Path
+
+import click
+import numpy as np
+
+from ...acquisition.files.grid import BLOCK_ROWS
+from ...acquisition.files.writing import EXPORTED, Columns, iso_times, reading_columns
+from ...analysis.errors import OrsatError, did_you_mean
+from ...analysis.records import AlarmEvent
+from ...config.site import Site, load_site
+from ...storage.alarms import read_alarm_events
+from ...storage.database import Database, open_database
+from ...storage.readings import read_latest, read_readings
+from ..options import local_time, since_option, site_argument, time_ms, until_option
+from ..output import note, print_table
+from ..reading_output import format_option, print_data, print_readings
+
+_EVENT_COLUMNS = (
+    *("time", "id", "boiler", "analyzer", "alarm", "event", "active", "acknowledged", "priority"),
+    *("quantity", "value", "limit", "message", "shelved_until", "user", "comment"),
+)
+
+
+@click.command()
+@site_argument
+@click.option("--alarms", is_flag=True, help="Alarm events instead of readings.")
+@click.option("--boiler", metavar="NAME", help="Only this boiler's.")
+@click.option("--analyzer", metavar="NAME", help="Only this analyzer's.")
+@since_option
+@until_option
+@format_option
+def command(
+    site_file: Path,
+    alarms: bool,
+    boiler: str | None,
+    analyzer: str | None,
+    since: str | None,
+    until: str | None,
+    output_format: str,
+) -> None:
+    """Write the site's readings to standard output, oldest first.
+
+    Times are in the site's zone. The daemon may be running.
+    """
+    site = load_site(site_file)
+    since_ms, until_ms = time_ms(since, site.zone), time_ms(until, site.zone)
+    if since_ms is not None and until_ms is not None and until_ms <= since_ms:
+        raise OrsatError("--until must be later than --since; it is not included")
+    with open_database(site) as database:
+        _check_names(site, database, None if alarms and boiler == "site" else boiler, analyzer)
+        if alarms:
+            events = read_alarm_events(
+                database, boiler=boiler, since_ms=since_ms, until_ms=until_ms
+            )
+            chosen = (event for event in events if analyzer in (None, event.analyzer))
+            _print_events(chosen, site.zone, output_format)
+        else:
+            blocks = read_readings(
+                database, boiler=boiler, analyzer=analyzer, since_ms=since_ms, until_ms=until_ms
+            )
+            columns = (reading_columns(block, site.zone) for block in blocks)
+            print_readings(EXPORTED, _or_say_none(columns), output_format)
+
+
+def _check_names(site: Site, database: Database, boiler: str | None, analyzer: str | None) -> None:
+    """One that has left the site file may still have readings."""
+    stored = read_latest(database).samples
+    for kind, name, known in (
+        ("boiler", boiler, {*site.boilers, *stored.boiler}),
+        ("analyzer", analyzer, {*site.analyzers, *stored.analyzer}),
+    ):
+        if name is not None and name not in known:
+            raise OrsatError(f"unknown {kind} '{name}'{did_you_mean(name, known)}")
+
+
+def _or_say_none(blocks: Iterator[Columns]) -> Iterator[Columns]:
+    if (first := next(blocks, None)) is None:
+        note("No readings match.")
+    else:
+        yield first
+        yield from blocks
+
+
+def _print_events(events: Iterator[AlarmEvent], zone: tzinfo, output_format: str) -> None:
+    blocks = iter(lambda: list(islice(events, BLOCK_ROWS)), [])
+    if output_format != "table":
+        print_data(_EVENT_COLUMNS, (_event_columns(block, zone) for block in blocks), output_format)
+        return
+    for block in blocks:
+        rows = (
+            (local_time(e.time_ms, zone), e.boiler, e.alarm, e.event, e.priority, e.message)
+            for e in block
+        )
+        print_table(rows, ("Time", "Boiler", "Alarm", "Event", "Priority", "Message"))
+
+
+def _event_columns(events: list[AlarmEvent], zone: tzinfo) -> Columns:
+    columns: Columns = {}
+    for name in _EVENT_COLUMNS:
+        if name in ("time", "shelved_until"):
+            times = np.array([getattr(event, f"{name}_ms") for event in events], "datetime64[ms]")
+            columns[name] = iso_times(times.astype(np.int64), zone)
+        elif name in ("value", "limit"):
+            columns[name] = np.array([getattr(event, name) for event in events], np.float64)
+        elif name in ("active", "acknowledged"):
+            columns[name] = np.array([getattr(event, name) for event in events], np.bool_)
+        else:
+            columns[name] = [getattr(event, name) or "" for event in events]
+    return columns
