@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ..faults import Feature
-from .base import Channel, Instrument, Seen, take_between
+from .base import Channel, Instrument, Seen, Wiring, take_between
 
 _STX, _ETX = b"\x02", b"\x03"
 _STATES = {"ok": "SMGA", "warming": "STBY", "calibrating": "SATK", "fault": "SMGA"}
@@ -33,6 +33,9 @@ class Ak(Instrument):
     @property
     def features(self) -> set[Feature]:
         return {"polled"}
+
+    def wiring(self) -> Wiring:
+        return {c.quantity: {"input": n, "unit": c.unit} for n, c in enumerate(self.channels, 1)}
 
     def take_request(self, received: bytearray) -> bytes | None:
         return take_between(received, _STX, _ETX)

@@ -10,6 +10,8 @@ from ...analysis.records import Basis
 from ..faults import Faults, Feature
 from ..source import Source
 
+Wiring = dict[str, dict[str, object]]
+
 SENTINEL = -9999.0
 _MOST_REQUESTS_IN_A_POLL = 256
 _PER_REGISTRY_UNIT = {("ppm", "%"): 1e-4, ("pct", "ppm"): 1e4, ("kpa", "hPa"): 10.0}
@@ -75,7 +77,14 @@ class Instrument(ABC):
 
     def settings(self) -> dict[str, object]:
         """The keys of an `[analyzers.NAME]` table that read it, other than the link."""
-        return {"profile": self.name} | ({"unit": self.unit} if len(self.units) > 1 else {})
+        table: dict[str, object] = {"profile": self.name, "basis": self.basis}
+        if len(self.units) > 1:
+            table["unit"] = self.unit
+        return table | ({"channels": wiring} if (wiring := self.wiring()) else {})
+
+    def wiring(self) -> Wiring:
+        """What is on which input, where the protocol does not say."""
+        return {}
 
     def take_request(self, received: bytearray) -> bytes | None:
         """Remove the first whole request from what was received, with any noise before it."""

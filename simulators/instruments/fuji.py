@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from ..faults import Feature
-from .base import Channel, Seen
+from .base import Channel, Seen, Wiring
 from .modbus import (
     COILS,
     DISCRETE,
@@ -42,6 +42,9 @@ class FujiZpa(ModbusInstrument):
         Channel("o2_pct", "%", 2),
     )
     _shown: Seen | None = field(default=None, init=False, repr=False)
+
+    def wiring(self) -> Wiring:
+        return {channel.quantity: {"input": n} for n, channel in enumerate(self.channels, 1)}
 
     def tables(self, seen: Seen) -> dict[int, Table]:
         state = seen.state_needing(*(channel.quantity for channel in self.channels))

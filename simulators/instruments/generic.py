@@ -14,7 +14,7 @@ class Probe(ModbusInstrument):
 
     name = "sim-probe"
     summary = "In-situ probe on Modbus"
-    omits = "It copies no product."
+    omits = "The cell's own lag and ageing. It copies no product."
     basis = "wet"
     scheme = "tcp"
     own_features: ClassVar[set[Feature]] = {"floats"}
@@ -53,7 +53,7 @@ class Portable(Streaming):
 
     name = "sim-portable"
     summary = "Portable analyzer that streams text lines"
-    omits = "It copies no product, and its sample line has no delay."
+    omits = "The delay of a sample line. It copies no product."
     basis = "dry"
     channels: ClassVar[tuple[Channel, ...]] = (
         Channel("o2_pct", "%", 2),

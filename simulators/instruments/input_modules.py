@@ -6,7 +6,7 @@ from math import isfinite
 from typing import ClassVar, NamedTuple
 
 from ..faults import Feature
-from .base import Seen
+from .base import Seen, Wiring
 from .modbus import HOLDING, INPUT, ModbusInstrument, Table, block, word, words_of
 
 _INPUTS = 8
@@ -28,8 +28,15 @@ class LoopModule(ModbusInstrument):
     """A missing value is an open loop; a transmitter that is not measuring signals failure."""
 
     basis = "wet"
+    first_input: ClassVar[int] = 0  # as printed on the module
 
     loops: tuple[Loop, ...] = (Loop("o2_pct", 0, 25), Loop("flue_temp_c", 0, 400))
+
+    def wiring(self) -> Wiring:
+        return {
+            quantity: {"input": number, "range": [low, high]}
+            for number, (quantity, low, high) in enumerate(self.loops, self.first_input)
+        }
 
     def currents_ma(self, seen: Seen) -> list[float]:
         currents = [0.0] * _INPUTS
@@ -53,6 +60,7 @@ class WaveshareAi8(LoopModule):
         "passed on, though what a real module does there is not known."
     )
     own_features: ClassVar[set[Feature]] = {"loop"}
+    first_input = 1
 
     def tables(self, seen: Seen) -> dict[int, Table]:
         microamps = [word(current * 1000) for current in self.currents_ma(seen)]
@@ -101,6 +109,9 @@ class MoxaE1262(ModbusInstrument):
 
     thermocouples: tuple[str, ...] = ("flue_temp_c", "air_temp_c")
     order: str = "ABCD"
+
+    def wiring(self) -> Wiring:
+        return {quantity: {"input": n} for n, quantity in enumerate(self.thermocouples)}
 
     def tables(self, seen: Seen) -> dict[int, Table]:
         wired = self.thermocouples if seen.state == "ok" else ()
