@@ -105,6 +105,11 @@ class Fuel:
         is_gas = self.kind == "gas" and not self.liquids
         return 1 / (self.mol * NM3_PER_MOL) if is_gas and self.mol else None
 
+    @property
+    def gas_mol(self) -> float:
+        """The moles that enter as gas."""
+        return self.mol if self.mol and self.kg_nm3 else sum(mol for _, mol in self.gases)
+
     def sensible_kj(self, temp_c: Values) -> Values:
         """Heat that the fuel brings in above 25 °C."""
         return self._gas_enthalpy.sensible_kj(temp_c + ZERO_C_K) + self._condensed_kj_k * (

@@ -118,7 +118,7 @@ def atoms_of(amounts: Iterable[tuple[str, Values]]) -> dict[str, Values]:
 
 
 class Enthalpy:
-    """The enthalpy of fixed amounts of species, in kJ. Valid from 200 to 5000 K."""
+    """The enthalpy of fixed amounts of species, in kJ. Fitted from 200 to 6000 K (SO2 to 5000)."""
 
     def __init__(self, amounts: Iterable[tuple[str, float]]) -> None:
         both = np.zeros((2, 7))
@@ -134,6 +134,10 @@ class Enthalpy:
         heat = polynomial(self._low, temp_k)
         hot = temp_k > _SWITCH_K
         return np.where(hot, polynomial(self._high, temp_k), heat)[()] if some(hot) else heat
+
+    def total_kj(self, temp_k: Values) -> Values:
+        """Formation and sensible heat together."""
+        return self.formation_kj + self.sensible_kj(temp_k)
 
 
 def sensible_enthalpy_kj_mol(species: str, temp_c: Values) -> Values:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from .quantities import MEASURED
 _STEP = 1e-3  # of a limit: small enough for a derivative, large enough for rounding
 
 
-class Limit(NamedTuple):
+@dataclass(frozen=True)
+class Limit:
     """± so much in the quantity's unit, or ± a percentage of the reading: the larger applies."""
 
     absolute: float

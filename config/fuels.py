@@ -35,7 +35,7 @@ def site_fuels(site: "Site") -> dict[str, Fuel]:
 
 
 def site_boilers(site: "Site") -> dict[str, Boiler]:
-    """Each boiler by name, for `derive`. Raises `OrsatError` with the key of a bad fuel or figure."""
+    """Each boiler by name, for `derive`. An error names the key of a bad fuel or figure."""
     fuels = site_fuels(site)
     boilers = {}
     for name, settings in site.boilers.items():
