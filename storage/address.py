@@ -43,6 +43,8 @@ def address_of(settings: StorageSettings) -> Address:
         if any(node.drivername != first.drivername for node in nodes):
             raise DatabaseRefused("storage.fallback_urls must be of the same kind as storage.url")
         kind = "postgresql" if first.get_backend_name() == "postgresql" else "mariadb"
+        if kind == "mariadb" and not all(node.database for node in nodes):
+            raise DatabaseRefused("storage.url must name the database, as in mariadb://HOST/orsat")
         shown = URL.create(kind, first.username, None, first.host, first.port, first.database)
         return Address(str(shown), nodes=nodes)
     if len(nodes) > 1:

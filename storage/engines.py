@@ -78,6 +78,8 @@ def _server_engine(nodes: tuple[URL, ...]) -> Engine:
             f"the database driver cannot be loaded ({error}); "
             f"run pip install 'orsat[{extra}]' and start the URL with {scheme}://"
         ) from None
+    except ValueError as error:
+        raise _bad_option(error) from None
     if engine.dialect.is_async:
         raise DatabaseRefused("storage.url names an asynchronous driver; leave the driver out")
     prepare = _prepare_postgres if is_postgres else _prepare_mariadb
@@ -111,7 +113,11 @@ def _connect(dialect: Dialect, node: URL) -> Any:
             *arguments, **(_DRIVER_OPTIONS.get(dialect.driver, {}) | {**options})
         )
     except (TypeError, ValueError) as error:
-        raise DatabaseRefused(f"storage.url has an option its driver refuses: {error}") from None
+        raise _bad_option(error) from None
+
+
+def _bad_option(error: Exception) -> DatabaseRefused:
+    return DatabaseRefused(f"storage.url has an option that its driver refuses: {error}")
 
 
 def _prepare_postgres(cursor: Any) -> None:

@@ -55,7 +55,12 @@ def store(
 
 
 def _insert(connection: Connection, site: str, columns: Columns, live: bool) -> None:
-    values = columns if connection.dialect.name == "sqlite" else with_nulls(columns)
+    if connection.dialect.name == "sqlite":  # its driver is slow to bind None and booleans
+        values = columns | {"time_uncertain": list(map(int, columns["time_uncertain"]))}
+        if not any(values["borrowed"]):
+            del values["borrowed"]
+    else:
+        values = with_nulls(columns)
     insert_columns(connection, readings, {"site": [site] * row_count(columns)} | values)
     mark_stale(connection, site, columns["time_ms"])
     _note_latest(connection, site, columns, live)

@@ -69,7 +69,9 @@ def _summary_table(name: str) -> Table:
         *_required(time_ms=BigInteger, analyzer=_NAME, boiler=_NAME, basis=_WORD, status=_WORD),
         *_required(readings=Integer),
         *(
-            Column(f"{quantity}_{statistic}", Integer if statistic == "count" else Double)
+            Column(f"{quantity}_count", Integer, nullable=False, server_default="0")
+            if statistic == "count"
+            else Column(f"{quantity}_{statistic}", Double)
             for quantity in QUANTITIES
             for statistic in STATISTICS
         ),

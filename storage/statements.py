@@ -29,12 +29,29 @@ def upsert(connection: Connection, table: Table, **row: Any) -> None:
     insert_columns(connection, table, {name: [value] for name, value in row.items()}, others)
 
 
+def update_columns(
+    connection: Connection, table: Table, columns: Mapping[str, Sequence[Any]]
+) -> None:
+    """Overwrite the other columns of the rows whose keys are given. It never inserts."""
+    key = [column.name for column in table.primary_key]
+    others = [name for name in columns if name not in key]
+    quote, mark = connection.dialect.identifier_preparer.quote, _mark(connection.dialect)
+    changes = ", ".join(f"{quote(name)} = {mark}" for name in others)
+    where = " AND ".join(f"{name} = {mark}" for name in key)
+    rows = list(zip(*(columns[name] for name in others + key), strict=True))
+    connection.exec_driver_sql(f"UPDATE {table.name} SET {changes} WHERE {where}", rows)
+
+
+def _mark(dialect: Dialect) -> str:
+    return "?" if dialect.paramstyle == "qmark" else "%s"
+
+
 @lru_cache(maxsize=64)
 def _insert_sql(
     dialect: Dialect, table: Table, names: tuple[str, ...], on_conflict: tuple[str, ...] | None
 ) -> str:
     quote = dialect.identifier_preparer.quote
-    marks = ", ".join(["?" if dialect.paramstyle == "qmark" else "%s"] * len(names))
+    marks = ", ".join([_mark(dialect)] * len(names))
     insert = f"INSERT INTO {table.name} ({', '.join(map(quote, names))}) VALUES ({marks})"
     if on_conflict is None:
         return insert

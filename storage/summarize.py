@@ -5,7 +5,7 @@ period from the level below and clears the mark, so a crash at any point only le
 """
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import (
@@ -139,7 +139,10 @@ def _rebuild(connection: Connection, site: str, period_ms: int, starts: Sequence
             key = {"site": "s", "time_ms": "t", "analyzer": "a"}
             same = (target.c[name] == bindparam(bound) for name, bound in key.items())
             connection.execute(delete(target).where(*same), outdated)
-    connection.execute(_fill_missing(period_ms), chosen)
+    # Most quantities are not measured at a given site, and leaving them out halves the work.
+    found = connection.execute(_count_values(period_ms), chosen).one()
+    present = tuple(name for name, count in zip(QUANTITIES, found, strict=True) if count)
+    connection.execute(_fill_missing(period_ms, present), chosen)
     marks = stale_summaries.c
     done = (marks.site == site, marks.period_ms == period_ms, marks.time_ms.in_(starts))
     connection.execute(delete(stale_summaries).where(*done))
@@ -163,12 +166,20 @@ def _counts(
     return {(time_ms, analyzer): count for time_ms, analyzer, count in rows}
 
 
-@cache
-def _fill_missing(period_ms: int) -> Executable:
+@lru_cache
+def _count_values(period_ms: int) -> Executable:
+    source = LEVELS[FINER[period_ms]]
+    ending = "" if source is readings else "_mean"
+    counts = (literal_column(f"COUNT({name}{ending})", BigInteger) for name in QUANTITIES)
+    return select(*counts).select_from(source).where(*_in_chosen_periods(source, period_ms))
+
+
+@lru_cache(maxsize=12)
+def _fill_missing(period_ms: int, quantities: tuple[str, ...]) -> Executable:
     target, source = LEVELS[period_ms], LEVELS[FINER[period_ms]]
     bucket, keys = bucket_of(source, period_ms), source.c["site", "analyzer", "boiler", "basis"]
     groups = (
-        select(bucket.label("time_ms"), *keys, source.c.status, *aggregates(source, QUANTITIES))
+        select(bucket.label("time_ms"), *keys, source.c.status, *aggregates(source, quantities))
         .where(*_in_chosen_periods(source, period_ms))
         .group_by(bucket, *keys, source.c.status)
         .subquery()

@@ -35,6 +35,7 @@ _TYPES = {
     "text": sa.Text(),
     "document": sa.Text().with_variant(sa.Text(2**28), "mysql", "mariadb"),
     "int": sa.Integer(),
+    "count": sa.Integer(),
     "long": sa.BigInteger(),
     "double": sa.Double(),
     "bool": sa.Boolean(),
@@ -46,15 +47,22 @@ _MARIADB: dict[str, Any] = {
 }
 
 
+def _column(name: str, kind: str) -> sa.Column[Any]:
+    return sa.Column(
+        name,
+        _TYPES[kind.rstrip("?")],
+        nullable=kind.endswith("?"),
+        server_default="0" if kind == "count" else None,
+        autoincrement=False,
+    )
+
+
 def _create(table: str, key: str, columns: str) -> None:
     """Each column is NAME:TYPE, with a question mark where it may be NULL."""
     pairs = (column.split(":") for column in f"site:name {columns}".split())
     op.create_table(
         table,
-        *(
-            sa.Column(name, _TYPES[kind.rstrip("?")], nullable="?" in kind, autoincrement=False)
-            for name, kind in pairs
-        ),
+        *(_column(name, kind) for name, kind in pairs),
         sa.PrimaryKeyConstraint("site", *key.split()),
         if_not_exists=True,
         **_MARIADB,
@@ -86,7 +94,7 @@ def upgrade() -> None:
             table,
             "time_ms analyzer boiler basis status",
             "time_ms:long analyzer:name boiler:name basis:word status:word readings:int "
-            + _each_quantity("{0}_mean:double? {0}_min:double? {0}_max:double? {0}_count:int?"),
+            + _each_quantity("{0}_mean:double? {0}_min:double? {0}_max:double? {0}_count:count"),
         )
         _index(table, "by_analyzer", "analyzer time_ms")
     _create("stale_summaries", "period_ms time_ms", "period_ms:long time_ms:long")

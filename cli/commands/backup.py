@@ -1,0 +1,62 @@
+"""`orsat backup`."""
+
+import shlex
+from datetime import datetime
+from pathlib import Path
+
+import click
+
+from ...analysis.errors import OrsatError
+from ...config.site import Site, load_site
+from ...storage.address import address_of
+from ...storage.backup import back_up, restore
+from ...storage.database import open_database
+from ..options import site_argument
+from ..output import json_option, note, print_json
+
+
+@click.command()
+@site_argument
+@click.argument("file", required=False, type=click.Path(path_type=Path))
+@click.option("--force", is_flag=True, help="Replace FILE if it exists.")
+@click.option("--restore", "back", is_flag=True, help="Copy FILE into the site's empty database.")
+@json_option
+def command(site_file: Path, file: Path | None, force: bool, back: bool, as_json: bool) -> None:
+    """Copy the whole database to a SQLite FILE, safely while the daemon runs.
+
+    With a folder or no FILE, the copy is named for the date and time.
+    """
+    site = load_site(site_file)
+    if back:
+        if file is None:
+            raise OrsatError("--restore needs the backup FILE")
+        address = address_of(site.storage)
+        rows, done = restore(file, address, site.id), f"Restored to {address.name}"
+    else:
+        file = _destination(site, file or Path(), force)
+        with open_database(site) as database:
+            rows, done = back_up(database, file), f"Backed up to {file}"
+        again = shlex.join(["orsat", "backup", str(site_file), str(file), "--restore"])
+        note(f"To restore, stop the daemon, move or empty the old database, and run: {again}")
+    if as_json:
+        print_json({"file": str(file), "rows": rows})
+    else:
+        click.echo(
+            f"{done}: {rows['readings']} readings, {rows['alarm_events']} alarm events, "
+            f"{rows['inspections']} inspections"
+        )
+
+
+def _destination(site: Site, file: Path, force: bool) -> Path:
+    if file.is_dir():
+        file /= f"orsat-{datetime.now(site.zone):%Y%m%d-%H%M%S}.db"
+    if not file.parent.is_dir():
+        raise OrsatError(f"{file.parent}: no such folder")
+    live = address_of(site.storage).file
+    if live and str(file.resolve()) in (f"{live}{ending}" for ending in ("", "-wal", "-shm")):
+        raise OrsatError(f"{file} is the database itself; give the backup another name")
+    if file.exists() and not force:
+        raise OrsatError(f"{file} exists; give --force to replace it")
+    if file.exists() and not file.is_file():
+        raise OrsatError(f"{file} is not an ordinary file")
+    return file
