@@ -14,4 +14,4 @@ class WebSettings(Table):
     port: int = Field(8080, ge=0, le=65535)  # 0 takes any free port
     password: Secret | None = None  # for people
     token: Secret | None = None  # for programs
-    allowed_hosts: list[HostName] = []  # more names by which browsers reach the server
+    allowed_hosts: tuple[HostName, ...] = ()  # more names by which browsers reach the server

@@ -1,39 +1,51 @@
-"""Every route."""
+"""Every route, and what becomes of an error."""
 
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
 
 from ..analysis.errors import OrsatError
-from .assets import asset
 from .backend import Backend
 from .login import Credentials
-from .replies import Refusal, json_response
+from .replies import json_response, refusal_for
+from .routes import alarms, diagnosis, imports, inspections, metrics, page, readings, status
 
 
-def create_app(backend: Backend, credentials: Credentials) -> Starlette:
-    async def page(request: Request) -> Response:
-        return await backend.files.run(asset, request)
-
-    async def healthz(request: Request) -> Response:
-        healthy = backend.health is None or backend.health()["healthy"]
-        return json_response({"healthy": healthy}, 200 if healthy else 503)
-
-    routes = [
-        Route("/", page),
-        Route("/static/{name:path}", page),
-        Route("/healthz", healthz),
+def routes(credentials: Credentials) -> list[Route]:
+    return [
+        Route("/api/v1/status", status.status),
+        Route("/api/v1/trend", readings.trend),
+        Route("/api/v1/readings.csv", readings.csv),
+        Route("/api/v1/imports", imports.upload, methods=["POST"]),
+        Route("/api/v1/alarms/events", alarms.events),
+        Route("/api/v1/alarms/acknowledge", alarms.acknowledge, methods=["POST"]),
+        Route("/api/v1/alarms/shelve", alarms.shelve, methods=["POST"]),
+        Route("/api/v1/diagnosis", diagnosis.diagnosis),
+        Route("/api/v1/inspections", inspections.listing),
+        Route("/api/v1/inspections/{number}.pdf", inspections.report),
+        Route("/healthz", status.healthz),
+        Route("/metrics", metrics.metrics),
+        Route("/", page.file),
+        Route("/static/{name:path}", page.file),
+        Route("/ui/messages", page.messages),
+        Route("/ui/triangle", page.triangle),
         Route("/ui/sign-in", credentials.sign_in, methods=["POST"]),
         Route("/ui/sign-out", credentials.sign_out, methods=["POST"]),
     ]
-    return Starlette(
-        routes=routes, exception_handlers={OrsatError: _refuse, HTTPException: _refuse}
-    )
 
 
-async def _refuse(request: Request, error: Exception) -> Response:
+def create_app(backend: Backend, credentials: Credentials) -> Starlette:
+    errors = (OrsatError, HTTPException, ClientDisconnect, Exception)
+    app = Starlette(routes=routes(credentials), exception_handlers=dict.fromkeys(errors, _explain))
+    app.state.backend = backend
+    return app
+
+
+async def _explain(request: Request, error: Exception) -> Response:
+    if isinstance(error, OrsatError):
+        return refusal_for(error).response()
     if isinstance(error, HTTPException):
         return json_response({"error": error.detail.lower()}, error.status_code, error.headers)
-    return (error if isinstance(error, Refusal) else Refusal(400, str(error))).response()
+    return json_response({"error": "the server failed; its log has the cause"}, 500)

@@ -11,13 +11,18 @@ from starlette.responses import Response
 
 from ..analysis.errors import OrsatError
 from ..config.web import WebSettings
-from .replies import Refusal, json_body, json_response
+from .parameters import Parameters, from_body
+from .replies import Refusal, json_response
 
 SESSION_S = 30 * 86_400
 FREE_FAILURES = 3
 LONGEST_WAIT_S = 300
 _FORGET_AFTER_S = 3600
 _MAX_ADDRESSES = 1024
+
+
+class _SignIn(Parameters):
+    password: str
 
 
 class Throttle:
@@ -79,10 +84,7 @@ class Credentials:
         self._check(request, token.strip().encode("latin-1"))
 
     async def sign_in(self, request: Request) -> Response:
-        password = (await json_body(request)).get("password")
-        if not isinstance(password, str):
-            raise OrsatError("password is required")
-        self._check(request, password.encode())
+        self._check(request, (await from_body(_SignIn, request)).password.encode())
         expires = str(int(time.time()) + SESSION_S)
         response = json_response({})
         response.set_cookie(

@@ -1,0 +1,86 @@
+"""Each boiler's newest readings, and which of them stands for the boiler."""
+
+from math import isfinite
+from typing import Any
+
+from ..analysis.quantities import QUANTITIES
+from ..analysis.records import Readings
+from ..config.site import Site
+
+Document = dict[str, Any]
+STORING_S = 2.0  # a reading takes up to this long to reach the database
+_CLOCKS_DIFFER_S = 60.0
+_DESCRIBED = ("basis", "portable", "model", "serial_number")
+
+
+def boilers(site: Site, latest: Readings | None, links: Document, now_ms: int) -> list[Document]:
+    """`links` is the running daemon's word on each analyzer that it polls."""
+    readings = _by_source(latest) if latest else {}
+    analyzers: dict[str, list[Document]] = {name: [] for name in site.boilers}
+    for name, analyzer in site.analyzers.items():
+        reading, link = readings.get((analyzer.boiler, name)), links.get(name, {})
+        if reading:
+            age_s = (now_ms - reading["time_ms"]) / 1000
+            reading["stale"] = not -_CLOCKS_DIFFER_S <= age_s <= analyzer.stale_after_s + STORING_S
+        analyzers[analyzer.boiler].append(
+            {
+                "id": name,
+                **{key: getattr(analyzer, key) for key in _DESCRIBED},
+                **{key: link.get(key) for key in ("online", "error", "polls", "failures")},
+                "reading": reading,
+            }
+        )
+    return [
+        {
+            "id": name,
+            "name": boiler.name or name,
+            "fuel": boiler.fuel,
+            "rated_kw": boiler.rated_kw,
+            "live_analyzer": _live_analyzer(analyzers[name]),
+            "analyzers": analyzers[name],
+        }
+        for name, boiler in site.boilers.items()
+    ]
+
+
+def _by_source(latest: Readings) -> dict[tuple[str, str], Document]:
+    samples, columns = latest.samples, latest.columns
+    values = {name: columns[name].tolist() for name in QUANTITIES if name in columns}
+    return {
+        (samples.boiler[row], samples.analyzer[row]): {
+            "time_ms": int(samples.time_ms[row]),
+            "basis": samples.basis[row],
+            "status": latest.status[row],
+            "reason": latest.reason[row],
+            "assumed": latest.assumed[row],
+            "values": {name: all_[row] for name, all_ in values.items() if isfinite(all_[row])},
+            "borrowed": {
+                name: lent._asdict() for name, lent in (samples.borrowed[row] or {}).items()
+            },
+        }
+        for row in range(len(latest))
+    }
+
+
+def _live_analyzer(analyzers: list[Document]) -> str | None:
+    heard = [analyzer for analyzer in analyzers if analyzer["reading"]]
+    return min(heard, key=_rank)["id"] if heard else None
+
+
+def _rank(analyzer: Document) -> tuple[Any, ...]:
+    """Lowest first. A portable stands in only while it is in the flue and no fixed probe tells."""
+    reading, portable = analyzer["reading"], analyzer["portable"]
+    fresh, firing = not reading["stale"], reading["status"] == "ok"
+    sees_air_supply = "o2_pct" in reading["values"] or "air_ratio" in reading["values"]
+    # A probe that is warming or faulty has no value, yet its state is what the screen must show.
+    probe = sees_air_supply or reading["status"] not in ("ok", "off")
+    tells = fresh and sees_air_supply and (firing or (reading["status"] == "off" and not portable))
+    return (
+        not tells,
+        portable and not tells,
+        not probe,
+        portable,
+        not fresh,
+        0 if fresh else -reading["time_ms"],
+        "o2_pct" not in reading["values"],
+    )

@@ -1,0 +1,121 @@
+"""Standing alarms, the journal, and operators' requests, which the daemon carries out."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+from pydantic import Field
+from starlette.requests import Request
+from starlette.responses import Response
+
+from ...analysis.errors import did_you_mean
+from ...analysis.records import AlarmEvent
+from ...config.language import Language, Translator
+from ...config.table import Name
+from ...monitoring.alarms.book import MAX_SHELVE_S
+from ...monitoring.clock import now_ms
+from ...storage.alarms import (
+    Action,
+    add_request,
+    pending_requests,
+    read_alarm_events,
+    read_alarm_states,
+)
+from ...storage.database import Database
+from ..backend import backend_of
+from ..live import Document
+from ..parameters import OfPeriod, OfSite, from_body, from_query
+from ..replies import Refusal, json_response
+
+MAX_EVENTS = 1000
+MAX_PENDING_REQUESTS = 1000
+_PRIORITIES = ("high", "medium", "low")
+
+
+class _JournalQuery(OfPeriod):
+    boiler: Name | None = None
+    limit: int = Field(100, ge=1, le=MAX_EVENTS)
+    lang: Language | None = None
+
+
+class _Acknowledgement(OfSite):
+    boiler: Name
+    alarm: str
+    user: Name | None = None
+    comment: str | None = Field(None, max_length=500)
+
+
+class _Shelving(_Acknowledgement):
+    duration_s: Annotated[int, Field(ge=0, le=MAX_SHELVE_S, strict=True)]  # 0 ends a shelving
+
+
+async def events(request: Request) -> Response:
+    backend, query = backend_of(request), from_query(_JournalQuery, request)
+
+    def read() -> list[Document]:
+        found = read_alarm_events(
+            backend.database(backend.site(query.site)),
+            newest_first=True,
+            **query.model_dump(exclude={"site", "lang"}),
+        )
+        return [_event(event, query.lang) for event in found]
+
+    return json_response({"events": await backend.slow.run(read)})
+
+
+async def acknowledge(request: Request) -> Response:
+    return await _ask(request, "acknowledge", await from_body(_Acknowledgement, request), None)
+
+
+async def shelve(request: Request) -> Response:
+    asked = await from_body(_Shelving, request)
+    return await _ask(request, "shelve", asked, now_ms() + asked.duration_s * 1000)
+
+
+async def _ask(
+    request: Request, action: Action, asked: _Acknowledgement, until_ms: int | None
+) -> Response:
+    backend, boiler, alarm = backend_of(request), asked.boiler, asked.alarm
+    user = asked.user or f"web {request.client.host if request.client else ''}"
+
+    def leave_request() -> int:
+        database = backend.database(backend.site(asked.site))
+        known = [event.alarm for event in read_alarm_states(database, boiler=boiler)]
+        if alarm not in known:
+            hint = did_you_mean(alarm, known) if known else ""
+            raise Refusal(404, f"boiler '{boiler}' has never had an alarm '{alarm}'{hint}")
+        if len(pending_requests(database)) >= MAX_PENDING_REQUESTS:
+            raise Refusal(503, f"{MAX_PENDING_REQUESTS} requests are waiting for the daemon")
+        return add_request(
+            database, action, boiler, alarm, until_ms=until_ms, user=user, comment=asked.comment
+        )
+
+    await backend.slow.run(leave_request)  # a write may have to wait for a lock
+    return json_response({"waiting": action}, 202)
+
+
+def standing_alarms(database: Database, language: Language | None) -> list[Document]:
+    """Those that are active, unacknowledged or shelved, the most pressing first."""
+    # Read first, so that a request finished in between is never shown as neither waiting nor done.
+    waiting = {(ask.boiler, ask.alarm): ask.action for ask in pending_requests(database)}
+    alarms = []
+    for event in read_alarm_states(database):
+        shelved = (event.shelved_until_ms or 0) > now_ms()
+        if event.active or shelved or not event.acknowledged:
+            state = {"shelved": shelved, "waiting": waiting.get((event.boiler, event.alarm))}
+            alarms.append(_event(event, language) | state)
+    return sorted(
+        alarms,
+        key=lambda a: (a["shelved"], not a["active"], _PRIORITIES.index(a["priority"])),
+    )
+
+
+def _event(event: AlarmEvent, language: Language | None) -> Document:
+    document = asdict(event)
+    key, values = document.pop("message_key"), document.pop("message_values")
+    del document["sequence"]  # the order says the same, and it may not fit a script's number
+    if language:
+        try:
+            document["message"] = Translator(language).text(key, **values)
+        except (KeyError, OSError):  # written by a version with other messages
+            document["message"] = event.message
+    return document

@@ -1,0 +1,44 @@
+"""What is wrong with a boiler."""
+
+from collections.abc import Iterator
+
+import orjson
+from starlette.requests import Request
+from starlette.responses import Response
+
+from ...config.language import Language, Translator
+from ...monitoring.clock import now_ms
+from ..backend import Parcel, backend_of
+from ..child import ChildResponse
+from ..parameters import OfBoiler, OfPeriod, from_query
+
+
+class _Query(OfBoiler, OfPeriod):
+    lang: Language | None = None
+
+
+async def diagnosis(request: Request) -> Response:
+    backend, query = backend_of(request), from_query(_Query, request)
+    site = await backend.quick.run(backend.site, query.site)
+    site.boiler(query.boiler)
+    return ChildResponse(
+        backend.children, _diagnose, backend.parcel(site), query, media_type="application/json"
+    )
+
+
+def _diagnose(parcel: Parcel, query: _Query) -> Iterator[bytes]:
+    """With no period, the daemon's latest where there is one, so that it matches its alarms."""
+    from ...monitoring.diagnosis import diagnose, last_diagnosis  # only the child pays for it
+
+    site, database = parcel.open()
+    with database:
+        no_period = query.since_ms is None and query.until_ms is None
+        time_ms, found = (no_period and last_diagnosis(database, query.boiler)) or (
+            now_ms(),
+            diagnose(site, database, query.boiler, query.since_ms, query.until_ms),
+        )
+    language = query.lang or site.site.language
+    document = {"time_ms": time_ms, **found.document(language)}
+    for result in (*document["findings"], *document["clear"], *document["cannot_tell"]):
+        result["title"] = Translator(language).text(f"finding.title.{result['id']}")
+    yield orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY)

@@ -1,0 +1,77 @@
+"""Stored inspections, their reports, and what is due."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import datetime
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from ...analysis.errors import OrsatError
+from ...config.language import Language
+from ...config.table import Name
+from ...storage.inspections import list_inspections
+from ..backend import Parcel, backend_of
+from ..child import ChildResponse
+from ..live import Document
+from ..parameters import OfSite, from_query
+from ..replies import Refusal, attachment, json_response
+
+_LISTED = ("id", "time_ms", "boiler", "rules", "verdict", "corrects")
+
+
+class _ReportQuery(OfSite):
+    lang: Language | None = None
+
+
+class _ListQuery(_ReportQuery):
+    boiler: Name | None = None
+
+
+async def listing(request: Request) -> Response:
+    backend, query = backend_of(request), from_query(_ListQuery, request)
+
+    def read() -> Document:
+        from ...inspection.due import inspections_due  # a screen that never asks pays nothing
+
+        site = backend.site(query.site)
+        database, language = backend.database(site), query.lang or site.site.language
+        if query.boiler:
+            site = site.model_copy(update={"boilers": {query.boiler: site.boiler(query.boiler)}})
+        newest_first = reversed(list_inspections(database, boiler=query.boiler))
+        records = [{key: getattr(record, key) for key in _LISTED} for record in newest_first]
+        try:
+            dues = inspections_due(site, database, datetime.now(site.zone).date())
+        except OrsatError as error:  # such as a site's own rule pack, which is on its own disk
+            return {"records": records, "due": None, "due_error": str(error)}
+        due = [asdict(due) | {"label": due.label[language]} for due in dues]
+        return {"records": records, "due": due, "due_error": None}
+
+    return json_response(await backend.slow.run(read))
+
+
+async def report(request: Request) -> Response:
+    backend, query = backend_of(request), from_query(_ReportQuery, request)
+    number = request.path_params["number"]
+    site = await backend.quick.run(backend.site, query.site)
+    records = await backend.slow.run(lambda: list_inspections(backend.database(site)))
+    if number not in [str(record.id) for record in records]:
+        raise Refusal(404, f"site '{site.id}' has no inspection record {number}")
+    return ChildResponse(
+        backend.children,
+        _render,
+        backend.parcel(site),
+        int(number),
+        query.lang or site.site.language,
+        media_type="application/pdf",
+        headers=attachment(f"{site.id}-inspection-{number}.pdf"),
+    )
+
+
+def _render(parcel: Parcel, number: int, language: Language) -> Iterator[bytes]:
+    from ...inspection.archive import read_record  # only the child pays for these
+    from ...inspection.report.pdf import render_pdf
+
+    _, database = parcel.open()
+    with database:
+        yield render_pdf(read_record(database, number), language)

@@ -1,0 +1,97 @@
+"""The state of every site now, and whether this server is well."""
+
+from contextlib import suppress
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from ...analysis.errors import OrsatError
+from ...config.language import Language
+from ...config.site import Site
+from ...monitoring.clock import now_ms
+from ...storage.errors import NoDatabase
+from ...storage.readings import read_latest
+from ...storage.sites import Heartbeat, read_heartbeat, read_sites
+from ..backend import Backend, backend_of
+from ..live import Document, boilers
+from ..parameters import OfSite, from_query
+from ..replies import json_response
+from .alarms import standing_alarms
+
+SILENT_AFTER_S = 30  # the daemon writes its heartbeat every few seconds
+
+
+class _Query(OfSite):
+    lang: Language | None = None
+
+
+async def status(request: Request) -> Response:
+    backend, query = backend_of(request), from_query(_Query, request)
+    sites = await backend.quick.run(site_documents, backend, query.site, query.lang)
+    web = backend.home.web
+    protected = bool(web and (web.password or web.token))
+    return json_response({"time_ms": now_ms(), "protected": protected, "sites": sites})
+
+
+async def healthz(request: Request) -> Response:
+    """Beside a daemon, its own verdict. Alone, whether the database answers."""
+    backend, healthy = backend_of(request), False
+    if backend.health:
+        healthy = bool(backend.health()["healthy"])
+    else:
+        with suppress(OrsatError):
+            await backend.quick.run(lambda: read_sites(backend.database(backend.home)))
+            healthy = True
+    return json_response({"healthy": healthy}, 200 if healthy else 503)
+
+
+def site_documents(
+    backend: Backend, site_id: str | None = None, language: Language | None = None
+) -> list[Document]:
+    sites = {site_id: backend.site(site_id)} if site_id else backend.sites()
+    return [
+        _site(backend, site, language) if isinstance(site, Site) else _unreadable(key, site)
+        for key, site in sites.items()
+    ]
+
+
+def _site(backend: Backend, site: Site, language: Language | None) -> Document:
+    latest, heartbeat, alarms = None, None, []
+    with suppress(NoDatabase):  # a new site's pages must open, so that a first file can go in
+        database = backend.database(site)
+        latest, heartbeat = read_latest(database), read_heartbeat(database)
+        alarms = standing_alarms(database, language)
+    daemon = daemon_document(own_heartbeat(backend, site.id) or heartbeat)
+    return {
+        "id": site.id,
+        "name": site.site.name or site.id,
+        "timezone": site.site.timezone,
+        "error": None,
+        "daemon": daemon,
+        "boilers": boilers(site, latest, (daemon["health"] or {}).get("analyzers", {}), now_ms()),
+        "alarms": alarms,
+    }
+
+
+def _unreadable(site_id: str, error: OrsatError) -> Document:
+    names = {"id": site_id, "name": site_id, "timezone": "UTC", "error": str(error)}
+    return names | {"daemon": daemon_document(None), "boilers": [], "alarms": []}
+
+
+def own_heartbeat(backend: Backend, site_id: str) -> Heartbeat | None:
+    """The word of the daemon in this process, which needs no database."""
+    if backend.health and site_id == backend.home.id:
+        return Heartbeat(now_ms(), backend.health())
+    return None
+
+
+def daemon_document(heartbeat: Heartbeat | None) -> Document:
+    """The health of a daemon that has stopped or gone silent is not passed off as current."""
+    if heartbeat is None:
+        return {"state": "never", "heartbeat_ms": None, "health": None}
+    time_ms, health = heartbeat
+    if not health["running"] or abs(now_ms() - time_ms) > SILENT_AFTER_S * 1000:
+        state = "silent" if health["running"] else "stopped"
+        return {"state": state, "heartbeat_ms": time_ms, "health": None}
+    state = "running" if health["healthy"] else "unhealthy"
+    return {"state": state, "heartbeat_ms": time_ms, "health": health}

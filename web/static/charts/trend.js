@@ -1,0 +1,126 @@
+// Quantities stacked over one time axis: a line for the mean, a band from lowest to highest.
+
+import { get } from "../core/api.js";
+import { h, render } from "../core/dom.js";
+import { dateTime, errorText, figure, label, quantities, t, withUnit } from "../core/language.js";
+import { notice } from "../parts/marks.js";
+import { basisName } from "../parts/tiles.js";
+import { axis, colour, legendItem, plot, rem, seriesStyle } from "./plot.js";
+import { timeTicks } from "./time_axis.js";
+
+const TITLE_REM = 1.7;
+
+/** With `onZoom`, dragging across the chart gives it the chosen range. */
+export function trendChart(current, signal, onZoom) {
+  const chart = plot(t("tab.trends"), signal);
+  const [legend, problem] = [h("div.legend"), h("div")];
+  const zooms = onZoom && matchMedia("(pointer: fine)").matches; // on a phone a drag scrolls
+
+  async function draw(names, analyzers, range) {
+    const { site, boiler } = current();
+    const query = { site: site.id, quantity: names, since_ms: range[0], until_ms: range[1] };
+    const series = await Promise.all(
+      [...boiler.analyzers.entries()]
+        .filter(([, analyzer]) => analyzers.includes(analyzer.id))
+        .map(async ([index, analyzer]) => ({ index, analyzer, ...(await get("api/v1/trend", { ...query, analyzer: analyzer.id })) })),
+    );
+    chart.node.style.setProperty("--rows", names.length);
+    const rows = names.map((name) => series.filter((one) => one.quantities[name].mean.some((value) => value != null)));
+    const traces = rows.flatMap((drawn, row) => [
+      { yaxis: axisId(row), x: [], y: [] }, // keeps an empty row on the chart
+      ...drawn.flatMap((one) => seriesTraces(one, names[row], axisId(row), site.timezone)),
+    ]);
+    await chart.draw(traces, layout(chart.node, names, rows, range, site.timezone, zooms));
+    const shown = series.filter((one) => rows.some((drawn) => drawn.includes(one)));
+    render(legend, shown.map(({ index, analyzer, basis }) => legendItem("line", index, `${analyzer.id} (${basisName(basis)})`)));
+    chart.node.removeAllListeners?.("plotly_relayout");
+    chart.node.on?.("plotly_relayout", (change) => {
+      if ("xaxis.range[0]" in change) onZoom([change["xaxis.range[0]"], change["xaxis.range[1]"]].map(Math.round));
+    });
+  }
+
+  async function load(...what) {
+    const error = await draw(...what).then(() => null, (error) => error);
+    chart.node.classList.toggle("stale", error !== null);
+    render(problem, error?.status > 0 && notice(errorText(error)));
+  }
+  return { node: h("div.chart.trend", problem, chart.node, legend), load };
+}
+
+const axisId = (row) => (row ? `y${row + 1}` : "y");
+
+function seriesTraces({ index, time_ms, step_ms, quantities: columns }, name, yaxis, zone) {
+  const { mean, min, max } = columns[name];
+  const { color, dash } = seriesStyle(index);
+  const alone = (i) => mean[i] != null && mean[i - 1] == null && mean[i + 1] == null;
+  const hover = (i) => {
+    const spread = min[i] < max[i] ? ` (${figure(name, min[i])} – ${figure(name, max[i])})` : "";
+    return `<b>${withUnit(name, mean[i])}</b>${spread}<br>${dateTime(time_ms[i], zone, { seconds: step_ms < 60_000 })}`;
+  };
+  const lonely = [...mean.keys()].filter(alone);
+  return [
+    { yaxis, ...band(time_ms, min, max), mode: "lines", fill: "toself", fillcolor: `${color}26`, line: { color: `${color}55`, width: 1 }, hoverinfo: "skip" },
+    { yaxis, x: lonely.map((i) => time_ms[i]), y: lonely.map((i) => mean[i]), mode: "markers", marker: { color, size: rem(0.3) }, hoverinfo: "skip" },
+    { yaxis, x: time_ms, y: mean, mode: "lines", line: { color, dash, width: rem(0.095) }, text: mean.map((value, i) => (value == null ? "" : hover(i))), hoverinfo: "text" },
+  ];
+}
+
+/** One closed outline for each unbroken run, so that nothing is painted across a gap. */
+function band(times, min, max) {
+  const [x, y] = [[], []];
+  let run = [];
+  for (let i = 0; i <= times.length; i++) {
+    if (min[i] != null) {
+      run.push(i);
+    } else if (run.length) {
+      const back = [...run].reverse();
+      x.push(...run.map((j) => times[j]), ...back.map((j) => times[j]), null);
+      y.push(...run.map((j) => max[j]), ...back.map((j) => min[j]), null);
+      run = [];
+    }
+  }
+  return { x, y };
+}
+
+function layout(node, names, rows, range, zone, zooms) {
+  const title = rem(TITLE_REM) / Math.max(node.clientHeight - rem(1.6), rem(10));
+  const spike = { showspikes: true, spikemode: "across", spikethickness: -1, spikedash: "solid", spikecolor: colour("muted") };
+  const result = {
+    margin: { l: rem(2.9), r: rem(0.6), t: 0, b: rem(1.6) },
+    hovermode: "x",
+    dragmode: zooms && "zoom",
+    annotations: [],
+    xaxis: axis({
+      ...timeTicks(range, zone, node.clientWidth / rem(5.5)),
+      ...spike,
+      type: "linear",
+      range: [...range],
+      anchor: axisId(names.length - 1),
+      fixedrange: !zooms,
+      showline: true,
+      showgrid: false,
+      ticks: "outside",
+      tickcolor: colour("line"),
+      tickangle: 0,
+      automargin: false,
+    }),
+  };
+  names.forEach((name, row) => {
+    const domain = [1 - (row + 1) / names.length, 1 - row / names.length - title];
+    const empty = rows[row].length === 0;
+    const { unit } = quantities[name];
+    const paper = { xref: "paper", yref: "paper", showarrow: false };
+    result[`yaxis${axisId(row).slice(1)}`] = axis({ domain, nticks: 5, showticklabels: !empty, showgrid: !empty });
+    result.annotations.push({
+      ...paper,
+      text: `<b>${label(name)}</b>${unit && `  ${unit}`}`,
+      font: { size: rem(0.78) },
+      x: 0,
+      y: domain[1],
+      xanchor: "left",
+      yanchor: "bottom",
+    });
+    if (empty) result.annotations.push({ ...paper, text: t("trend.none"), x: 0.5, y: (domain[0] + domain[1]) / 2, yanchor: "middle" });
+  });
+  return result;
+}

@@ -1,0 +1,20 @@
+// What this browser remembers: language, theme and the operator's name.
+
+const thisVisit = new Map(); // a kiosk may forbid storage
+
+export function preference(name) {
+  try {
+    return thisVisit.get(name) ?? localStorage.getItem(`orsat.${name}`);
+  } catch {
+    return null;
+  }
+}
+
+export function prefer(name, value) {
+  thisVisit.set(name, value);
+  try {
+    localStorage.setItem(`orsat.${name}`, value);
+  } catch {
+    // remembered until the page is closed
+  }
+}

@@ -1,0 +1,47 @@
+// The state of every site, asked for again and again. All live figures come from here.
+
+import { get } from "./api.js";
+import { language } from "./language.js";
+import { repeat } from "./repeat.js";
+
+const PAUSE_MS = 1500;
+const TIMEOUT_MS = 8000;
+
+/** `sites` keeps its last value when `error` is set, and everything shown from it is then stale. */
+export const status = { sites: null, error: null, signedIn: false };
+export let refreshStatus;
+let serverAheadMs = 0;
+
+/** The server's time: a wall screen's own clock may be far off. */
+export const now = () => Math.round(Date.now() + serverAheadMs);
+
+export const isStale = (reading) => !reading || reading.stale || status.error !== null;
+
+export function watchStatus(onChange) {
+  async function poll() {
+    try {
+      const answer = await get("api/v1/status", { lang: language }, TIMEOUT_MS);
+      serverAheadMs = answer.time_ms - Date.now();
+      Object.assign(status, { sites: answer.sites, error: null, signedIn: answer.protected });
+    } catch (error) {
+      status.error = error;
+    }
+    onChange();
+  }
+  refreshStatus = repeat(poll, () => PAUSE_MS);
+}
+
+export function findBoiler(route) {
+  const site = status.sites.find((site) => site.id === route.site);
+  const boiler = site?.boilers.find((boiler) => boiler.id === route.boiler);
+  return boiler && { site, boiler };
+}
+
+/** The analyzer whose reading stands for the boiler. */
+export const liveAnalyzer = (boiler) =>
+  boiler.analyzers.find((analyzer) => analyzer.id === boiler.live_analyzer);
+
+export const alarmsOf = (site, boiler) => site.alarms.filter((alarm) => alarm.boiler === boiler.id);
+
+/** Alarms that ask for attention: not shelved. */
+export const unshelved = (alarms) => alarms.filter((alarm) => !alarm.shelved);

@@ -1,0 +1,23 @@
+// Which period and which analyzers a trend shows.
+
+import { DAY, HOUR, MINUTE } from "../core/calendar.js";
+import { t } from "../core/language.js";
+import { toggles } from "./blocks.js";
+
+const SPANS_MS = {
+  "1min": MINUTE,
+  "10min": 10 * MINUTE,
+  "1h": HOUR,
+  "8h": 8 * HOUR,
+  "24h": DAY,
+  "7d": 7 * DAY,
+  "30d": 30 * DAY,
+  "1y": 365 * DAY,
+};
+
+export const periodChoice = (spanMs, pick, names = Object.keys(SPANS_MS)) =>
+  toggles(names.map((name) => [SPANS_MS[name], t(`period.${name}`)]), (span) => span === spanMs, pick);
+
+/** The fixed instruments, and a portable only where it stands for the boiler: it may lie in air. */
+export const usualAnalyzers = (boiler) =>
+  boiler.analyzers.filter(({ id, portable }) => !portable || id === boiler.live_analyzer).map(({ id }) => id);
