@@ -11,7 +11,6 @@ from .errors import LinkError
 _WAIT_SLICE_S = 0.2  # no wait is longer, so that stopping is prompt and a stall is noticed
 _END_OF_BURST_S = 0.03  # USB adapters deliver in batches up to 16 ms apart
 _MAX_BURST_S = 2.0
-_REOPEN_PAUSE_S = 0.25
 
 
 class Stopped(BaseException):
@@ -20,6 +19,8 @@ class Stopped(BaseException):
 
 class Link(ABC):
     """All times are on the monotonic clock. A fault of the port is a `LinkError`."""
+
+    reopen_pause_s = 0.25
 
     def __init__(self, name: str, pause_after_connect_s: float = 0.0) -> None:
         self.name = name
@@ -34,6 +35,7 @@ class Link(ABC):
         self._pause_after_connect_s = pause_after_connect_s
         self._failed_to_open_at = -inf
         self._why_not_open = ""
+        self._read_at = self.awake_at
 
     @abstractmethod
     def _open(self) -> None: ...
@@ -45,11 +47,12 @@ class Link(ABC):
     def _write(self, data: bytes) -> None: ...
 
     @abstractmethod
-    def _read(self, wait_s: float) -> bytes:
-        """What has arrived, waiting about `wait_s` for the first byte."""
+    def _read(self, wait_s: float) -> bytes | None:
+        """What has arrived, waiting about `wait_s` for the first byte. None: nothing ever will."""
 
     def open(self) -> None:
-        if monotonic() < self._failed_to_open_at + _REOPEN_PAUSE_S:
+        self.awake_at = monotonic()
+        if self.awake_at < self._failed_to_open_at + self.reopen_pause_s:
             raise LinkError(self._why_not_open)  # the units of a dead link do not each try anew
         try:
             self._open()
@@ -117,14 +120,18 @@ class Link(ABC):
                 data = self._read(max(0.0, min(deadline - now, _WAIT_SLICE_S)))
             except OSError as error:
                 raise self._lost(error) from None
-            now = monotonic()
-            self.unattended_s, self.awake_at = now - self.awake_at, now
+            # These bytes came after the read before this one began.
+            earlier_read_at, self._read_at = self._read_at, now
+            self.awake_at = now = monotonic()
             if data:
-                self.heard_at = now
-            if data or now >= deadline:
+                self.heard_at, self.unattended_s = now, now - earlier_read_at
                 return data
+            if data is None or now >= deadline:
+                return b""
         raise Stopped
 
     def _lost(self, error: OSError) -> LinkError:
         self.close()
+        if self.tap:
+            self.tap("lost", b"")
         return LinkError(f"lost {self.name}: {error.strerror or error}")

@@ -109,7 +109,6 @@ class _LinkThread(threading.Thread):
             if due > (now := monotonic()):
                 link.wait_until(due)
                 now = monotonic()
-            link.awake_at = link.awake_at if station.streams and link.is_open else now
             if self._must_give_way(station, now):
                 due = self._next_probe_at
             elif self._poll(station):
@@ -169,7 +168,7 @@ class _LinkThread(threading.Thread):
             return now  # a stream must not be left unread
         first_s = min(station.analyzer.interval_s, _FIRST_RETRY_S)
         back_off_s = min(first_s * 2 ** min(station.failures_in_a_row - 1, 16), _MAX_RETRY_S)
-        return max(now + back_off_s, station.driver.quiet_until)
+        return max(now + back_off_s, station.driver.exchange.quiet_until)
 
     def _close_if_silent(self, now: float) -> None:
         """A connection whose peer has gone, or a port that was replaced, may give no error."""

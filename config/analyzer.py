@@ -18,7 +18,7 @@ from pydantic import (
 from ..analysis.errors import OrsatError
 from ..analysis.quantities import MEASURED
 from ..analysis.records import Basis
-from .link import Address, Framing, LinkSettings, parse_address
+from .link import Address, LinkSettings, parse_address
 from .profile import MeasuredName, Profile
 from .profile_file import load_profile
 from .table import Name, Table, folder_of
@@ -72,15 +72,6 @@ class AnalyzerSettings(LinkSettings):
     def address(self) -> Address:
         return parse_address(self.connect or "")
 
-    @property
-    def modbus_framing(self) -> Framing:
-        return self.framing or ("tcp" if self.address.scheme == "tcp" else "rtu")
-
-    @property
-    def quiet_period_s(self) -> float:
-        """How long a reply that timed out may still arrive and be taken for another."""
-        return self.timeout_s if self.quiet_s is None else self.quiet_s
-
     @field_validator("connect")
     @classmethod
     def _usable_address(cls, connect: str | None, info: ValidationInfo) -> str | None:
@@ -126,9 +117,10 @@ class AnalyzerSettings(LinkSettings):
             )
 
     def _usual_stale_after_s(self) -> float:
-        # Without transaction ids, one lost reply costs two quiet periods as well.
-        unnumbered = self.connect and self.modbus_framing != "tcp" and not self.instrument.streams
-        return 3 * self.interval_s + self.timeout_s + (2 * self.quiet_period_s if unnumbered else 0)
+        stale_after_s = 3 * self.interval_s + self.timeout_s
+        if self.connect and self.instrument.has_quiet_periods(self.address.scheme, self):
+            return stale_after_s + 2 * self.quiet_period_s  # what one lost reply costs
+        return stale_after_s
 
 
 def _shared_profile(name: str, analyzer: AnalyzerSettings, info: ValidationInfo) -> Profile:

@@ -54,3 +54,11 @@ class LinkSettings(Table):
     quiet_s: float | None = Field(None, ge=0, le=600)  # `timeout_s` when absent
     pause_after_connect_s: float = Field(0.0, ge=0, le=60)
     release_after_poll: bool = False
+
+    @property
+    def quiet_period_s(self) -> float:
+        """How long a reply that timed out may still arrive and be taken for another."""
+        return self.timeout_s if self.quiet_s is None else self.quiet_s
+
+    def framing_over(self, scheme: str) -> Framing:
+        return self.framing or ("tcp" if scheme == "tcp" else "rtu")

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from .link import LinkSettings
 from .profile import Channel, MeasuredName, NumberRule, Profile
 from .table import Table
 
@@ -84,3 +85,11 @@ class ModbusProfile(Profile):
     unit_codes: dict[int, str] = Field(default_factory=dict)
     channels: Mapping[MeasuredName, ModbusChannel] = {}
     status: tuple[ModbusRule, ...] = ()
+
+    def has_quiet_periods(self, scheme: str, settings: LinkSettings) -> bool:
+        return settings.framing_over(scheme) != "tcp"
+
+    def check_link(self, scheme: str, settings: LinkSettings) -> None:
+        super().check_link(scheme, settings)
+        if settings.unit == 0 and settings.framing_over(scheme) != "tcp":
+            raise ValueError("unit: 0 is the broadcast address, which no serial unit answers")

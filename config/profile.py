@@ -95,6 +95,10 @@ class Profile(Table):
     def needs_channels(self) -> bool:
         return True
 
+    def has_quiet_periods(self, scheme: str, settings: LinkSettings) -> bool:
+        """Whether a late reply could be taken for another, and so must be waited out."""
+        return not self.streams and scheme != "http"
+
     def check_link(self, scheme: str, settings: LinkSettings) -> None:
         """Raise `ValueError` if the instrument cannot be reached in this way."""
         if scheme == "http":

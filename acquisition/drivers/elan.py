@@ -6,6 +6,7 @@ from ...config.analyzer import AnalyzerSettings
 from ...config.vendor_profiles import ElanProfile
 from ..driver import Driver
 from ..errors import BadReply, Refused, excerpt
+from ..exchange import Exchange, Question
 from ..link import Link
 from ..report import Report
 from .modbus_wire import crc16
@@ -29,8 +30,6 @@ _VALUE = re.compile(rb"([^\0]*)\0(.)\0(.)\0", re.DOTALL)
 
 
 class ElanDriver(Driver):
-    replies_name_their_sender = True
-
     def __init__(self, analyzer: AnalyzerSettings) -> None:
         super().__init__(analyzer)
         profile = analyzer.instrument
@@ -39,17 +38,18 @@ class ElanDriver(Driver):
         addresses = bytes([16 * analyzer.unit, profile.host_address])
         self._to_us = addresses[::-1]
         framed = _START + (addresses + _READ_ALL).replace(_DLE, 2 * _DLE) + _END
-        self._request = framed + crc16(framed)
+        self._question = Question(framed + crc16(framed), self._find_answer, self._explain)
+        self.exchange = Exchange(analyzer, replies_name_their_sender=True)
 
     def plan(self) -> list[str]:
         return [f"ELAN channel {self.analyzer.unit}: read all values (k,2), confirm the answer"]
 
     def read(self, link: Link) -> Report:
-        answer = self.ask(link, self._request, self._find_answer)
+        answer = self.exchange.ask(link, self._question)
         link.send(_CONFIRM)
         return self._parse(answer[0], answer[1], answer[2:])
 
-    def explain(self, request: bytes, received: bytes) -> str:
+    def _explain(self, received: bytes) -> str | None:
         frames = _frames(received)
         if any(body.startswith(self._to_us) for body, _ in frames):
             return "the answer's CRC is wrong; check wiring and termination"
@@ -59,7 +59,7 @@ class ElanDriver(Driver):
             return "the request was confirmed, but no answer followed"
         if senders := sorted({body[1] // 16 for body, sound in frames if sound}):
             return f"no answer, but channel {senders[0]} is sending; check unit"
-        return super().explain(request, received)
+        return None
 
     def _find_answer(self, received: bytes) -> bytes | None:
         """Broadcasts and the traffic of other stations share the bus."""

@@ -3,8 +3,8 @@
 from collections import deque
 from time import monotonic
 
-from ..driver import MAX_REPLY_BYTES
 from ..errors import BadReply, NoAnswer, excerpt
+from ..exchange import MAX_REPLY_BYTES
 from ..link import Link
 from .text import LINE_END
 
@@ -15,8 +15,8 @@ _MAX_UNATTENDED_S = 1.0
 class LineStream:
     """Neither the head nor the tail of a line is ever given, nor a line that lay in a buffer."""
 
-    def __init__(self, line_timeout_s: float, silence_timeout_s: float) -> None:
-        self._line_timeout_s = line_timeout_s
+    def __init__(self, longest_gap_s: float, silence_timeout_s: float) -> None:
+        self._longest_gap_s = longest_gap_s
         self._silence_timeout_s = silence_timeout_s
         self._opening = 0
         self._lines: deque[bytes] = deque()
@@ -30,7 +30,7 @@ class LineStream:
             self._start_afresh(link, b"")
         heard = b""
         while not self._lines:
-            gap_ends = link.heard_at + self._line_timeout_s if self._partial else deadline
+            gap_ends = link.heard_at + self._longest_gap_s if self._partial else deadline
             data = link.receive(min(deadline, gap_ends))
             heard = data or heard
             if data and link.unattended_s > _MAX_UNATTENDED_S:

@@ -13,6 +13,8 @@ from .line_stream import LineStream
 from .text import first_line, put_text
 
 _SUMMED = re.compile(rb" ?(.*[^0-9A-F])([0-9A-F]{4})[^0-9A-Za-z]?", re.DOTALL)
+_NOISE = re.compile(rb"[\0\xff]")  # what a serial port makes of a spike or a framing error
+_MIN_GAP_S = 0.2
 _SUBSCRIPT_TWO = 0x82  # in the character set of Servomex displays
 
 
@@ -22,7 +24,9 @@ class LinesDriver(Driver):
         profile = analyzer.instrument
         assert isinstance(profile, LinesProfile)
         self._profile = profile
-        self._stream = LineStream(analyzer.timeout_s, analyzer.stale_after_s)
+        # Shorter than the period, so that the next line is not joined to one that broke off.
+        gap_s = min(analyzer.timeout_s, max(analyzer.interval_s / 2, _MIN_GAP_S))
+        self._stream = LineStream(gap_s, analyzer.stale_after_s)
         marks = re.escape(profile.separators.replace(" ", ""))
         ways = [f" *[{marks}] *"] * bool(marks) + [" +"] * (" " in profile.separators)
         self._separator = re.compile("|".join(ways))
@@ -58,6 +62,8 @@ class LinesDriver(Driver):
 
     def _fields(self, line: bytes) -> list[str]:
         profile = self._profile
+        if _NOISE.search(line):
+            raise BadReply(f"the line {excerpt(line)} has noise; check baud, parity and wiring")
         if profile.checksum:
             summed = _SUMMED.fullmatch(line)
             if not summed or sum(summed[1]) & 0xFFFF != int(summed[2], 16):

@@ -2,7 +2,7 @@
 
 import struct
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from math import isfinite
@@ -11,9 +11,10 @@ from typing import Any
 from ...config.modbus_profile import Location, ModbusChannel, ModbusProfile, ModbusRule, Text
 from ..errors import Refused, excerpt
 from ..report import Report
-from .modbus_plan import Cell, plan_blocks, shortest_float
+from .modbus_plan import Cell, plan_blocks, shortest_float, shortest_floats
 
 _MAX_DECIMALS = 9
+_SMALLEST_FLOAT32 = 1.17e-38  # below it are the subnormals, which swapped words often make
 _SUBSCRIPT_DIGITS = bytes.maketrans(bytes(range(0x80, 0x8A)), b"0123456789")
 
 
@@ -46,11 +47,11 @@ class RegisterMap:
     def report(self, raws: Sequence[Any], complete: bool) -> Report:
         """`raws` has a value for each cell, or a `Refused` for some if it is not `complete`."""
         report = Report()
-        names = self._others
-        if complete:
-            report.values = {name: shortest_float(raws[at]) for name, at in self._plain.items()}
-        if not (complete and isfinite(sum(report.values.values()))):
-            names = list(self._channels)
+        names: Iterable[str] = self._channels
+        if complete and _all_usual(plain := [raws[at] for at in self._plain.values()]):
+            report.values = dict(zip(self._plain, shortest_floats(plain), strict=True))
+            report.raw = {**report.values}
+            names = self._others
         for name in names:
             self._put(report, name, {part: raws[at] for part, at in self._places[name].items()})
         for quantity, rule, at in self._rules:
@@ -64,6 +65,8 @@ class RegisterMap:
                 return report.lose(name, str(part))
         raw = shortest_float(parts["value"]) if channel.type == "float32" else parts["value"]
         report.raw[name] = raw
+        if 0 < abs(raw) < _SMALLEST_FLOAT32:
+            return report.lose(name, f"{raw:.2g} is no measurement; is the word order wrong?")
         if "name" in parts and not _is_among(label := _text(parts["name"]), channel.names):
             return report.lose(name, f"its input is named {excerpt(label)}; set channels")
         if (places := parts.get("decimals", 0)) > _MAX_DECIMALS:
@@ -98,6 +101,11 @@ class RegisterMap:
 
 
 register_map = lru_cache(maxsize=256)(RegisterMap)
+
+
+def _all_usual(floats: list[float]) -> bool:
+    smallest = min(map(abs, filter(None, floats)), default=1.0)
+    return isfinite(sum(floats)) and smallest >= _SMALLEST_FLOAT32
 
 
 def _apply(report: Report, quantity: str | None, rule: ModbusRule, raw: float | Refused) -> None:

@@ -1,7 +1,7 @@
 """From a profile to the fewest read requests, and from their data to numbers."""
 
 import struct
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -77,6 +77,10 @@ def _joins(group: list[Cell], cell: Cell, max_gap: int, max_count: int) -> bool:
     return cell.table == group[0].table and gap <= max_gap and count <= limit
 
 
+def shortest_floats(numbers: Sequence[float]) -> Iterator[float]:
+    """Each float32 without the digits that widening adds: 3.1, not 3.0999999046325684."""
+    return map(float, ("%.7g " * len(numbers) % tuple(numbers)).split())
+
+
 def shortest_float(number: float) -> float:
-    """A float32 without the digits that widening adds: 3.1, not 3.0999999046325684."""
-    return float("%.7g" % number)  # noqa: UP031  (a third quicker than an f-string)
+    return next(shortest_floats([number]))

@@ -56,7 +56,7 @@ class TestoDriver(Driver):
 
     def _get(self, link: Link) -> bytes:
         """Through the link and not an HTTP client: one deadline for all, no proxy, no redirect."""
-        link.rest(self.pause_s)
+        link.rest(self.analyzer.pause_s)
         link.request(self._request)
         incoming: Any = _Incoming(link, self.analyzer.timeout_s)
         try:
