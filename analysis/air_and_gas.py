@@ -11,6 +11,7 @@ from .thermo import ATMOSPHERE_KPA, NM3_PER_MOL, SPECIES, added, scaled
 from .water import saturation_c
 
 MAX_AIR_RATIO = 100
+USUAL_EXCESS_AIR = {"gas": "3 to 15 %", "liquid": "5 to 20 %", "solid": "above 25 %"}
 
 
 class GasAmount(NamedTuple):

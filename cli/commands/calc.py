@@ -1,0 +1,194 @@
+"""`orsat calc`: one typed-in reading."""
+
+import re
+from dataclasses import replace
+from math import isfinite, nan
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ...analysis.air import AIR
+from ...analysis.air_and_gas import USUAL_EXCESS_AIR
+from ...analysis.boiler import Boiler
+from ...analysis.calculate import Analysis, analyze
+from ...analysis.emissions import POLLUTANTS, lb_mmbtu
+from ...analysis.errors import OrsatError, did_you_mean
+from ...analysis.fuel import Fuel
+from ...analysis.ostwald import orsat_air_ratio
+from ...analysis.quantities import DERIVED, MEASURED, Quantity
+from ...analysis.siegert import siegert_coefficients, siegert_loss_pct
+from ...analysis.uncertainty import TYPICAL_ACCURACY, Accuracy, Limit, propagate
+from ..calc_options import reading_options, typed_reading
+from ..fuel_options import chosen_fuel, fuel_option, fuels_option
+from ..output import figure, json_option, note, print_json, print_table
+
+_EXTRAS = (
+    Quantity("siegert_loss_pct", "%", "Siegert flue loss", 2),
+    Quantity("ostwald_air_ratio", "", "Air ratio by Ostwald", 3),
+    Quantity("ostwald_co_dry_ppm", "ppm", "CO by Ostwald, dry", 0),
+    Quantity("co_lb_mmbtu", "lb/MMBtu", "CO per gross heat", 4),
+    Quantity("nox_lb_mmbtu", "lb/MMBtu", "NOx per gross heat", 4),
+    Quantity("so2_lb_mmbtu", "lb/MMBtu", "SO₂ per gross heat", 4),
+)
+_LIMIT = re.compile(r"(\w+)=(?:(\d*\.?\d+)(?:,|$))?(?:(\d*\.?\d+)%)?")
+
+
+@click.command()
+@fuel_option
+@fuels_option
+@reading_options
+@click.option("--o2-reference", type=float, metavar="PCT", help="3 by default; 6 for solid fuels.")
+@click.option(
+    "--siegert",
+    type=(float, float),
+    metavar="A B",
+    help="Coefficients of the Siegert loss, where the fuel has none or you want others.",
+)
+@click.option(
+    "--accuracy",
+    multiple=True,
+    metavar="QUANTITY=LIMIT",
+    help="The analyzer's: o2_pct=0.3, or co_ppm=10,5% for the larger of 10 ppm and 5 % of the"
+    " reading. A typical portable's by default.",
+)
+@json_option
+def command(
+    fuel_name: str | None,
+    fuels_file: Path | None,
+    siegert: tuple[float, float] | None,
+    accuracy: tuple[str, ...],
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Excess air, losses, efficiency and emissions of one reading, each with its uncertainty.
+
+    With --o2 and --co2 but no --fuel, it gives the excess air of an Orsat analysis.
+
+    \b
+    orsat calc --fuel natural-gas --o2 3 --co 40 --flue-temp 180 --air-temp 20
+    """
+    reading, limits = typed_reading(options), _accuracy(accuracy)
+    if fuel_name is None and {"o2_pct", "co2_pct"} <= reading.keys():
+        document = _without_fuel(reading, limits)
+    else:
+        fuel = chosen_fuel(fuel_name, fuels_file)
+        boiler = Boiler(
+            fuel, o2_reference_pct=options["o2_reference"], h2_per_co=options["h2_per_co"]
+        )
+        document = _with_fuel(boiler, reading, siegert, limits)
+    if as_json:
+        print_json(document)
+    else:
+        _print(document, "a typical portable analyzer" if not accuracy else "the given accuracy")
+
+
+def _accuracy(given: tuple[str, ...]) -> Accuracy:
+    accuracy = TYPICAL_ACCURACY
+    for text in given:
+        match = _LIMIT.fullmatch(text.replace(" ", ""))
+        if not match or not (match[2] or match[3]):
+            raise OrsatError(f"--accuracy '{text}' should look like o2_pct=0.3 or co_ppm=10,5%")
+        if match[1] not in accuracy.limits:
+            hint = did_you_mean(match[1], accuracy.limits)
+            raise OrsatError(f"--accuracy cannot be given for '{match[1]}'{hint}")
+        limit = Limit(float(match[2] or 0), float(match[3] or 0))
+        accuracy = replace(accuracy, **{match[1]: limit})
+    return accuracy
+
+
+def _with_fuel(
+    boiler: Boiler, reading: dict[str, Any], siegert: tuple[float, float] | None, limits: Accuracy
+) -> dict[str, Any]:
+    if siegert and not (0 < siegert[0] < 3 and 0 <= siegert[1] < 0.1):
+        raise OrsatError("--siegert takes A, such as 0.66, and then B, such as 0.009")
+    published = siegert_coefficients(boiler.fuel)
+    a, b = siegert or (published[:2] if published and reading["air"] == AIR else (nan, nan))
+
+    def figures_of(inputs: dict[str, Any]) -> dict[str, float]:
+        result = analyze(boiler, **inputs)
+        temperatures = inputs.get("flue_temp_c", nan), inputs.get("air_temp_c", nan)
+        loss_pct = siegert_loss_pct(result.o2_dry_pct, *temperatures, a, b)
+        return {
+            **result,
+            "siegert_loss_pct": float(loss_pct) if isfinite(result.flue_loss_pct) else nan,
+            **_by_ostwald(boiler, inputs),
+            **_per_gross_heat(result, boiler.fuel),
+        }
+
+    result = analyze(boiler, **reading)
+    return {
+        "fuel": boiler.fuel.name,
+        "basis": reading["basis"],
+        "status": result.status,
+        "reason": result.reason,
+        "assumed": result.assumed,
+        **{name: value for name, value in reading.items() if name in MEASURED},
+        **figures_of(reading),
+        "usual_excess_air": USUAL_EXCESS_AIR[boiler.fuel.kind],
+        "uncertainty": propagate(figures_of, reading, limits),
+    }
+
+
+def _by_ostwald(boiler: Boiler, inputs: dict[str, Any]) -> dict[str, float]:
+    """What O2 and CO2 say together, when CO is not measured."""
+    air_ratio = co_dry_ppm = nan
+    if {"o2_pct", "co2_pct"} <= inputs.keys() and "co_ppm" not in inputs:
+        both = analyze(boiler, **inputs | {"infer_co": True})
+        air_ratio = both.air_ratio
+        co_dry_ppm = both.co_air_free_ppm * (1 - both.o2_dry_pct / (100 * inputs["air"].o2))
+    return {"ostwald_air_ratio": air_ratio, "ostwald_co_dry_ppm": co_dry_ppm}
+
+
+def _per_gross_heat(result: Analysis, fuel: Fuel) -> dict[str, float]:
+    return {f"{gas}_lb_mmbtu": lb_mmbtu(result[f"{gas}_mg_kwh"], fuel) for gas in POLLUTANTS}
+
+
+def _without_fuel(reading: dict[str, Any], limits: Accuracy) -> dict[str, Any]:
+    if reading["basis"] == "wet" or reading["air"].o2 > 0.211:
+        raise OrsatError("with no --fuel, the analysis must be of the dry gas, in ordinary air")
+
+    def figures_of(inputs: dict[str, Any]) -> dict[str, float]:
+        ro2_pct = inputs["co2_pct"] + inputs.get("so2_ppm", 0) / 1e4
+        ratio = float(orsat_air_ratio(ro2_pct, inputs["o2_pct"], inputs.get("co_ppm", 0) / 1e4))
+        return {"air_ratio": ratio, "excess_air_pct": 100 * (ratio - 1)}
+
+    figures = figures_of(reading)
+    possible = isfinite(figures["air_ratio"])
+    zero_co = "" if "co_ppm" in reading else "; zero CO"
+    return {
+        "fuel": None,
+        "basis": "dry",
+        "status": "ok" if possible else "invalid",
+        "reason": "no fuel is given: only the air follows" if possible else "this is no flue gas",
+        "assumed": f"all the nitrogen is from the air{zero_co}" if possible else "",
+        **{name: value for name, value in reading.items() if name in MEASURED},
+        **figures,
+        "uncertainty": propagate(figures_of, reading, limits),
+    }
+
+
+def _print(document: dict[str, Any], whose_accuracy: str) -> None:
+    fuel = document["fuel"] or "unknown fuel"
+    click.echo(f"{fuel}, {document['basis']} basis: {document['status']}")
+    if document["reason"]:
+        click.echo(f"Note: {document['reason']}")
+    shown = [q for q in (*DERIVED.values(), *_EXTRAS) if isfinite(document.get(q.name, nan))]
+    if not shown:
+        return
+    click.echo()
+    print_table((_row(quantity, document) for quantity in shown), right=[1])
+    note(f"\nAssumed: {document['assumed'] or 'nothing'}.\n± is 95 %, for {whose_accuracy}.")
+
+
+def _row(quantity: Quantity, document: dict[str, Any]) -> list[str]:
+    spread = figure(document["uncertainty"][quantity.name], quantity.decimals)
+    unit = quantity.unit
+    if quantity.name == "excess_air_pct" and "usual_excess_air" in document:
+        unit += f" (usual: {document['usual_excess_air']})"
+    return [
+        quantity.label,
+        figure(document[quantity.name], quantity.decimals),
+        f"± {spread}" if float(spread) else "",
+        unit,
+    ]

@@ -1,0 +1,115 @@
+"""`orsat flame`: an adiabatic flame's temperature and products."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+import click
+
+from ...analysis.air import Air
+from ...analysis.flame import adiabatic_flame, equilibrium_at, mean_cp_flame_k
+from ...analysis.thermo import ATMOSPHERE_KPA, REFERENCE_C, ZERO_C_K
+from ..calc_options import air_option
+from ..fuel_options import chosen_fuel, fuel_option, fuels_option
+from ..output import figure, json_option, print_json, print_table
+
+_ALWAYS_GIVEN = ("O2", "CO", "H2", "OH", "NO", "CO2", "H2O")
+_TRACE_PPM = 0.1
+
+
+@click.command()
+@fuel_option
+@fuels_option
+@click.option("--air-ratio", type=float, default=1.0, metavar="R", help="1 by default.")
+@click.option(
+    "--reactants-temp", type=float, default=REFERENCE_C, metavar="C", help="25 by default."
+)
+@click.option("--fuel-temp", type=float, metavar="C", help="If it differs from the air's.")
+@click.option(
+    "--pressure", type=float, default=ATMOSPHERE_KPA, metavar="KPA", help="101.325 by default."
+)
+@click.option(
+    "--constant",
+    type=click.Choice(["pressure", "volume"]),
+    default="pressure",
+    help="Pressure by default.",
+)
+@click.option(
+    "--products",
+    type=click.Choice(["complete", "equilibrium"]),
+    default="complete",
+    help="Complete by default. Equilibrium allows dissociation and rich mixtures.",
+)
+@air_option
+@click.option("--mean-cp", type=float, metavar="KJ/KG/K", help="Add the hand estimate with this.")
+@click.option(
+    "--at-temp", type=float, metavar="C", help="Give the equilibrium at this temperature instead."
+)
+@json_option
+def command(
+    fuel_name: str | None,
+    fuels_file: Path | None,
+    air_ratio: float,
+    reactants_temp: float,
+    fuel_temp: float | None,
+    pressure: float,
+    constant: Literal["pressure", "volume"],
+    products: Literal["complete", "equilibrium"],
+    air: Air,
+    mean_cp: float | None,
+    at_temp: float | None,
+    as_json: bool,
+) -> None:
+    """The adiabatic flame temperature of a fuel in dry air, and the flame's composition.
+
+    Equilibrium needs Cantera: pip install 'orsat[equilibrium]'.
+    """
+    fuel = chosen_fuel(fuel_name, fuels_file)
+    if constant == "volume" and (at_temp is not None or mean_cp is not None):
+        raise click.UsageError("--at-temp and --mean-cp are for constant pressure")
+    if at_temp is not None:
+        products = "equilibrium"
+        flame = equilibrium_at(fuel, air_ratio, at_temp + ZERO_C_K, pressure, air)
+    else:
+        flame = adiabatic_flame(
+            fuel,
+            air_ratio,
+            reactants_c=reactants_temp,
+            fuel_temp_c=fuel_temp,
+            pressure_kpa=pressure,
+            constant=constant,
+            products=products,
+            air=air,
+        )
+    species = {name: ppm for name, ppm in flame.wet_ppm.items() if ppm >= _TRACE_PPM}
+    document = {
+        "fuel": fuel.name,
+        "air_ratio": air_ratio,
+        "reactants_c": reactants_temp,
+        "constant": constant,
+        "products": products,
+        "flame_temp_k": flame.temp_k,
+        "pressure_kpa": flame.pressure_kpa,
+        **{f"{name.lower()}_wet_ppm": flame.wet_ppm.get(name, 0.0) for name in _ALWAYS_GIVEN},
+        "wet_ppm": species,
+    }
+    if mean_cp is not None:
+        document["mean_cp_temp_k"] = mean_cp_flame_k(fuel, air_ratio, mean_cp, reactants_temp, air)
+    (print_json if as_json else _print)(document)
+
+
+def _print(flame: dict[str, Any]) -> None:
+    def temperature(key: str) -> str:
+        return f"{flame[key]:.0f} K ({flame[key] - ZERO_C_K:.0f} °C)"
+
+    click.echo(
+        "{fuel}, air ratio {air_ratio:g}, constant {constant}, {products} products\n".format(
+            **flame
+        )
+    )
+    rows = [["Temperature", temperature("flame_temp_k")]]
+    if "mean_cp_temp_k" in flame:
+        rows.append(["By the mean cp", temperature("mean_cp_temp_k")])
+    print_table([*rows, ["Pressure", f"{flame['pressure_kpa']:.1f} kPa"]])
+    click.echo()
+    species = ([name, figure(ppm, 1)] for name, ppm in flame["wet_ppm"].items())
+    print_table(species, ["Species", "ppm, wet"], right=[1])
