@@ -31,12 +31,12 @@ class AlarmSettings(Table):
     quantity: Annotated[str, AfterValidator(lambda name: find_quantity(name).name)] | None = None
     above: Limit | None = None
     below: Limit | None = None
-    deadband: float = Field(0.0, ge=0)
-    delay_s: float = Field(0.0, ge=0)
-    off_delay_s: float = Field(0.0, ge=0)
+    deadband: float = Field(default=0.0, ge=0)
+    delay_s: float = Field(default=0.0, ge=0)
+    off_delay_s: float = Field(default=0.0, ge=0)
     when: Literal["firing", "always"] | None = None
     priority: Priority = "medium"
-    message: str | None = Field(None, max_length=500)
+    message: str | None = Field(default=None, max_length=500)
     enabled: bool = True
 
     @property

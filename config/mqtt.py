@@ -8,19 +8,19 @@ from .table import RelativePath, Secret, Table
 
 
 class MqttSettings(Table):
-    host: str = Field("127.0.0.1", min_length=1)
-    port: int | None = Field(None, ge=1, le=65535)  # 1883, or 8883 with TLS
+    host: str = Field(default="127.0.0.1", min_length=1)
+    port: int | None = Field(default=None, ge=1, le=65535)  # 1883, or 8883 with TLS
     username: str | None = None
     password: Secret | None = None
     tls: bool = False
     ca_file: RelativePath | None = None
     cert_file: RelativePath | None = None
     key_file: RelativePath | None = None
-    keepalive_s: int = Field(30, ge=2, le=3600)
+    keepalive_s: int = Field(default=30, ge=2, le=3600)
     readings: bool = True
     home_assistant: bool = False
-    home_assistant_prefix: str = Field("homeassistant", pattern=r"^[A-Za-z0-9_/-]+$")
-    home_assistant_delay_s: float = Field(5.0, ge=0, le=600)
+    home_assistant_prefix: str = Field(default="homeassistant", pattern=r"^[A-Za-z0-9_/-]+$")
+    home_assistant_delay_s: float = Field(default=5.0, ge=0, le=600)
 
     @property
     def encrypted(self) -> bool:

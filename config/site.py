@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
-from pydantic import AfterValidator, Field, ValidationInfo, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from ..analysis.errors import OrsatError, did_you_mean
 from .alarm import AlarmSettings
-from .analyzer import AnalyzerSettings
+from .analyzer import AnalyzerSettings, group_by_link
 from .boiler import BoilerSettings
+from .fuels import site_boilers
 from .language import Language
 from .mqtt import MqttSettings
 from .storage import StorageSettings
@@ -47,10 +48,10 @@ class Site(Table):
     storage: StorageSettings = Field({}, validate_default=True)
     mqtt: MqttSettings | None = None
     web: WebSettings | None = None
-    fuels: dict[Name, dict[str, Any]] = {}
-    boilers: dict[Name, BoilerSettings] = {}
-    analyzers: dict[Name, AnalyzerSettings] = {}
-    alarms: dict[Name, AlarmSettings] = {}
+    fuels: dict[Name, dict[str, Any]] = Field(default_factory=dict)
+    boilers: dict[Name, BoilerSettings] = Field(default_factory=dict)
+    analyzers: dict[Name, AnalyzerSettings] = Field(default_factory=dict)
+    alarms: dict[Name, AlarmSettings] = Field(default_factory=dict)
 
     @property
     def id(self) -> str:
@@ -82,7 +83,8 @@ class Site(Table):
 
     def description(self) -> dict[str, Any]:
         """What a reader of the database needs to know of this site: no link, path or secret."""
-        analyzer_keys = {"boiler", "basis", "portable", "interval_s", "model", "serial_number"}
+        analyzer_keys = {"boiler", "basis", "portable", "interval_s", "stale_after_s"}
+        analyzer_keys |= {"model", "serial_number", "accuracy", "calibrated_on", "calibration_due"}
         return self.model_dump(
             mode="json",
             exclude_none=True,
@@ -95,7 +97,7 @@ class Site(Table):
         )
 
     @model_validator(mode="after")
-    def _names_refer_to_something(self, info: ValidationInfo) -> Self:
+    def _tables_fit_together(self) -> Self:
         references = [
             *((f"analyzers.{n}.boiler", self.boiler, a.boiler) for n, a in self.analyzers.items()),
             *((f"alarms.{n}.boiler", self.boiler, a.boiler) for n, a in self.alarms.items()),
@@ -107,6 +109,8 @@ class Site(Table):
                     look_up(name)
             except OrsatError as error:
                 raise ValueError(f"{key}: {error}") from None
+        site_boilers(self)
+        group_by_link(self.analyzers)
         return self
 
 

@@ -72,14 +72,16 @@ class AlarmBook:
         """End an alarm whose rule is gone. Nobody need acknowledge that."""
         if self._conditions.pop(key, None):
             cause = Cause(self.newest[key].priority, "alarm.removed", {"alarm": key[1]})
-            changes = self._said(cause) | {"active": False, "acknowledged": True}
-            self._follow(key, "cleared", time_ms, **changes)
+            said = self._said(cause)
+            self._follow(key, "cleared", time_ms, active=False, acknowledged=True, **said)
 
-    def acknowledge(self, key: Key, time_ms: int, user: str, comment: str | None) -> None:
+    def acknowledge(self, key: Key, time_ms: int, user: str | None, comment: str | None) -> None:
         if key in self.newest and not self.newest[key].acknowledged:
             self._follow(key, "acknowledged", time_ms, user, comment, acknowledged=True)
 
-    def shelve(self, key: Key, time_ms: int, until_ms: int, user: str, comment: str | None) -> None:
+    def shelve(
+        self, key: Key, time_ms: int, until_ms: int, user: str | None, comment: str | None
+    ) -> None:
         """Raise nothing until then. A time that has passed ends a shelving."""
         until_ms = min(max(until_ms, time_ms), time_ms + MAX_SHELVE_S * 1000)
         if key not in self.newest or self.newest[key].shelved_until_ms == until_ms:

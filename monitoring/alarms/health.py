@@ -37,6 +37,11 @@ class HealthJudge:
                 switches = {kind: Switch(kind, rule, book, name) for kind, rule in kinds.items()}
                 self._analyzers[name] = _Analyzer(settings.stale_after_s, switches, now_s)
 
+    def start_listening(self, now_s: float) -> None:
+        """Silence counts from now, however long the start-up took."""
+        for analyzer in self._analyzers.values():
+            analyzer.heard_s = now_s
+
     def reconsider(self) -> None:
         """The book has taken up states from elsewhere."""
         for analyzer in self._analyzers.values():

@@ -43,7 +43,7 @@ class Entry(NamedTuple):
 
 
 class Journal:
-    def __init__(self, path: Path, destinations: Sequence[Destination]) -> None:
+    def __init__(self, path: Path, to_broker: bool) -> None:
         self.error: str | None = None  # why the disk does not have everything
         self.dropped = 0
         self._path = path
@@ -52,7 +52,9 @@ class Journal:
         self._newest: dict[tuple[str, str], AlarmEvent] = {}
         self._unsaved_newest: dict[tuple[str, str], AlarmEvent] = {}
         self._end = self._saved_end = 0
-        self._delivered: dict[Destination, int] = dict.fromkeys(destinations, 0)
+        self._delivered: dict[Destination, int] = {"database": 0}
+        if to_broker:
+            self._delivered["broker"] = 0
         self._load()
 
     def newest(self) -> dict[tuple[str, str], AlarmEvent]:
@@ -72,7 +74,9 @@ class Journal:
                 self.dropped += 1
             self._save()
 
-    def waiting(self, destination: Destination, after: int = 0, most: int = 500) -> list[Entry]:
+    def waiting(
+        self, destination: Destination, after: int = 0, most: int = MAX_WAITING_EVENTS
+    ) -> list[Entry]:
         """The oldest events that the destination has not confirmed, past position `after`."""
         with self._lock:
             count = min(self._end - max(after, self._delivered[destination]), len(self._waiting))

@@ -1,0 +1,1 @@
+"""The parts of `orsat demo`: a broker, a simulated boiler room and a live screen."""

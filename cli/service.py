@@ -1,0 +1,54 @@
+"""The daemon with what it may not import itself: inspections and the dashboard."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import datetime
+from pathlib import Path
+
+from ..analysis.errors import OrsatError
+from ..config.site import Site, load_site
+from ..inspection.due import inspections_due
+from ..monitoring.alarms.book import Cause
+from ..monitoring.alarms.rules import site_rules
+from ..monitoring.daemon import Daemon
+from ..monitoring.reviews import Findings, Review
+from ..storage.database import Database
+
+
+def _overdue_inspections(site: Site, database: Database) -> Findings:
+    causes: dict[str, dict[str, Cause]] = {boiler: {} for boiler in site.boilers}
+    for due in inspections_due(site, database, datetime.now(site.zone).date()):
+        if due.overdue:
+            said: dict[str, str | float] = {"rules": due.rules, "due_on": str(due.due_on)}
+            causes[due.boiler][due.rules] = Cause("low", "alarm.inspection-overdue", said)
+    return causes.items()
+
+
+REVIEWS = (Review("inspection-overdue-", 0, 60, _overdue_inspections),)
+
+
+def load_service_site(site_file: Path) -> Site:
+    """The site, with its alarm rules and rule packs checked as well."""
+    site = load_site(site_file)
+    try:
+        site_rules(site)
+        inspections_due(site, None, datetime.now(site.zone).date())
+    except OrsatError as error:
+        raise OrsatError(f"{site_file}: {error}") from None
+    return site
+
+
+@contextmanager
+def running_service(site: Site, record: Path | None = None) -> Iterator[tuple[Daemon, str | None]]:
+    """The started daemon, and its dashboard's address if it has one."""
+    with ExitStack() as stack:
+        daemon = stack.enter_context(Daemon(site, REVIEWS, record))
+        if site.web is None:
+            yield daemon, None
+            return
+        from ..web.server import Dashboard  # a daemon with no dashboard does not pay for it
+
+        dashboard = Dashboard(site, daemon.health)
+        dashboard.start()
+        stack.callback(dashboard.stop)
+        yield daemon, dashboard.url

@@ -1,0 +1,1 @@
+"""Publishing status, readings and alarm events to an MQTT broker."""

@@ -1,0 +1,70 @@
+"""Alarms that come from looking over the stored record now and then."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from ..analysis.errors import OrsatError
+from ..config.site import Site
+from ..storage.database import Database, open_database
+from ..storage.errors import DatabaseAway
+from .alarms.book import Cause
+from .alarms.desk import AlarmDesk
+from .clock import now_ms
+
+log = logging.getLogger(__name__)
+
+_RETRY_S = 10.0
+
+Findings = Iterable[tuple[str, Mapping[str, Cause]]]  # a boiler, and all that is wrong with it
+
+
+class Review(NamedTuple):
+    prefix: str  # of the alarms' names
+    first_after_s: float
+    every_s: float
+    find: Callable[[Site, Database], Findings]
+
+
+class Reviewer:
+    def __init__(self, site: Site, desk: AlarmDesk, reviews: Sequence[Review]) -> None:
+        self._site = site
+        self._desk = desk
+        self._reviews = reviews
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="reviews", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._thread.join(1)
+
+    @property
+    def alive(self) -> bool:
+        return self._thread.is_alive()
+
+    def _run(self) -> None:
+        due_s = {review: time.monotonic() + review.first_after_s for review in self._reviews}
+        while not self._stopping.wait(0.5):
+            for review in [review for review in due_s if due_s[review] <= time.monotonic()]:
+                wait_s = review.every_s
+                try:
+                    self._hold(review)
+                except DatabaseAway:
+                    wait_s = _RETRY_S
+                except Exception as error:
+                    unexpected = not isinstance(error, OrsatError)
+                    log.error("No %s* alarms: %s", review.prefix, error, exc_info=unexpected)
+                due_s[review] = time.monotonic() + wait_s
+
+    def _hold(self, review: Review) -> None:
+        with open_database(self._site) as database:
+            for boiler, causes in review.find(self._site, database):
+                if self._stopping.is_set():
+                    return
+                with self._desk.turn() as alarms:
+                    alarms.review(boiler, review.prefix, causes, now_ms())
