@@ -49,8 +49,8 @@ def say(key: str, /, **blanks: Blank) -> Text:
 
 
 def listed(texts: Iterable[Text], separator: str = ", ") -> Text:
-    unique = list(dict.fromkeys(texts))
-    return Text(**{lang: separator.join(text[lang] for text in unique) for lang in LANGUAGES})
+    parts = list(texts)
+    return Text(**{lang: separator.join(text[lang] for text in parts) for lang in LANGUAGES})
 
 
 def verbatim(text: str) -> Text:

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from math import isfinite
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import PlainValidator, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from ...config.inspection import one_or_more
 from ...config.table import Table
@@ -32,7 +32,7 @@ def _edge(given: Any) -> float | date:
     raise ValueError("should be a number or a date, with no quotes")
 
 
-Edge = Annotated[float | date, PlainValidator(_edge)]
+Edge = Annotated[float | date, BeforeValidator(_edge)]
 
 
 class Test(Table):

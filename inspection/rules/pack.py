@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, StrictBool, StrictFloat, model_validator
 
+from ...analysis.emissions import POLLUTANTS
 from ...analysis.errors import OrsatError, did_you_mean
 from ...analysis.quantities import find_quantity
 from ...config.inspection import SHIPPED_RULES
@@ -196,7 +197,9 @@ class Pack(Table):
         if name in RANGED_FACTS:
             kind = RANGED_FACTS[name]
             if test.one_of or not all(isinstance(edge, kind) for edge in test.edges.values()):
-                raise ValueError(f"{name} takes a range of {'dates' if kind is date else 'numbers'}")
+                raise ValueError(
+                    f"{name} takes a range of {'dates' if kind is date else 'numbers'}"
+                )
         elif name not in self.choices:
             hint = did_you_mean(name, [*self.choices, *RANGED_FACTS])
             raise ValueError(f"unknown fact '{name}'{hint}")
@@ -230,6 +233,9 @@ class Pack(Table):
             raise ValueError("two checks have the same id")
         if not self.siegert and any(check.figure == "siegert_loss_pct" for check in self.checks):
             raise ValueError("siegert_loss_pct needs [[siegert]] rows with the coefficients")
+        by_volume = {f"{pollutant}_mg_nm3" for pollutant in POLLUTANTS}
+        if not self.reference_o2 and any(check.figure in by_volume for check in self.checks):
+            raise ValueError("a limit in mg/Nm³ needs [[reference_o2]] rows")
         return self
 
 

@@ -30,6 +30,18 @@ class Situation:
     def known(self) -> dict[str, Fact]:
         return {**self.pack.assume, **self.given}
 
+    @property
+    def day(self) -> date:
+        return _day(self.given, "date")
+
+    @property
+    def may_be_in_scope(self) -> bool:
+        scope = self.pack.scope
+        return scope is None or any(map(scope.applies, self.possibilities([scope])))
+
+    def on(self, day: date) -> "Situation":
+        return Situation(self.pack, {**self.given, "date": day})
+
     def possibilities(self, rows: Iterable[Row], *also: str) -> list[dict[str, Fact]]:
         """The known facts, completed in every way that `rows` can tell apart."""
         edges: dict[str, set[float | date]] = {name: set() for name in also}
@@ -76,7 +88,7 @@ class Situation:
 
     def _built_on(self, age_years: float) -> date:
         days = min(max(age_years, 0), 500) * _DAYS_PER_YEAR
-        return _day(self.given, "date") - timedelta(days=round(days))
+        return self.day - timedelta(days=round(days))
 
     def _values(self, name: str, edges: set[float | date]) -> list[Fact]:
         if name == "fuel_class":
@@ -84,13 +96,15 @@ class Situation:
         if name in self.pack.choices:
             return list(self.pack.choices[name])
         if name == "commissioned_on":
-            today = _day(self.given, "date")
-            days = {e + timedelta(step) for e in edges if isinstance(e, date) for step in (-1, 0, 1)}
-            return list(sorted({today, *(day for day in days if day < today)}))
+            today = self.day
+            days = {
+                e + timedelta(step) for e in edges if isinstance(e, date) for step in (-1, 0, 1)
+            }
+            return sorted({today, *(day for day in days if day < today)})
         low, high = self._power_range_kw(name)
         powers = [edge for edge in edges if isinstance(edge, float)]
         near = {kw for e in powers for kw in (nextafter(e, -inf), e, nextafter(e, inf))}
-        return list(sorted({low, high, *(kw for kw in near if low < kw < high)}))
+        return sorted({low, high, *(kw for kw in near if low < kw < high)})
 
     def _power_range_kw(self, name: str) -> tuple[float, float]:
         output_kw, input_kw = self.given.get("rated_kw"), self.given.get("rated_input_kw")

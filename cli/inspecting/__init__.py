@@ -1,0 +1,1 @@
+"""What `orsat inspect` and `orsat records` are made of."""

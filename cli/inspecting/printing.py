@@ -1,0 +1,138 @@
+"""A record on the terminal, and as a PDF with its JSON beside it."""
+
+import os
+import textwrap
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+from ...analysis.errors import OrsatError
+from ...config.language import LANGUAGES, Language, Translator
+from ...inspection.record import Note, Point, Record
+from ...inspection.wording import amount, check_limit, check_remarks, check_result, check_value
+from ..output import note, print_json, print_table
+
+pdf_option = click.option(
+    "--pdf",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write the report here, and the record beside it as JSON.",
+)
+language_option = click.option(
+    "--lang",
+    "language",
+    type=click.Choice(LANGUAGES),
+    help="Of the report; else the site's, or en.",
+)
+
+_COLOURS = {"pass": "green", "fail": "red", "incomplete": "yellow"}
+_RECORD_START = b'{\n  "verdict": '
+_COLUMNS = 100
+_WORDS = Translator("en")
+
+
+def check_report_path(pdf: Path, inputs: Iterable[Path]) -> None:
+    """Before anything is measured or stored. Only an earlier report may be written over."""
+    if pdf.suffix.lower() == ".json":
+        raise OrsatError(f"{pdf}: the JSON goes beside the report; name the report .pdf")
+    if not (pdf.parent.is_dir() and os.access(pdf.parent, os.W_OK)):
+        raise OrsatError(f"{pdf}: the folder does not exist or cannot be written to")
+    for path, start in ((pdf, b"%PDF"), (pdf.with_suffix(".json"), _RECORD_START)):
+        if path.is_file():
+            with path.open("r+b") as file:  # also fails now if a viewer has it locked
+                found = file.read(len(start))
+            if found not in (b"", start) or any(p.exists() and path.samefile(p) for p in inputs):
+                raise OrsatError(
+                    f"{path} is no earlier report and would be overwritten; choose another --pdf"
+                )
+
+
+def write_report(record: Record, pdf: Path, language: Language) -> None:
+    from ...inspection.report.pdf import has_unprintable_text, render_pdf  # slow to import
+
+    beside = pdf.with_suffix(".json")
+    beside.write_bytes(record.model_dump_json(indent=2).encode() + b"\n")
+    pdf.write_bytes(render_pdf(record, language))
+    note(f"wrote {pdf} and {beside}")
+    if has_unprintable_text(record):
+        note("the report's font lacks some characters; they are printed as [U+code]")
+
+
+def print_paragraph(text: str, bullet: str = "") -> None:
+    wrapper = textwrap.TextWrapper(_COLUMNS, bullet, " " * len(bullet), break_on_hyphens=False)
+    for line in wrapper.wrap(text):
+        print_table([[line]])  # which keeps a file's text from driving the terminal
+
+
+def print_record(record: Record, as_json: bool) -> None:
+    if as_json:
+        print_json(record.model_dump(mode="json"))
+        return
+    print_paragraph(f"{record.rules.title.en}, {_WORDS.datetime(record.time)}")
+    for point in record.points:
+        _print_point(point)
+    _print_checks(record)
+    for title, notes in (
+        ("Remarks", record.warnings),
+        ("Advice", record.advice),
+        ("Assumptions", record.assumptions),
+    ):
+        _print_notes(title, notes, record)
+    if record.previous:
+        click.secho(f"\nSince {record.previous.date}", bold=True)
+        for change in record.previous.changes.values():
+            then, now = (
+                amount(_WORDS, v.value, v.decimals, v.unit) for v in (change.before, change.now)
+            )
+            print_paragraph(f"{change.now.label.en}: {then} to {now}", "- ")
+    click.secho(f"\n{record.verdict.upper()}", fg=_COLOURS[record.verdict], bold=True)
+    print_paragraph(record.summary.en)
+    for due in record.next_due:
+        print_paragraph(f"Due {due.due_on}: {due.label.en}")
+    needs = (part.needs for part in (*record.checks, *record.warnings))
+    if options := dict.fromkeys(option for options in needs for option in options):
+        print_paragraph(f"To complete it, give {', '.join(options)}")
+
+
+def _print_point(point: Point) -> None:
+    click.echo()
+    print_paragraph(f"{point.label.en.capitalize()}: {point.description.en}")
+    print_table(
+        (
+            f"  {v.label.en}",
+            amount(_WORDS, v.value, v.decimals, v.unit, v.uncertainty),
+            v.basis or "",
+        )
+        for v in (point.measured | point.results).values()
+    )
+
+
+def _print_checks(record: Record) -> None:
+    if not record.checks:
+        return
+    click.echo()
+    names = [
+        check.label.en
+        + (f" ({record.points[check.point].label.en})" if len(record.points) > 1 else "")
+        for check in record.checks
+    ]
+    rows = [
+        (name, check_value(_WORDS, check), check_limit(_WORDS, check), check_result(_WORDS, check))
+        for name, check in zip(names, record.checks, strict=True)
+    ]
+    print_table(rows, ("Check", "Value", "Limit", "Result"), right=(1, 2))
+    for name, check in zip(names, record.checks, strict=True):
+        if remarks := check_remarks(_WORDS, check):
+            print_paragraph(f"{name}: {' '.join(remarks)}", "- ")
+
+
+def _print_notes(title: str, notes: list[Note], record: Record) -> None:
+    if notes:
+        click.secho(f"\n{title}", bold=True)
+    for one in notes:
+        point = (
+            record.points[one.point] if one.point is not None and len(record.points) > 1 else None
+        )
+        options = f" [{', '.join(one.needs)}]" if one.needs else ""
+        text = (f"{point.label.en}: " if point else "") + one.text.en + options
+        print_paragraph(text, "! " if one.prevents_pass else "- ")

@@ -1,0 +1,35 @@
+"""Gathering what is known of a boiler into the facts that a pack asks for."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from ...analysis.errors import OrsatError
+from ...analysis.fuel import Fuel
+from ...config.boiler import BoilerSettings
+from ...config.inspection import InspectionSettings
+from .conditions import Fact
+from .fuel_class import guessed_class, shipped_class
+from .pack import FUEL_CLASSES, Pack
+from .possibilities import Situation
+
+
+def situation_of(pack: Pack, boiler: BoilerSettings, fuel: Fuel, day: date) -> Situation:
+    """Facts that only the boiler's other packs ask for are left out."""
+    settings = boiler.inspection or InspectionSettings()
+    stated = {name: value for name, value in settings.facts.items() if name in pack.choices}
+    for name, value in stated.items():
+        pack.check_fact(name, value)
+    facts: Mapping[str, Fact | None] = {
+        "fuel_class": shipped_class(fuel) or guessed_class(fuel),
+        "rated_kw": boiler.rated_kw,
+        "rated_input_kw": settings.rated_input_kw,
+        "condensing": boiler.condensing if "condensing" in boiler.model_fields_set else None,
+        "commissioned_on": settings.commissioned_on,
+        **stated,
+        "fuel_kind": fuel.kind,
+        "date": day,
+    }
+    if facts["fuel_class"] not in (None, *FUEL_CLASSES[fuel.kind]):
+        choices = ", ".join(FUEL_CLASSES[fuel.kind])
+        raise OrsatError(f"{fuel.name} is a {fuel.kind}, so fuel_class is one of {choices}")
+    return Situation(pack, {name: fact for name, fact in facts.items() if fact is not None})
