@@ -40,9 +40,9 @@ class InspectionSettings(Table):
 
     rules: Annotated[
         tuple[Annotated[str, AfterValidator(_pack_name_or_file)], ...], BeforeValidator(one_or_more)
-    ] = Field((DEFAULT_RULES,), min_length=1)
+    ] = Field(default=(DEFAULT_RULES,), min_length=1)
     commissioned_on: date | None = None
-    rated_input_kw: float | None = Field(None, gt=0)
-    facts: dict[str, StrictBool | str] = {}
+    rated_input_kw: float | None = Field(default=None, gt=0)
+    facts: dict[str, StrictBool | str] = Field(default_factory=dict)
     last_on: date | None = None  # an inspection that is not in the database
-    interval_months: int | None = Field(None, ge=1, le=600)  # replaces the packs' intervals
+    interval_months: int | None = Field(default=None, ge=1, le=600)  # replaces the packs' intervals

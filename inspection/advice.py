@@ -7,14 +7,14 @@ from .measurement import Measurement
 from .record import Note
 from .text import Blank, Number, say
 
-USUAL_EXCESS_AIR_PCT = {"gas": 15, "liquid": 20, "solid": 60}
+_USUAL_EXCESS_AIR_PCT = {"gas": 15, "liquid": 20, "solid": 60}
 _CONDENSING_EXCESS_AIR_PCT = 35
 _WORTH_SAYING_POINTS = 0.5
 _LEAST_EXCESS_AIR_PCT = 5
 _HIGH_CO_AIR_FREE_PPM = {"gas": 200, "liquid": 200, "solid": 1500}
 _HOT_FLUE_C = 220
 _CONDENSING_FLUE_C = 80
-_ROOM_CO_ABNORMAL_PPM, _ROOM_CO_DANGER_PPM = 10, 50  # those of the French yearly service
+_ROOM_CO_ABNORMAL_PPM = 10  # as in the French yearly service
 
 
 def advise(points: list[Measurement], condensing: bool) -> list[Note]:
@@ -24,7 +24,7 @@ def advise(points: list[Measurement], condensing: bool) -> list[Note]:
         if point.taken.phase != "before":
             for key, blanks in _findings(point.figures, condensing):
                 text = say(f"report.advice.{key.replace('-', '_')}", **blanks)
-                about = None if key.startswith("room") else point.index
+                about = None if key == "room-co" else point.index
                 notes.setdefault(key, Note(id=key, text=text, point=about))
     return list(notes.values())
 
@@ -32,13 +32,12 @@ def advise(points: list[Measurement], condensing: bool) -> list[Note]:
 def _findings(figures: Figures, condensing: bool) -> Iterator[tuple[str, dict[str, Blank]]]:
     kind, number = figures.fuel.kind, figures.number
     if (room_ppm := number("room_co_ppm")) >= _ROOM_CO_ABNORMAL_PPM:
-        key = "room-co-danger" if room_ppm >= _ROOM_CO_DANGER_PPM else "room-co"
-        yield key, {"value": Number(room_ppm, 0)}
+        yield "room-co", {"value": Number(room_ppm, 0)}
     high_co = number("co_air_free_ppm") > _HIGH_CO_AIR_FREE_PPM[kind]
     if high_co:
         yield "high-co", {"value": Number(number("co_air_free_ppm"), 0)}
     excess_pct = number("excess_air_pct")
-    usual_pct = max(USUAL_EXCESS_AIR_PCT[kind], _CONDENSING_EXCESS_AIR_PCT if condensing else 0)
+    usual_pct = max(_USUAL_EXCESS_AIR_PCT[kind], _CONDENSING_EXCESS_AIR_PCT if condensing else 0)
     if excess_pct < _LEAST_EXCESS_AIR_PCT:
         yield "little-air", {"value": Number(excess_pct, 1)}
     elif excess_pct > usual_pct and not high_co and number("co_air_free_ppm") >= 0:

@@ -60,7 +60,7 @@ def inspections_due(site: Site, database: Database | None, today: date) -> list[
             last_on, due = _next(site, database, boiler, situations.get(rules), latest.get(rules))
             overdue = due is not None and due.due_on < today
             label = due.label if due else say("report.due.none")
-            dues.append(Due(boiler, rules, due and due.due_on, overdue, last_on, label))
+            dues.append(Due(boiler, rules, due.due_on if due else None, overdue, last_on, label))
     return sorted(dues, key=lambda due: due.due_on or date.max)
 
 
@@ -73,7 +73,7 @@ def _next(
 ) -> tuple[date | None, NextDue | None]:
     """The day of the last inspection, and what follows from it."""
     settings = site.boiler(boiler).inspection or InspectionSettings()
-    stored_on = entry and datetime.fromtimestamp(entry.time_ms / 1000, site.zone).date()
+    stored_on = datetime.fromtimestamp(entry.time_ms / 1000, site.zone).date() if entry else None
     last_on = max(filter(None, (stored_on, settings.last_on)), default=None)
     if database and entry and last_on == stored_on and (entry.verdict == "fail" or not situation):
         return last_on, next(iter(read_record(database, entry.id).next_due), None)

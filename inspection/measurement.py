@@ -36,7 +36,8 @@ class Taken:
     @property
     def label(self) -> Text:
         parts = [say(f"report.point.{part}") for part in (self.load, self.phase) if part]
-        return listed(parts) if parts else say("report.point.plain")
+        text = listed(parts) if parts else say("report.point.plain")
+        return Text(**{language: words.capitalize() for language, words in text})
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,7 @@ def description(taken: Taken, zone: tzinfo) -> Text:
 
 def trace(log: Log, stretch: Stretch) -> Trace:
     first, last = stretch.rows[[0, -1]]
-    around = int(np.clip(4 * len(stretch.rows), *_CONTEXT_ROWS))
+    around = int(np.clip(2 * len(stretch.rows), *_CONTEXT_ROWS))
     rows = np.arange(max(first - around, 0), min(last + around + 1, len(log.time_ms)))
     reach_ms = 2000 * around * log.cadence_s  # leaves out other visits
     times = log.time_ms[rows]

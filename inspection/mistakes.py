@@ -16,8 +16,11 @@ from .stretch import Stretch
 from .text import Blank, Number, listed, say
 from .windows import TOLERANCES
 
-DILUTED_ABOVE_O2_PCT = {"gas": 12.0, "liquid": 12.0, "solid": 16.0}
+_ROOM_CO_DANGER_PPM = 50  # as in the French yearly service
+_DILUTED_ABOVE_O2_PCT = {"gas": 12.0, "liquid": 12.0, "solid": 16.0}
 _CO2_MISMATCH_PCT = 1.0
+_USUAL_CALIBRATION_MONTHS = 12
+_VERY_HIGH_CO_PPM = {"gas": 1000, "liquid": 1000, "solid": 4000}  # air-free
 _CELLS = ("co_ppm", "no_ppm", "nox_ppm")
 _PEAK_RISE_PPM, _PEAK_FACTOR = 100, 2
 
@@ -56,8 +59,12 @@ def _of_values(situation: Situation, point: Measurement) -> Iterator[Note]:
     figures = point.figures
     if figures.status != "ok":
         yield warning("probe-in-air" if figures.status == "off" else "impossible", True)
+    if (room_ppm := figures.number("room_co_ppm")) >= _ROOM_CO_DANGER_PPM:
+        yield warning("room-co-danger", True, value=Number(room_ppm, 0))
+    if (co_ppm := figures.number("co_air_free_ppm")) > _VERY_HIGH_CO_PPM[figures.fuel.kind]:
+        yield warning("very-high-co", value=Number(co_ppm, 0))
     o2_pct = figures.number("o2_dry_pct")
-    if o2_pct > DILUTED_ABOVE_O2_PCT[figures.fuel.kind]:
+    if o2_pct > _DILUTED_ABOVE_O2_PCT[figures.fuel.kind]:
         yield warning("diluted", o2=Number(o2_pct, 1))
     co2_pct, expected_pct = figures.number("co2_pct"), figures.number("co2_dry_pct")
     if abs(co2_pct - expected_pct) > _CO2_MISMATCH_PCT:
@@ -114,7 +121,15 @@ def _of_co(log: Log, stretch: Stretch, zone: tzinfo) -> Iterator[Note]:
 
 
 def calibration_warnings(pack: Pack, subject: Subject, day: date) -> list[Note]:
-    ends = [subject.calibration_due] if subject.calibration_due else []
-    if subject.calibrated_on and (not ends or pack.procedure.source):
-        ends.append(add_months(subject.calibrated_on, pack.procedure.calibration_months))
-    return [warning("calibration-expired", date=min(ends))] if ends and min(ends) < day else []
+    """The certificate's own date counts, and so does a term that the rules set."""
+    due, last, months = (
+        subject.calibration_due,
+        subject.calibrated_on,
+        pack.procedure.calibration_months,
+    )
+    if due and due < day:
+        return [warning("calibration-expired", date=due)]
+    months = months or (None if due else _USUAL_CALIBRATION_MONTHS)
+    if last and months and add_months(last, months) < day:
+        return [warning("calibration-old", date=last, months=months)]
+    return []

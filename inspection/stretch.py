@@ -107,7 +107,8 @@ def _preferred(log: Log, steady: Mask, average: Windows, demand: Demand, load: L
         return chosen
     wanted = {"low": loads.min(), "part": (loads.min() + loads.max()) / 2}.get(load or "")
     distance = abs(load_pct - (loads.max() if wanted is None else wanted))
-    return chosen & (distance <= np.nanmin(distance[chosen]) + _SAME_LOAD_PCT)
+    near: Mask = distance <= np.nanmin(distance[chosen]) + _SAME_LOAD_PCT
+    return chosen & near
 
 
 def _late_in_longest_spell(preferred: Mask, steady: Mask) -> Mask:

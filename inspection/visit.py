@@ -8,6 +8,7 @@ from ..analysis.errors import OrsatError
 from ..analysis.fuel import Fuel
 from ..analysis.ostwald import Triangle, ostwald_triangle
 from ..config.boiler import BoilerSettings
+from ..config.inspection import InspectionSettings
 from .advice import advise
 from .assumptions import assumptions, exemptions, fact_value
 from .figures import Method
@@ -96,7 +97,7 @@ def inspect(
 
 
 def _situation(visit: Visit, time: datetime) -> Situation:
-    built_on = visit.settings.inspection and visit.settings.inspection.commissioned_on
+    built_on = (visit.settings.inspection or InspectionSettings()).commissioned_on
     if built_on and built_on > time.date():
         raise OrsatError(f"the boiler was commissioned on {built_on}, after this inspection")
     return situation_of(visit.pack, visit.settings, visit.method.boiler.fuel, time.date())
@@ -113,7 +114,7 @@ def _next_due(
 ) -> list[NextDue]:
     if verdict == "fail":
         return [after_failure(situation, {c.id for c in checks if c.result == "fail"})]
-    own_months = visit.settings.inspection and visit.settings.inspection.interval_months
+    own_months = (visit.settings.inspection or InspectionSettings()).interval_months
     return after_pass(situation, own_months) if verdict == "pass" else []
 
 

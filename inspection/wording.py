@@ -31,9 +31,14 @@ def check_limit(words: Translator, check: CheckResult) -> str:
     return _SPACE.join(filter(None, [SIGNS[check.relation], limit, check.unit]))
 
 
+def is_only_recorded(check: CheckResult) -> bool:
+    return check.result == "pass" and check.limit is None
+
+
 def check_result(words: Translator, check: CheckResult) -> str:
-    recorded = check.result == "pass" and check.limit is None
-    return words.text("report.recorded" if recorded else f"report.verdict.{check.result}")
+    return words.text(
+        "report.recorded" if is_only_recorded(check) else f"report.verdict.{check.result}"
+    )
 
 
 def check_remarks(words: Translator, check: CheckResult) -> list[str]:

@@ -89,14 +89,14 @@ def print_record(record: Record, as_json: bool) -> None:
     print_paragraph(record.summary.en)
     for due in record.next_due:
         print_paragraph(f"Due {due.due_on}: {due.label.en}")
-    needs = (part.needs for part in (*record.checks, *record.warnings))
+    needs = [check.needs for check in record.checks] + [one.needs for one in record.warnings]
     if options := dict.fromkeys(option for options in needs for option in options):
         print_paragraph(f"To complete it, give {', '.join(options)}")
 
 
 def _print_point(point: Point) -> None:
     click.echo()
-    print_paragraph(f"{point.label.en.capitalize()}: {point.description.en}")
+    print_paragraph(f"{point.label.en}: {point.description.en}")
     print_table(
         (
             f"  {v.label.en}",

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click import option
 
 from ...acquisition.files.options import FileOptions
 from ...analysis.errors import OrsatError
@@ -23,9 +24,8 @@ from .printing import language_option, pdf_option
 _DAY: dict[str, Any] = {"type": click.DateTime(["%Y-%m-%d"]), "metavar": "DATE"}
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _NUMBER: dict[str, Any] = {"metavar": "NUMBER"}
-option = click.option
 
-_OPTIONS = (
+_OPTIONS: tuple[Callable[..., Any], ...] = (
     click.argument("files", metavar="[FILE]...", nargs=-1, type=_FILE),
     option("--rules", metavar="PACK", help="A name from `orsat rules`, or a TOML file."),
     option("--site", "site_file", type=_FILE, help="A site file; the inspection is then stored."),
@@ -128,7 +128,8 @@ class Request:
     def of(cls, options: dict[str, Any]) -> "Request":
         named = [f"{name}={options[name]}" for name in VALUE_OPTIONS if options[name] is not None]
         others = {name: value for name, value in options.items() if name not in VALUE_OPTIONS}
-        return cls(**others | {"values": (*named, *options["values"])})
+        others["values"] = (*named, *options["values"])
+        return cls(**others)
 
     @property
     def is_live(self) -> bool:

@@ -43,7 +43,7 @@ def setting_of(request: Request) -> Setting:
     site = load_site(request.site_file) if request.site_file else None
     boiler_id = _boiler_id(request, site) if site else request.boiler or ""
     analyzer_id, instrument = _analyzer(request, site, boiler_id)
-    zone = request.file_options.zone or (site and site.zone)
+    zone = request.file_options.zone or (site.zone if site else None)
     now = datetime.now(UTC).astimezone(zone)
     if site:
         boiler_situations(site, boiler_id, now.date())  # refuses a misspelt fact
@@ -53,7 +53,7 @@ def setting_of(request: Request) -> Setting:
             boiler = replace(boiler, fuel=find_fuel(request.fuel_name, known))
     else:
         boiler = Boiler(chosen_fuel(request.fuel_name, request.fuels_file))
-        settings = BoilerSettings(fuel=boiler.fuel.name)
+        settings = validate(BoilerSettings, {"fuel": boiler.fuel.name}, _COMMAND_LINE)
     pack = load_pack(request.rules or (settings.inspection or InspectionSettings()).rules[0])
     settings = _with_options(settings, request, pack)
     situation_of(pack, settings, boiler.fuel, now.date())  # refuses bad facts before any measuring

@@ -21,7 +21,7 @@ from ...config.language import Language, Translator
 from ..record import Note, Record
 from . import style, tables
 from .fonts import REGULAR, markup, register_fonts, unprintable
-from .plots import plots
+from .plots import plots, side_by_side
 from .style import BODY, BULLET, FINE_PRINT, HEADING, MARGIN, SMALL, WIDTH, layout, padding
 
 _FOOT = 10
@@ -41,7 +41,7 @@ def has_unprintable_text(record: Record) -> bool:
 
 
 def _build(
-    record: Record, words: Translator, pictures: Flowable | None, pages: int
+    record: Record, words: Translator, pictures: dict[str, bytes], pages: int
 ) -> tuple[bytes, int]:
     def footer(canvas: Canvas, document: BaseDocTemplate) -> None:
         canvas.setFont(REGULAR, SMALL.fontSize)
@@ -49,6 +49,7 @@ def _build(
         made = words.text(
             "report.footer", date=words.datetime(record.time), version=record.orsat_version
         )
+        made += f" · {words.text('report.field.record')} {record.id}" if record.id else ""
         page = words.text("report.page", page=document.page, pages=pages)
         canvas.drawString(MARGIN, MARGIN - _FOOT, made)
         canvas.drawRightString(MARGIN + WIDTH, MARGIN - _FOOT, page)
@@ -71,7 +72,7 @@ def _build(
     return output.getvalue(), document.page
 
 
-def _story(record: Record, words: Translator, pictures: Flowable | None) -> Iterator[Flowable]:
+def _story(record: Record, words: Translator, pictures: dict[str, bytes]) -> Iterator[Flowable]:
     def section(key: str, *parts: Flowable) -> list[Flowable]:
         return [Paragraph(words.text(f"report.section.{key}"), HEADING), *parts] if parts else []
 
@@ -88,7 +89,7 @@ def _story(record: Record, words: Translator, pictures: Flowable | None) -> Iter
     yield from section("warnings", *bullets(record.warnings))
     yield from section("values", *_descriptions(record, words), *tables.values(record, words))
     if pictures:
-        yield from (Spacer(0, 6), pictures)
+        yield from (Spacer(0, 6), side_by_side(pictures, words))
     if record.previous and record.previous.changes:
         yield from section("changes", tables.changes(record.previous, words))
     yield from section("advice", *bullets(record.advice))

@@ -24,7 +24,8 @@ _MOST_DOTS = 40
 _LEAST_SPAN = {"o2_pct": 1.0, "co2_pct": 1.0, "co_ppm": 20.0, "flue_temp_c": 10.0}
 
 
-def plots(record: Record, words: Translator) -> Flowable | None:
+def plots(record: Record, words: Translator) -> dict[str, bytes]:
+    """As PNG files, by their names in the catalogue."""
     traced = [point for point in record.points if point.samples and len(point.samples.time_ms) > 1]
     figures = {}
     if traced and (names := _plotted(traced)):
@@ -36,12 +37,15 @@ def plots(record: Record, words: Translator) -> Flowable | None:
     }
     if record.triangle and states:
         figures["triangle"] = triangle_figure(record.triangle, states, words.language, _SIZE_IN)
+    return {key: _png(figure) for key, figure in figures.items()}
+
+
+def side_by_side(pictures: dict[str, bytes], words: Translator) -> Flowable:
+    width, height = (72 * inches for inches in _SIZE_IN)
     cells = [
-        [Paragraph(words.text(f"report.plot.{key}"), SMALL), _picture(figure)]
-        for key, figure in figures.items()
+        [Paragraph(words.text(f"report.plot.{key}"), SMALL), Image(BytesIO(png), width, height)]
+        for key, png in pictures.items()
     ]
-    if not cells:
-        return None
     table = layout([cells], [WIDTH / 2] * len(cells))
     table.splitInRow, table.hAlign = 0, "LEFT"
     return table
@@ -53,10 +57,10 @@ def _dry(point: Point, gas: str) -> Value | None:
     return measured if measured and measured.basis == "dry" else point.results.get(f"{gas}_dry_pct")
 
 
-def _picture(figure: Figure) -> Image:
+def _png(figure: Figure) -> bytes:
     png = BytesIO()
     figure.savefig(png, format="png", dpi=_DPI)
-    return Image(png, *(72 * inches for inches in _SIZE_IN))
+    return png.getvalue()
 
 
 def _plotted(points: list[Point]) -> list[str]:

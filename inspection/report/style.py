@@ -23,7 +23,9 @@ BODY = ParagraphStyle("body", fontName=REGULAR, fontSize=8, leading=10.4, textCo
 SMALL = ParagraphStyle("small", BODY, fontSize=6.8, leading=8.7, textColor=HexColor(MUTED))
 FIGURE = ParagraphStyle("figure", BODY, alignment=TA_RIGHT)
 SMALL_RIGHT = ParagraphStyle("small right", SMALL, alignment=TA_RIGHT)
-BULLET = ParagraphStyle("bullet", BODY, leftIndent=9, spaceAfter=1.5, bulletFontName=REGULAR)
+BULLET = ParagraphStyle(
+    "bullet", BODY, leftIndent=10, spaceAfter=1.5, bulletFontName=REGULAR, bulletFontSize=8
+)
 FINE_PRINT = ParagraphStyle(
     "fine print", SMALL, leftIndent=14, spaceAfter=1, bulletFontName=REGULAR, bulletFontSize=6.8
 )
@@ -45,7 +47,7 @@ def aside(text: str) -> str:
     return f'<font size="{SMALL.fontSize}" color="{MUTED}">{text}</font>'
 
 
-def layout(rows: Sequence[Sequence[Any]], widths: Sequence[float], *more: Command) -> Table:
+def layout(rows: Sequence[list[Any]], widths: Sequence[float], *more: Command) -> Table:
     """Cells side by side, with no lines."""
     commands = [
         ("FONTNAME", (0, 0), (-1, -1), REGULAR),
@@ -58,7 +60,7 @@ def layout(rows: Sequence[Sequence[Any]], widths: Sequence[float], *more: Comman
     return Table(rows, colWidths=widths, style=commands, splitInRow=1)
 
 
-def ruled(rows: Sequence[Sequence[Paragraph]], widths: Sequence[float], *more: Command) -> Table:
+def ruled(rows: Sequence[list[Paragraph]], widths: Sequence[float], *more: Command) -> Table:
     """A table whose first row is its head."""
     table = layout(
         rows,

@@ -5,7 +5,14 @@ from reportlab.platypus import Flowable, Paragraph, Spacer, Table
 
 from ...config.language import Translator
 from ..record import CheckResult, Point, Previous, Record, Value
-from ..wording import amount, check_limit, check_remarks, check_result, check_value
+from ..wording import (
+    amount,
+    check_limit,
+    check_remarks,
+    check_result,
+    check_value,
+    is_only_recorded,
+)
 from .fonts import markup
 from .style import (
     BODY,
@@ -72,7 +79,17 @@ def checks(record: Record, words: Translator) -> Table:
     head = [
         Paragraph(words.text(f"report.column.{n}"), s) for n, s in zip(names, styles, strict=True)
     ]
-    rows = [head, *(_check_row(record, check, words) for check in record.checks)]
+    # With several load points, values that need only be recorded would fill the page twice.
+    brief = [
+        c for c in record.checks if is_only_recorded(c) and not c.notes and len(record.points) > 1
+    ]
+    rows = [head, *(_check_row(record, c, words) for c in record.checks if c not in brief)]
+    for source in dict.fromkeys(check.source for check in brief):
+        same = [check for check in brief if check.source == source]
+        rows.append(_check_row(record, same[0], words))
+        labels = "; ".join(dict.fromkeys(check.label[words.language] for check in same))
+        below = aside(words.text("report.see_below"))
+        rows[-1][:2] = Paragraph(markup(labels), BODY), Paragraph(below, FIGURE)
     widths = [WIDTH * share for share in (0.44, 0.19, 0.15, 0.155, 0.065)]
     return ruled(rows, widths, ("LEFTPADDING", (3, 0), (3, -1), 10))
 
@@ -83,7 +100,9 @@ def _check_row(record: Record, check: CheckResult, words: Translator) -> list[Pa
         name += aside(f" · {record.points[check.point].label[words.language]}")
     if remarks := check_remarks(words, check):
         name += f"<br/>{aside(markup(' '.join(remarks)))}"
-    result = coloured(f"<b>{check_result(words, check)}</b>", VERDICT_INK[check.result])
+    result = check_result(words, check)
+    if not is_only_recorded(check):
+        result = coloured(f"<b>{result}</b>", VERDICT_INK[check.result])
     return [
         Paragraph(name, BODY),
         Paragraph(check_value(words, check), FIGURE),

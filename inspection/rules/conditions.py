@@ -6,7 +6,7 @@ from datetime import date, datetime
 from math import isfinite
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from ...config.inspection import one_or_more
 from ...config.table import Table
@@ -72,7 +72,7 @@ class Test(Table):
 class Row(Table):
     """Something that applies when every test of `when` holds."""
 
-    when: dict[str, Test] = {}
+    when: dict[str, Test] = Field(default_factory=dict)
 
     def applies(self, facts: Facts) -> bool:
         return all(test.accepts(facts[name]) for name, test in self.when.items())

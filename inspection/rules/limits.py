@@ -24,7 +24,8 @@ def bound_of(pack: Pack, check: Check, facts: Facts) -> Bound | None:
     row = next((row for row in check.limits if row.applies(facts)), None)
     if row is None or not check.applies(facts):
         return None
-    source, notes = row.source or check.source, (row.note,) if row.note else ()
+    source = row.source or check.source
+    notes: tuple[Text, ...] = (row.note,) if row.note else ()
     if row.relation is None:
         return Bound(None, None, source, notes, row.unconfirmed)
     limit = getattr(row, row.relation)

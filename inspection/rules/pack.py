@@ -93,13 +93,13 @@ class Check(Row):
     limits: tuple[Limit, ...] = (Limit(),)  # the first that applies counts
     adjustments: tuple[Adjustment, ...] = ()  # every one that applies counts
     max_kw: float = Field(1e9, gt=0)  # caps the output in `per_log10_kw`
-    decimals: int | None = Field(None, ge=0, le=6)  # rounded half up before it is compared
+    decimals: int | None = Field(default=None, ge=0, le=6)  # rounded half up before it is compared
     deduct_uncertainty: bool = False
     beside: Figure | None = None
     optional: bool = False  # judged only if it was measured
     also_before: bool = False  # required before an adjustment too
     otherwise: Text | None = None  # said of a boiler that the check does not apply to
-    recheck_days: int | None = Field(None, ge=1, le=3660)
+    recheck_days: int | None = Field(default=None, ge=1, le=3660)
 
 
 class Scope(Row):
@@ -126,8 +126,8 @@ class Condition(Row):
 
 class Interval(Row):
     duty: str
-    months: int | None = Field(None, ge=1, le=600)
-    calendar_years: int | None = Field(None, ge=1, le=50)  # due by the end of that year
+    months: int | None = Field(default=None, ge=1, le=600)
+    calendar_years: int | None = Field(default=None, ge=1, le=50)  # due by the end of that year
 
     @model_validator(mode="after")
     def _one_length(self) -> Self:
@@ -139,7 +139,7 @@ class Interval(Row):
 class Duty(Table):
     label: Text
     source: str
-    first_within_days: int | None = Field(None, ge=1, le=3660)  # of commissioning
+    first_within_days: int | None = Field(default=None, ge=1, le=3660)  # of commissioning
 
 
 class Note(Row):
@@ -147,12 +147,12 @@ class Note(Row):
 
 
 class Procedure(Table):
-    average_s: float = Field(60, gt=0, le=86_400)
+    average_s: float = Field(default=60, gt=0, le=86_400)
     average_required: bool = False
-    wait_s: float = Field(0, ge=0, le=86_400)  # after the burner starts
+    wait_s: float = Field(default=0, ge=0, le=86_400)  # after the burner starts
     points: tuple[Load | Phase, ...] = ()
     actions_required: bool = False
-    calibration_months: int = Field(12, ge=1, le=120)
+    calibration_months: int | None = Field(default=None, ge=1, le=120)
     source: str | None = None
 
 
@@ -162,15 +162,17 @@ class Pack(Table):
     legal: bool = False
     sources: dict[str, Source]
     scope: Scope | None = None
-    facts: dict[Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")], OwnFact] = {}
-    assume: dict[str, StrictBool | str] = {}
+    facts: dict[Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")], OwnFact] = Field(
+        default_factory=dict
+    )
+    assume: dict[str, StrictBool | str] = Field(default_factory=dict)
     procedure: Procedure = Procedure()
     conditions: tuple[Condition, ...] = ()
     siegert: tuple[Siegert, ...] = ()
     reference_o2: tuple[ReferenceO2, ...] = ()
     not_yet_in_force: tuple[Row, ...] = ()
     checks: tuple[Check, ...] = Field(min_length=1, max_length=100)
-    duties: dict[str, Duty] = {}
+    duties: dict[str, Duty] = Field(default_factory=dict)
     intervals: tuple[Interval, ...] = ()
     notes: tuple[Note, ...] = ()
 

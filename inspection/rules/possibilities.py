@@ -1,6 +1,6 @@
 """Facts that nobody gave: every value they could take that a rule can tell apart."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import product
@@ -57,7 +57,7 @@ class Situation:
         completed = (known | dict(zip(unknown, v, strict=True)) for v in product(*unknown.values()))
         return [_with_age(facts) for facts in completed]
 
-    def deciding(self, possibilities: list[dict[str, Fact]], answers: list[Answer]) -> list[str]:
+    def deciding(self, possibilities: Sequence[Facts], answers: list[Answer]) -> list[str]:
         """The unknown facts whose value alone changes the answer."""
         unknown = [name for name in possibilities[0] if name not in {*self.known, "age_years"}]
 
@@ -115,7 +115,7 @@ class Situation:
         return _SMALLEST_KW, _LARGEST_KW
 
 
-def _day(facts: Mapping[str, Fact], name: str) -> date:
+def _day(facts: Facts, name: str) -> date:
     day = facts[name]
     assert isinstance(day, date)
     return day
