@@ -104,6 +104,8 @@ def _make_one_sound_file(file: Path, source_name: str) -> None:
 def _row_counts(database: Database) -> dict[str, int]:
     with database.connect() as connection:
         return {
-            table.name: connection.execute(select(func.count()).select_from(table)).scalar_one()
+            str(table.name): connection.execute(
+                select(func.count()).select_from(table)
+            ).scalar_one()
             for table in _COPIED
         }

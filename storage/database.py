@@ -55,7 +55,7 @@ class Database:
         try:
             with self.engine.connect() as connection:
                 yield connection
-        except (exc.DBAPIError, exc.TimeoutError, OverflowError, OSError) as error:
+        except (exc.DBAPIError, exc.TimeoutError, OverflowError, UnicodeError, OSError) as error:
             kind, cause = kind_and_cause(error)
             if kind in (DatabaseAway, DamagedDatabase):
                 self.engine.dispose()  # a node that answers but cannot serve is left for the next

@@ -109,6 +109,8 @@ def _server_engine(nodes: tuple[URL, ...]) -> Engine:
 def _connect(dialect: Dialect, node: URL) -> Any:
     try:
         arguments, options = dialect.create_connect_args(node)
+        if dialect.driver == "pymysql" and node.password:  # it would assume Latin-1
+            options = {**options, "password": node.password.encode()}
         return dialect.connect(
             *arguments, **(_DRIVER_OPTIONS.get(dialect.driver, {}) | {**options})
         )

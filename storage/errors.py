@@ -42,6 +42,7 @@ class SecondDaemon(DatabaseRefused):
 # MariaDB's error numbers, and PostgreSQL's SQLSTATE codes.
 _CONFLICTS = {1020, 1213, "40001", "40P01"}
 _REFUSALS = {1644, 4025, "P0001"}  # by a trigger or a check that the owner added
+_BAD_DATA = (exc.DataError, exc.IntegrityError, OverflowError, UnicodeEncodeError)
 
 
 def kind_and_cause(error: BaseException) -> tuple[type[OrsatError], str]:
@@ -56,6 +57,6 @@ def kind_and_cause(error: BaseException) -> tuple[type[OrsatError], str]:
         return DamagedDatabase, f"the file is damaged or is no database ({cause})"
     if code in _CONFLICTS:
         return Conflict, cause
-    if code in _REFUSALS or isinstance(error, exc.DataError | exc.IntegrityError | OverflowError):
+    if code in _REFUSALS or isinstance(error, _BAD_DATA):
         return RowRefused, cause
     return DatabaseAway, cause or type(original).__name__

@@ -27,8 +27,8 @@ class Lease:
         self.watching = False  # has found another's name, and waited to see if it lives
         self._site_id = site_id
         self._address = address
-        self._place = f"{socket.gethostname()}:{state_dir.resolve()}"
-        self._name = f"{self._place} {uuid.uuid4().hex}"
+        self._lineage = f"{socket.gethostname()}:{state_dir.resolve()} {_boot_id()}/"
+        self._name = self._lineage + uuid.uuid4().hex
         self._has_held = False
         paths = [state_dir / "daemon.lock"]
         if file := address.file:
@@ -60,9 +60,10 @@ class Lease:
             return
         seen = database.write(self._holder)
         name = seen[0] or self._name
-        place = name.rpartition(" ")[0]
-        # Holding the folder's lock proves that an earlier daemon of this place is dead.
-        self.watching = name != self._name and (place != self._place or self._has_held)
+        # Holding the folder's lock proves that an earlier daemon of this folder is dead.
+        self.watching = name != self._name and (
+            self._has_held or not name.startswith(self._lineage)
+        )
         if self.watching and stopping.wait(SILENCE_S):
             raise DatabaseAway(f"{self._address.name}: stopped while waiting for the lease")
 
@@ -100,3 +101,11 @@ class Lease:
             f"another daemon is already running for site '{self._site_id}' "
             f"and {self._address.name}; {where}"
         )
+
+
+def _boot_id() -> str:
+    """Tells apart boxes cloned from one card, which share their name and their paths."""
+    try:
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    except OSError:
+        return ""

@@ -45,6 +45,7 @@ def to_columns(batches: Sequence[Readings]) -> Columns:
     columns = {name: _chained(getattr(part, name) for part in samples) for name in _OF_SAMPLES}
     columns |= {name: _chained(getattr(part, name) for part in batches) for name in OF_READINGS}
     columns["time_ms"] = np.concatenate([part.time_ms for part in samples]).tolist()
+    columns["tiebreak"] = list(map(int, columns["tiebreak"]))  # SQLite takes numpy's for blobs
     columns["borrowed"] = [
         orjson.dumps(lent, tuple, orjson.OPT_SERIALIZE_NUMPY).decode() if lent else None
         for part in samples

@@ -186,7 +186,7 @@ def _read_parts(
         def read(level: int, start_ms: int | None, end_ms: int | None, *within: Any) -> None:
             table = LEVELS[level]
             where = [*matching(table, start_ms, end_ms, site=site, boiler=boiler), *within]
-            if analyzers and (level or analyzer):
+            if analyzers:
                 where.append(table.c.analyzer.in_(analyzers))
             if level in stale:
                 where.append(table.c.time_ms.not_in(stale[level]))
@@ -228,7 +228,7 @@ def _runs(starts: list[int], period_ms: int) -> list[list[int]]:
 
 
 def _analyzers_of(connection: Connection, site: str, boiler: str | None) -> list[str]:
-    """Naming them lets the summaries' index serve a boiler. Empty means any."""
+    """Naming them lets the indexes serve a boiler. Empty means any."""
     if boiler is None:
         return []
     where = matching(latest_readings, site=site, boiler=boiler)

@@ -105,6 +105,8 @@ class Writer:
         self._stopping.set()
         for thread in self._threads:
             thread.join(_STOP_WAIT_S + 2)
+        if self._spool and self._spool.memory_bytes:
+            log.error("readings that waited in memory are lost: %s", self._spool.error)
         self._lease.unlock_files()
 
     @property

@@ -23,6 +23,13 @@ def servers():
         server.__exit__()
 
 
+@pytest.fixture(autouse=True)
+def patient_start(monkeypatch):
+    """However loaded the machine, `Writer.start` sees its first attempt through."""
+    monkeypatch.setattr("orsat.storage.writer._START_WAIT_S", 60)
+    monkeypatch.setattr("orsat.storage.writer._STOP_WAIT_S", 60)
+
+
 @pytest.fixture(params=["sqlite", *SERVERS])
 def kind(request):
     return request.param

@@ -14,7 +14,7 @@ import sqlalchemy
 
 from tests.support.tools import free_port, require_program, wait_for
 
-PASSWORD = "s3cret-word"
+PASSWORD = "s3creto-ñ€"
 
 
 class Server:
