@@ -167,7 +167,7 @@ class SimulatedBoiler(Source):
         left = (1 - 0.3 * np.exp(-ran_s / _HEATS_S)) * np.exp(-out_for_s / _COOLS_S)
         warmth = 1 - (1 - left) * np.exp(-lit_for_s / _HEATS_S)
         fan = (times > relit - _PRE_PURGE_S) | (out_for_s < 3 * _AIR_RETURNS_S)
-        return _Cycle(lit * 1.0, lit_for_s, air_share, warmth, fan * 1.0)
+        return _Cycle(lit.astype(float), lit_for_s, air_share, warmth, fan.astype(float))
 
     def _stop(self, number: Floats, period_s: float) -> tuple[Floats, Floats]:
         """When the one stop of each period begins and ends."""
@@ -198,9 +198,10 @@ class SimulatedBoiler(Source):
     def _flue_rise_c(self, times: Floats, air_ratio: Floats) -> Floats:
         # The metal follows the load late: its mean over eight equal slices of an exponential lag.
         delays_s = -_HEATS_S * np.log((np.arange(8) + 0.5) / 8)
-        load: Floats = sum(self._load(times - delay_s) for delay_s in delays_s) / len(delays_s)
+        load = np.mean([self._load(times - delay_s) for delay_s in delays_s], axis=0)
         fouling_c = np.minimum(self.scenario.fouling_c_per_day * times / _DAY_S, 150)
-        return (75 + 80 * load) * (1 + 0.25 * (air_ratio - 1.2)) + fouling_c * np.sqrt(load / 0.6)
+        clean_c = (75 + 80 * load) * (1 + 0.25 * (air_ratio - 1.2))
+        return np.asarray(clean_c + fouling_c * np.sqrt(load / 0.6))
 
     def _probe_error(self, times: Floats) -> Floats:
         drift = np.clip(self.scenario.probe_drift_pct_per_day * times / _DAY_S, -3, 3)

@@ -102,7 +102,8 @@ def command(names: Sequence[str], listing: bool, as_json: bool, **given: Any) ->
         stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         simulators: list[Simulator] = []
-        for kind, source in zip(kinds, replays or [boiler] * len(kinds), strict=True):
+        for number, kind in enumerate(kinds):
+            source = replays[number] if replays else boiler
             options = _options(kind, given, sum("://" in s.connect for s in simulators))
             simulators.append(stack.enter_context(serve(kind.name, source, **options)))
         schedule = Schedule(faults, simulators)
