@@ -1,19 +1,16 @@
 """The options of every command that reads a log file, and what it says of the file."""
 
-import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import datetime
 from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import click
 
 from ..acquisition.files.log import Log, open_log
-from ..acquisition.files.options import DecimalMark, FileOptions, parse_pairs
-from ..analysis.errors import OrsatError
+from ..acquisition.files.options import DecimalMark, FileOptions, parse_pairs, parse_zone
 from .output import note
 
 Item = TypeVar("Item")
@@ -79,7 +76,7 @@ def file_options(command: Callable[..., None]) -> Callable[..., None]:
         options = FileOptions(
             mapping=parse_pairs(mapping),
             units=parse_pairs(units, "--unit"),
-            zone=_zone(zone) if zone else None,
+            zone=parse_zone(zone) if zone else None,
             date_order=others.pop("date_order"),
             decimal=_MARKS.get(decimal or ""),
             start=start,
@@ -90,18 +87,6 @@ def file_options(command: Callable[..., None]) -> Callable[..., None]:
     for option in reversed(_OPTIONS):
         gathered = option(gathered)
     return gathered
-
-
-def _zone(name: str) -> tzinfo:
-    if offset := re.fullmatch(r"(?:UTC)?([+-])([01]?\d)(?::?([0-5]\d))?", name):
-        span = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
-        return timezone(span if offset[1] == "+" else -span)
-    try:
-        return ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise OrsatError(
-            f"unknown time zone '{name}'; give one such as Europe/Madrid or +01:00"
-        ) from None
 
 
 def open_and_describe(file: Path, options: FileOptions, *, need_dates: bool = False) -> Log:

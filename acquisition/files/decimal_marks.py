@@ -1,6 +1,6 @@
 """Settle from the file whether 1,234 and 1.234 are near one or above a thousand."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterator
 from itertools import chain
 
 from ...analysis.errors import OrsatError
@@ -14,12 +14,17 @@ from .table import Table
 
 
 def decimal_marks(
-    table: Table, columns: list[Column], whole_file: Iterable[Rows]
+    table: Table,
+    columns: list[Column],
+    given: DecimalMark | None,
+    whole_file: Callable[[], Iterator[Rows]],
 ) -> dict[str, DecimalMark]:
     """Each column's mark: the one that its cells prove, or else the one that the others prove."""
+    if given:
+        return {column.quantity: given for column in columns}
     shown: dict[str, set[DecimalMark]] = {column.quantity: set() for column in columns}
     doubtful = ""
-    for rows in chain([table.head], (block.cells for block in whole_file)):
+    for rows in chain([table.head], (block.cells for block in whole_file())):
         for column in columns:
             scale, offset = unit_conversion(column.unit, column.quantity)
             highest = (MEASURED[column.quantity].high - offset) / scale

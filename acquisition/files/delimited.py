@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 
 from ...analysis.errors import OrsatError
@@ -90,17 +91,18 @@ def _split(lines: list[str], first: int, separator: str) -> Rows:
 
 def _lines_in_row(lines: list[str], index: int, separator: str) -> int:
     """More than one where a quoted cell holds a line break. A stray quote swallows no rows."""
-    line = lines[index]
-    if line.count('"') % 2 == 0:
+    text = lines[index]
+    if text.count('"') % 2 == 0:
         return 1
-    before = line[: line.rindex('"')].rstrip(' "')
-    if before and not before.endswith(separator) and '""' not in line:
-        return 1
+    in_a_row = max(text.count(separator), 2)
     for count, later in enumerate(lines[index + 1 : index + _MAX_LINES_IN_A_CELL], start=2):
-        if later.count('"') % 2:
-            closes = re.search(f'"\\s*($|{re.escape(separator)})', later)
-            return count if closes else 1
-        if later.count(separator) >= max(line.count(separator), 2):
+        if later.partition('"')[0].count(separator) >= in_a_row:
+            break
+        text += "\n" + later
+        if text.count('"') % 2 == 0:
+            with suppress(csv.Error):
+                next(csv.reader([text], delimiter=separator, skipinitialspace=True, strict=True))
+                return count
             break
     return 1
 

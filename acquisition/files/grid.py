@@ -23,9 +23,12 @@ class Grid:
     read: Callable[[], Iterator[Rows]]  # from the top, afresh each time
     separator: str = ""
     sheet: str = ""
+    row_word: str = "line"  # what messages call a row
 
 
-def grid_of(rows: list[Row]) -> Grid:
-    """A table that is already in memory."""
-    whole = Rows(range(1, len(rows) + 1), rows)
-    return Grid(Rows(whole.lines[:HEAD_ROWS], rows[:HEAD_ROWS]), lambda: iter([whole]))
+def document_grid(maker: str, header: Row, measurements: list[Row]) -> Grid:
+    """A document's measurements, numbered from 1, under a title and a header."""
+    rows = [[maker], header, *measurements]
+    whole = Rows(range(-1, len(measurements) + 1), rows)
+    head = Rows(whole.lines[:HEAD_ROWS], rows[:HEAD_ROWS])
+    return Grid(head, lambda: iter([whole]), row_word="measurement")

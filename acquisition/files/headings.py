@@ -9,7 +9,7 @@ from ...analysis.quantities import MEASURED
 from ...analysis.records import Basis
 from .vocabulary import PHRASES, SENSES, SHORT_NAMES
 
-# Columns that hold no quantity. The last five are read only under these very names.
+# Columns that hold no quantity. The last three are read only under these very names.
 ROLES = ("time", "date", "fuel", "basis", "status", "boiler", "analyzer", "note", "borrowed")
 OWN_NAME, SPECIFIC, GENERAL, VAGUE = range(4)  # ranks; the lowest wins
 _MAX_HEADING_LETTERS = 200
@@ -27,16 +27,22 @@ _UNITS = {
     r"(?:in(?:ch(?:es)?)?\.?|\")\s*(?:h2o|w\.?[cg]\.?|w)": "inH2O",
     r"mm\s*(?:h2o|c\.?a\.?|w\.?[scg]\.?|ce)": "mmH2O",
     r"mg\s*[/ ]?\s*kwh": "mg/kWh",
+    r"hpa": "hPa",
+    r"kpa": "kPa",
+    r"pa": "Pa",
     # Units that need no respelling, and those that show a column not to be ours.
-    r"ppb|[hkm]?pa|m?bar|psi[ag]?|(?:mm|in)hg|m[av]|lel|[km]wh?|rpm|hz"
+    r"ppb|mpa|m?bar|psi[ag]?|(?:mm|in)hg|m[av]|lel|[km]wh?|rpm|hz"
     r"|(?:[mkμu]?g|lbs?|t|l)\s*[/\\]\s*[a-z]+3?": None,
 }
 _UNIT = re.compile(
     "|".join(rf"((?:(?<![a-z])|(?=[%°]))(?:{pattern})(?:(?![a-z])|(?<=%)))" for pattern in _UNITS)
 )
 _LETTER_UNIT = re.compile(r"[(\[]\s*([cfkv])\s*[)\]]|[\s,/]([cf])$|^([cfk])$|[,/]\s*(k)$")
-_REFERENCE_O2 = re.compile(r"@|\b(co|nox?|no2|so2)\s*(\(\s*(\d+|n|o2)\s*%?\s*\)|\(?\s*\d+\s*%)")
+_REFERENCE_O2 = re.compile(r"@|\b(co|nox?|no2|so2)\s*(\(\s*(\d+|n|o2)\s*%?\s*\)|[(\s]\s*\d+\s*%)")
 _CAMEL = re.compile(r"(?<=[a-z0-9])(?=[A-Z][a-z])|(?<=[a-z]{2})(?=[A-Z])")
+_CAPITALIZED_UNIT = re.compile(
+    r"(?i)ppmv?[dw]?(?![a-z])|\b([kh]pa|[km]wh|(in|mm)(h2o|w[cgs]?|hg|ca))\b"
+)
 _TAG = re.compile(r"[a-z]|[a-z]{0,4}\d+[a-z]?")  # B-2, AT101
 _GASES = {name for name, quantity in MEASURED.items() if name in SENSES.values()}
 _OBJECTIONS = {
@@ -89,11 +95,12 @@ def split_unit(text: str) -> tuple[str, str]:
 def read_heading(text: str) -> Heading:
     text = " ".join(text.split())
     folded = plain(text[:_MAX_HEADING_LETTERS]).lstrip("# ")
-    own = re.sub(r"[\s-]+", "_", folded)
-    if own in MEASURED:
-        return Heading(text, MEASURED[own].unit, (own,), own, OWN_NAME)
-    if own in ROLES:
-        return Heading(text, "", (own,), own, OWN_NAME)
+    if folded in MEASURED:
+        return Heading(text, MEASURED[folded].unit, (folded,), folded, OWN_NAME)
+    if folded in ROLES:
+        return Heading(text, "", (folded,), folded, OWN_NAME)
+    if (own := re.sub(r"[\s-]+", "_", folded)) in MEASURED:
+        return Heading(text, MEASURED[own].unit, tuple(own.split("_")), own)
     unit, rest = split_unit(_spaced(text[:_MAX_HEADING_LETTERS]))
     words = _words(rest)
     senses = {SENSES[word] for word in words if word in SENSES} - {""}
@@ -117,12 +124,9 @@ def read_heading(text: str) -> Heading:
 
 
 def _spaced(text: str) -> str:
-    kept = re.sub(r"(?i)\b(kpa|hpa|kwh|mwh|inh2o|mmh2o|inw[cg]?|mmhg|inhg)\b", _lowered, text)
-    return plain(_CAMEL.sub(" ", kept.replace("_", " ")))
-
-
-def _lowered(match: re.Match[str]) -> str:
-    return match[0].lower()
+    """`FlueTemp_C` as `flue temp c`. The capitals within a unit part no words."""
+    kept = _CAPITALIZED_UNIT.sub(lambda unit: f" {unit[0].lower()} ", text.replace("_", " "))
+    return plain(_CAMEL.sub(" ", kept))
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -182,6 +186,7 @@ def _temperature(words: tuple[str, ...], senses: set[str], stated: bool) -> Mean
         return _SHORT.get(names[0], names[0]), GENERAL, {"temperature"}
     rules: tuple[tuple[set[str], str, int, set[str]], ...] = (
         ({"flue"}, "flue_temp_c", GENERAL, {"gas", "combustion", "in", "out"}),
+        ({"smoke"}, "flue_temp_c", GENERAL, {"gas"}),
         ({"air", "combustion"}, "air_temp_c", SPECIFIC, {"in"}),
         ({"air", "in"}, "air_temp_c", SPECIFIC, set()),
         ({"air"}, "air_temp_c", GENERAL, {"room"}),
@@ -194,8 +199,8 @@ def _temperature(words: tuple[str, ...], senses: set[str], stated: bool) -> Mean
         ({"water", "in"}, "water_in_temp_c", GENERAL, set()),
         ({"water", "out"}, "water_out_temp_c", GENERAL, set()),
     )
-    if not stated and senses != {"flue"}:
-        return None
+    if not stated:
+        return ("flue_temp_c", VAGUE, senses) if senses == {"flue"} else None
     for needed, name, rank, allowed in rules:
         if needed <= senses:
             return name, rank, (needed | allowed | {"temperature"}) - {"outdoor"}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from math import isfinite, nan
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,7 @@ _SENTINELS = np.array(
         *(999.9, 9999, 9999.9, 99999, 999999, -99, -99.9, -999, -999.9, -9999, -9999.9, -99999),
     ]
 )
+_MAX_NUMBER_LETTERS = 64
 _NUMBER = re.compile(r"([+-]?)\s*(\d(?:[\d.,]|[ '’]\d{3})*|[.,]\d+)(e[+-]?\d+)?(-?)\s*(.*)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _SWITCH = {
@@ -37,15 +39,23 @@ class Column:
 
     quantity: str
     index: int
-    heading: str
     unit: str
     as_is: bool = False  # headed by our own name, so no plausible value is a sentinel
 
 
+class NumberParts(NamedTuple):
+    sign: str
+    digits: str  # with their marks
+    exponent: str
+    unit: str
+
+
 @lru_cache(maxsize=4096)
-def number_parts(cell: str) -> tuple[str, str, str, str] | None:
-    """Sign, digits with their marks, exponent and unit; None if the cell is no number."""
-    text = plain(cell[:64]).replace("−", "-").replace("–", "-").strip("'=\" ")
+def number_parts(cell: str) -> NumberParts | None:
+    """None if the cell is no number."""
+    if len(cell.strip()) > _MAX_NUMBER_LETTERS:
+        return None
+    text = plain(cell).replace("−", "-").replace("–", "-").strip("'=\" ")
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
     if not (match := _NUMBER.fullmatch(text)):
@@ -53,25 +63,29 @@ def number_parts(cell: str) -> tuple[str, str, str, str] | None:
     unit, rest = split_unit(match[5])
     if rest.strip() or (match[1] and match[4]):
         return None
-    return match[1] or match[4], re.sub("[ '’]", "", match[2]), match[3] or "", unit
+    return NumberParts(match[1] or match[4], re.sub("[ '’]", "", match[2]), match[3] or "", unit)
+
+
+def is_number(cell: str) -> bool:
+    return number_parts(cell) is not None
 
 
 def mark_shown(cell: str, highest: float) -> DecimalMark | None:
     """The decimal mark that this cell proves, given the highest plausible value."""
     parts = number_parts(cell)
-    marks = [letter for letter in parts[1] if letter in ".,"] if parts else []
-    if not (parts and marks) or parts[2]:
+    marks = [letter for letter in parts.digits if letter in ".,"] if parts else []
+    if not (parts and marks) or parts.exponent:
         return None
     if len(marks) > 1 and len(set(marks)) == 1:
-        return ("," if marks[0] == "." else ".") if _GROUPED.fullmatch(parts[1]) else None
-    if _GROUPED.fullmatch(parts[1]) and float(parts[1].replace(marks[0], "")) <= highest:
+        return ("," if marks[0] == "." else ".") if _GROUPED.fullmatch(parts.digits) else None
+    if _GROUPED.fullmatch(parts.digits) and float(parts.digits.replace(marks[0], "")) <= highest:
         return None
     return "." if marks[-1] == "." else ","
 
 
 def could_be_thousands(cell: str) -> bool:
     parts = number_parts(cell)
-    return bool(parts and not parts[2] and _GROUPED.fullmatch(parts[1]))
+    return bool(parts and not parts.exponent and _GROUPED.fullmatch(parts.digits))
 
 
 def cell_number(cell: str, mark: DecimalMark) -> tuple[float, str]:
@@ -96,7 +110,8 @@ def read_numbers(
     cells: Sequence[str], column: Column, mark: DecimalMark
 ) -> tuple[Floats, list[int]]:
     """The values in the registry's unit, and the places of cells that held something else."""
-    values, units = _all_plain(cells, mark), {}
+    units: dict[str, list[int]] = {}
+    values = _all_plain(cells, mark)
     if values is None:
         values, units = _one_by_one(cells, column, mark)
     sentinel = np.isin(values, _SENTINELS)

@@ -1,9 +1,11 @@
 """What a user may say to settle how a file is read."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
 from typing import Literal
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ...analysis.errors import OrsatError
 
@@ -36,3 +38,16 @@ def parse_pairs(pairs: Iterable[str], option: str = "--map") -> dict[str, str]:
         if parsed.setdefault(name, value) != value:
             raise OrsatError(f"{option} gives {name} twice")
     return parsed
+
+
+def parse_zone(name: str) -> tzinfo:
+    """A zone by its name, or a fixed offset such as +01:00."""
+    if offset := re.fullmatch(r"(?:UTC)?([+-])([01]?\d)(?::?([0-5]\d))?", name):
+        span = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return timezone(span if offset[1] == "+" else -span)
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise OrsatError(
+            f"unknown time zone '{name}'; give one such as Europe/Madrid or +01:00"
+        ) from None

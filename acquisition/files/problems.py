@@ -12,15 +12,20 @@ def quoted(text: str, most: int = 60) -> str:
 
 
 class Problems:
-    def __init__(self) -> None:
+    def __init__(self, row_word: str) -> None:
+        self._row_word = row_word
         self._counts: Counter[str] = Counter()
         self._examples: dict[str, list[str]] = {}
 
     def add(self, kind: str, line: int, cell: str = "") -> None:
         self._counts[kind] += 1
         if self._counts[kind] <= _EXAMPLES:
-            example = f"line {line} {quoted(cell, 30)}" if cell else f"line {line}"
+            example = f"{self._row_word} {line}" + (f" {quoted(cell, 30)}" if cell else "")
             self._examples.setdefault(kind, []).append(example)
+
+    def clear(self) -> None:
+        self._counts.clear()
+        self._examples.clear()
 
     def in_words(self) -> list[str]:
         return [

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import shutil
 import zlib
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -70,6 +71,8 @@ class Source:
                 self._keep_a_copy()
             self.size = self.path.stat().st_size
             self.head = next(self._chunks(), b"")
+            if self._packed:
+                deque(self._chunks(), 0)  # damage and size show before any row is used
         except OSError as error:
             raise OrsatError(f"cannot be read: {error.strerror}") from None
 
@@ -84,8 +87,8 @@ class Source:
 
     def _chunks(self) -> Iterator[bytes]:
         with self.path.open("rb") as file:
-            packed = file.peek(2).startswith(_GZIP)
-            stream = gzip.GzipFile(fileobj=file) if packed else file
+            self._packed = file.peek(2).startswith(_GZIP)
+            stream = gzip.GzipFile(fileobj=file) if self._packed else file
             try:
                 while chunk := stream.read(_CHUNK_BYTES):
                     refuse_expansion(stream.tell(), file.tell())

@@ -2,22 +2,22 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
-from datetime import UTC
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
+from ...analysis.errors import OrsatError
+from ...analysis.records import Floats
 from .grid import Row, Rows
 from .headings import plain
 from .numbers import cell_number
 from .options import DateOrder, FileOptions
-from .problems import Problems, quoted
-from .stamps import DAY_MS, NO_TIME, Integers, Stamps, possible_orders, read_stamps
+from .problems import quoted
+from .stamps import DAY_MS, NO_TIME, Stamps, possible_orders, read_stamps
 from .table import Table
-from .zones import WallClock
 
-_ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_ORDER_WORDS: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 # A number is a date if it falls from 2000 to 2100: (what it is, ms in one, ms at zero, is UTC)
 _COUNTS = (
     ("Unix seconds", 1000.0, 0, True),
@@ -40,7 +40,7 @@ class TimeColumn:
     utc: bool = False
     order: DateOrder = "dmy"
     doubt: str = ""  # why the dates are not known, with the option that settles it
-    notes: list[str] = field(default_factory=list)
+    note: str = ""
 
     def cells(self, rows: list[Row]) -> list[str]:
         if len(self.indexes) == 1:
@@ -71,7 +71,7 @@ class TimeColumn:
         return stamps
 
 
-def _numbers(cells: list[str]) -> np.ndarray[tuple[int], np.dtype[np.float64]]:
+def _numbers(cells: list[str]) -> Floats:
     try:
         return np.array(cells, np.float64)
     except ValueError:
@@ -80,26 +80,31 @@ def _numbers(cells: list[str]) -> np.ndarray[tuple[int], np.dtype[np.float64]]:
 
 def find_time(
     table: Table,
-    roles: dict[str, list[int]],
+    headed: list[int],
     options: FileOptions,
     whole_file: Callable[[], Iterator[Rows]],
 ) -> TimeColumn | None:
     """The best of the columns headed as a time or a date, or else any that holds dates."""
-    headed = [*roles.get("time", []), *roles.get("date", [])]
-    if "time" in options.mapping and not headed:
+    if options.mapping.get("time") == "":
         return None
     found = [column for index in headed if (column := _by_content(table, index, True))]
-    if not found and not options.mapping.keys() & {"time", "date"}:
+    if not found and table.head and (options.mapping.get("time") or options.mapping.get("date")):
+        raise OrsatError(f"--map: {quoted(table.header[headed[0]])} holds no readable time")
+    if not found:
         others = (_by_content(table, index, False) for index in range(len(table.header)))
         found = [column for column in others if column]
-    if not found:
-        return None
+    if not found:  # a header with no rows under it is no reason to refuse the file
+        return (
+            TimeColumn((headed[0],), "dated", note="the table has no rows")
+            if headed and not table.head
+            else None
+        )
     column = _combined(table, found)
     names = " with ".join(quoted(table.header[index]) for index in column.indexes)
-    said = ", ".join([f"time is {names}", *column.notes])
+
     heading = plain(" ".join(table.header[index] for index in column.indexes))
     utc = column.utc or bool(re.search(r"(?<![a-z])(utc|gmt)(?![a-z]|\s*[+-])", heading))
-    column = replace(column, utc=utc, notes=[said])
+    column = replace(column, utc=utc, note=f"time is {names}{column.note}")
     if column.kind != "dated":
         example = "2026-01-31" if column.kind == "clock" else "2026-01-31T14:30"
         doubt = f"{names} holds no date; give the log's start as in --start {example}"
@@ -111,7 +116,7 @@ def _by_content(table: Table, index: int, headed: bool) -> TimeColumn | None:
     cells = [cell for cell in table.column(index) if cell.strip()]
     if not cells:
         return None
-    for stamps in (read_stamps(cells, order) for order in _ORDER_WORDS_KEYS):
+    for stamps in (read_stamps(cells, order) for order in _ORDER_WORDS):
         readable = stamps.wall_ms != NO_TIME
         if readable.mean() >= 0.5 and (headed or not cells[0].strip().isdigit()):
             return TimeColumn(
@@ -125,11 +130,8 @@ def _by_content(table: Table, index: int, headed: bool) -> TimeColumn | None:
     for what, scale, zero_ms, utc in _COUNTS:
         moment_ms = np.nanmedian(numbers) * scale + zero_ms
         if _YEAR_2000_MS <= moment_ms < _YEAR_2100_MS and (utc or not unit_ms):
-            return TimeColumn((index,), "dated", (scale, zero_ms), utc, notes=[f"in {what}"])
+            return TimeColumn((index,), "dated", (scale, zero_ms), utc, note=f", in {what}")
     return TimeColumn((index,), "elapsed", (unit_ms, 0)) if unit_ms else None
-
-
-_ORDER_WORDS_KEYS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 
 
 def _combined(table: Table, found: list[TimeColumn]) -> TimeColumn:
@@ -141,12 +143,12 @@ def _combined(table: Table, found: list[TimeColumn]) -> TimeColumn:
     best, *others = full or dated or clocks or found
     if others:
         names = ", ".join(quoted(table.header[other.indexes[0]]) for other in others)
-        return replace(best, notes=[*best.notes, f"preferred to {names}; --map time= changes that"])
+        return replace(best, note=f"{best.note}, preferred to {names}; --map changes that")
     return best
 
 
 def _has_time_of_day(column: TimeColumn, table: Table) -> bool:
-    walls = (replace(column, order=order).stamps(table.head).wall_ms for order in _ORDER_WORDS_KEYS)
+    walls = (replace(column, order=order).stamps(table.head).wall_ms for order in _ORDER_WORDS)
     return any((wall[wall != NO_TIME] % DAY_MS).any() for wall in walls)
 
 
@@ -162,7 +164,7 @@ def _with_order(
         return replace(column, order=options.date_order or "dmy")
     orders = list(possible_orders(example))
     if hint := re.search(r"(dd|tt|jj|gg)\W?mm|mm\W?(dd)|(yy)\W?mm\W?dd", heading):
-        orders, why = [_ORDER_WORDS_KEYS[(hint.lastindex or 1) - 1]], "as the heading says"
+        orders, why = [list(_ORDER_WORDS)[(hint.lastindex or 1) - 1]], "as the heading says"
     else:
         orders, why = _orders_that_fit(column, orders, whole_file()), "as the file's dates show"
     if len(orders) > 1:
@@ -175,8 +177,8 @@ def _with_order(
         choices = " or ".join(f"--date-order {order} ({_ORDER_WORDS[order]})" for order in orders)
         doubt = f"dates such as {quoted(example)} can be read in several orders; say {choices}"
         return replace(column, order=orders[0], doubt=doubt)
-    said = f"{column.notes[0]}, {_ORDER_WORDS[orders[0]]} {why}"
-    return replace(column, order=orders[0], notes=[said])
+    said = f"{column.note}, {_ORDER_WORDS[orders[0]]} {why}"
+    return replace(column, order=orders[0], note=said)
 
 
 def _orders_that_fit(
@@ -200,47 +202,3 @@ def _orders_that_fit(
             break
     fit = [order for order in orders if merit[order] == max(merit.values())]
     return fit if differ else fit[:1]
-
-
-class TimeReader:
-    """One pass over a table's times."""
-
-    def __init__(
-        self, column: TimeColumn, table: Table, options: FileOptions, problems: Problems
-    ) -> None:
-        self._column, self._start = column, options.start
-        head = column.stamps(table.head).wall_ms
-        steps = np.diff(head[head != NO_TIME])
-        steps = steps[steps != 0]
-        step_ms = float(np.median(steps)) if len(steps) else 0.0
-        self._clock = WallClock(options.zone or UTC, step_ms, problems)
-        self._last_clock_ms = np.empty(0, np.int64)
-
-    def read(self, rows: Rows) -> tuple[Integers, list[int]]:
-        """UTC milliseconds or NO_TIME, and the places of times that the zone does not have."""
-        stamps = self._column.stamps(rows.cells)
-        time_ms, known = stamps.wall_ms, stamps.wall_ms != NO_TIME
-        if self._column.kind == "elapsed":
-            time_ms[known] += self._clock.to_utc(np.array([self._start_ms()]), [0])[0][0]
-            return time_ms, []
-        if self._column.kind == "clock":
-            time_ms[known] = (
-                self._past_midnights(time_ms[known]) + self._start_ms() // DAY_MS * DAY_MS
-            )
-        stated = known & (stamps.offset_ms != NO_TIME)
-        time_ms[stated] -= stamps.offset_ms[stated]
-        local = np.flatnonzero(known & ~stated)
-        if not len(local):
-            return time_ms, []
-        lines = rows.lines if len(local) == len(known) else [rows.lines[place] for place in local]
-        time_ms[local], skipped = self._clock.to_utc(time_ms[local], lines)
-        return time_ms, local[skipped].tolist()
-
-    def _start_ms(self) -> int:
-        return round(self._start.replace(tzinfo=UTC).timestamp() * 1000) if self._start else DAY_MS
-
-    def _past_midnights(self, clock_ms: Integers) -> Integers:
-        carried = len(self._last_clock_ms)
-        run = np.unwrap(np.concatenate([self._last_clock_ms, clock_ms]), period=DAY_MS)
-        self._last_clock_ms = run[-1:].astype(np.int64)
-        return run[carried:].astype(np.int64)

@@ -2,16 +2,16 @@
 
 import json
 from collections import Counter
-from math import nan
 from typing import Any
 
 from ...analysis.errors import OrsatError
 from .columns import choose_columns
-from .grid import Row, grid_of
+from .grid import MAX_COLUMNS, Grid, document_grid
+from .layout import find_table
 from .numbers import read_numbers
 from .options import FileOptions
+from .problems import quoted
 from .source import text_decoder
-from .table import find_table
 
 _NO_VALUE = 4294967295
 
@@ -21,33 +21,36 @@ def latest_values(document: bytes) -> dict[str, float]:
 
     Raises `OrsatError` on a document that is damaged or that reports testo's own error.
     """
-    rows = tjf_rows(text_decoder(document).decode(document, final=True))
-    options = FileOptions(decimal=".")
-    table = find_table([grid_of(rows)], options)
-    last = rows[-1] if table.head else None
+    grid = tjf_grid(text_decoder(document).decode(document, final=True))
+    table = find_table([grid], FileOptions())
+    if not table.head:
+        raise OrsatError("the document holds no values")
+    last = next(grid.read()).cells[-1]
     return {
-        name: float(read_numbers([last[column.index]], column, ".")[0][0]) if last else nan
-        for name, column in choose_columns(table, options).quantities.items()
+        name: float(read_numbers([last[column.index]], column, ".")[0][0])
+        for name, column in choose_columns(table, FileOptions()).quantities.items()
     }
 
 
-def tjf_rows(text: str) -> list[Row]:
-    """A title, a header, and one row for each moment that the document holds."""
+def tjf_grid(text: str) -> Grid:
+    """One row for each moment that the document holds."""
     try:
         document = json.loads(text.rstrip("\0\x1a"))
     except (ValueError, RecursionError) as error:
         raise OrsatError(f"not valid JSON: {error}") from None
     try:
-        return _rows(document)
+        return _grid(document)
     except (AttributeError, KeyError, TypeError, OverflowError):
         raise OrsatError("JSON, but not laid out as testo's TJF") from None
 
 
-def _rows(document: dict[str, Any]) -> list[Row]:
+def _grid(document: dict[str, Any]) -> Grid:
     if errors := document.get("errors"):
         said = "; ".join(f"{error.get('description')} ({error.get('name')})" for error in errors)
-        raise OrsatError(f"the instrument reports an error: {said}")
+        raise OrsatError(f"the instrument reports an error: {quoted(said, 300)}")
     channels = document["channels"]
+    if len(channels) > MAX_COLUMNS:
+        raise OrsatError(f"has more than the limit of {MAX_COLUMNS} channels")
     fuels = [p.get("description") for p in document.get("properties") or [] if _is_fuel(p)]
     fuel = [str(fuels[0] or "").strip("\0 ")] if fuels else []
     header = ["Timestamp", *map(_heading, channels), *(["Fuel"] if fuel else [])]
@@ -59,7 +62,7 @@ def _rows(document: dict[str, Any]) -> list[Row]:
         ]
         for moment in _moments([channel.get("values") or [] for channel in channels])
     ]
-    return [["testo"], header, *rows]
+    return document_grid("testo", header, rows)
 
 
 def _is_fuel(entry: dict[str, Any]) -> bool:
@@ -92,6 +95,6 @@ def _stamp(stamp: object) -> str:
 def _cell(entry: dict[str, Any]) -> str:
     value = entry.get("value")
     if not isinstance(value, int | float) or isinstance(value, bool):
-        return "" if value is None else str(value)
+        return "" if value is None else str(value).replace(str(_NO_VALUE), "----")
     # The instrument works in single precision, so further digits are noise.
     return "----" if abs(value) >= _NO_VALUE else f"{value:.6e}"

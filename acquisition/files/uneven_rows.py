@@ -1,7 +1,7 @@
 """Rows that are shorter or longer than the header."""
 
 from .grid import Row, Rows
-from .numbers import Column, number_parts
+from .numbers import Column, is_number
 from .problems import Problems
 from .table import Table
 
@@ -32,10 +32,10 @@ def _has_slipped(row: Row, table: Table, columns: list[Column]) -> bool:
     if table.grid.separator.startswith(" "):  # an empty cell leaves no trace
         return True
     beyond = [cell for cell in row[len(table.header) :] if cell.strip()]
-    if not (table.grid.separator and any(map(number_parts, beyond))):
+    if not (table.grid.separator and any(map(is_number, beyond))):
         return False
     taken = [row[column.index].strip() for column in columns]
-    if any(cell and not number_parts(cell) for cell in taken):
+    if any(cell and not is_number(cell) for cell in taken):
         return True
     # Decimal commas in a file of commas part each number in two.
     return table.grid.separator == "," and not any("." in cell for cell in taken)

@@ -20,7 +20,7 @@ def infer_unit(
         could_be_percent = 0 < highest < 1 and name in ("co_ppm", "h2_ppm", "hc_ppm")
         by_mass = "ppm" not in units and any(unit.startswith("mg") for unit in units)
         return "" if could_be_percent or by_mass else "ppm"
-    if name.endswith("_pct"):
+    if name.endswith("_pct") and name != "load_pct":  # a load may be in MW
         could_be_fraction = 0 < highest <= (0.21 if name == "o2_pct" else 1)
         too_high = bool(values[name]) and median(values[name]) > 110
         return "" if could_be_fraction or too_high else "%"

@@ -71,20 +71,41 @@ _GROUPS = {
     " flag error fault valid count counts hours",
     # Words that change nothing
     "": "de del da do dos das di dei della des du d la le los of the der im am at por by en em as"
-    " value valor valeur valore wert messwert ist istwert actual act pv measured meas medido medida"
-    " gemessen mesure mesuree misurato reading lectura leitura level nivel content contenido teor"
-    " teneur tenore gehalt rest residual conc concentration concentracion concentracao konzentration"
-    " concentrazione avg average mean media medio promedio mittel mittelwert moyenne smp analyzer"
-    " analyser analizador analisador analyseur analizzatore sensor probe sonda sonde zirconia cems"
-    " dil diluted burner quemador queimador brenner bruleur bruciatore unit plant economizer"
-    " economiser eco econ rate relative rel relativa number num nr numero index indice type tipo name"
-    " id local vol volume ch channel canal kanal bacharach",
+    " value valor valeur valore wert messwert ist istwert actual act pv measured meas medido"
+    " medida gemessen mesure mesuree misurato reading lectura leitura level nivel content"
+    " contenido teor teneur tenore gehalt rest residual conc concentration concentracion"
+    " concentracao konzentration concentrazione avg average mean media medio promedio mittel"
+    " mittelwert moyenne smp analyzer analyser analizador analisador analyseur analizzatore"
+    " sensor probe sonda sonde zirconia cems dil diluted burner quemador queimador brenner"
+    " bruleur bruciatore unit plant economizer economiser eco econ rate relative rel relativa"
+    " number num nr numero index indice type tipo name id local vol volume ch channel canal"
+    " kanal bacharach",
 }
 SENSES = {word: sense for sense, words in _GROUPS.items() for word in words.split()}
 # Words that an English heading would not use. Those who use them measure in Celsius.
 NOT_ENGLISH = frozenset(
-    "temperatura temperatur humo humos chimenea fumos fumaca chamine abgas rauchgas fumee fumees"
-    " fumi aire luft aria ambiente th vt tl".split()
+    [
+        "temperatura",
+        "temperatur",
+        "humo",
+        "humos",
+        "chimenea",
+        "fumos",
+        "fumaca",
+        "chamine",
+        "abgas",
+        "rauchgas",
+        "fumee",
+        "fumees",
+        "fumi",
+        "aire",
+        "luft",
+        "aria",
+        "ambiente",
+        "th",
+        "vt",
+        "tl",
+    ]
 )
 
 # Phrases that are read as one word.
@@ -111,14 +132,53 @@ SHORT_NAMES = {
     "water_out_temp_c": "hct wtt tcr trad tec tman",
 }
 # Names of results that only hand-held analyzers log, and the makers of those.
-HAND_HELD_RESULTS = frozenset("qa qagr qanet uco counv cocor cond coaf effn effg xair atp".split())
+HAND_HELD_RESULTS = frozenset(
+    ["qa", "qagr", "qanet", "uco", "counv", "cocor", "cond", "coaf", "effn", "effg", "xair", "atp"]
+)
 HAND_HELD_MAKERS = "testo|ziv|kane|bacharach|w(o|oe|ö)hler|ecom|mru|seitron|sauermann|kimo"
-GERMAN_NAMES = frozenset("vt zug atp counv coumg wtt".split())
+GERMAN_NAMES = frozenset(["vt", "zug", "atp", "counv", "coumg", "wtt"])
 
+# Labels of rows that sum up the others.
 SUMMARY_WORDS = frozenset(
-    "total totals totale totales subtotal sum suma soma summe somme gesamt average avg mean median"
-    " media promedio mittel mittelwert moyenne min minimum minimo minima max maximum maximo maxima"
-    " massimo std stdev count".split()
+    [
+        "total",
+        "totals",
+        "totale",
+        "totales",
+        "subtotal",
+        "sum",
+        "suma",
+        "soma",
+        "summe",
+        "somme",
+        "gesamt",
+        "average",
+        "avg",
+        "mean",
+        "median",
+        "promedio",
+        "mittelwert",
+        "moyenne",
+        "std",
+        "stdev",
+        "count",
+    ]
+)
+# The same, unless the first column holds labels: then they are the burner's stages.
+STAGE_WORDS = frozenset(
+    [
+        "min",
+        "minimum",
+        "minimo",
+        "minima",
+        "max",
+        "maximum",
+        "maximo",
+        "maxima",
+        "massimo",
+        "media",
+        "mittel",
+    ]
 )
 
 STATES = {

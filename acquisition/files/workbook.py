@@ -32,7 +32,7 @@ def workbook_grids(source: Source, sheet: str | None) -> list[Grid]:
             if title == sheet or (sheet is None and page.sheet_state == "visible")
         }
     return [
-        Grid(Rows(range(1, len(head) + 1), head), partial(_read, source, title), sheet=title)
+        Grid(Rows(range(1, len(head) + 1), head), partial(_read, source, title), "", title, "row")
         for title, head in heads.items()
     ]
 

@@ -8,7 +8,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, fromstring
 
 from ...analysis.errors import OrsatError
-from .grid import MAX_COLUMNS, Row
+from .grid import MAX_COLUMNS, Grid, document_grid
 
 _UNITS = {
     "VOL_PERCENT": "%",
@@ -21,8 +21,8 @@ _UNITS = {
 }
 
 
-def ziv_rows(text: str) -> list[Row]:
-    """A title, a header, and one row for each measurement."""
+def ziv_grid(text: str) -> Grid:
+    """One row for each measurement."""
     try:
         root = fromstring(text.strip(), forbid_dtd=True)
     except DefusedXmlException:
@@ -39,7 +39,10 @@ def ziv_rows(text: str) -> list[Row]:
     header = list(dict.fromkeys(name for record in records for name in record))
     if len(header) > MAX_COLUMNS:
         raise OrsatError(f"has more than the limit of {MAX_COLUMNS} columns")
-    return [["ZIV"], header, *([record.get(name, "") for name in header] for record in records)]
+    if len({record["Boiler"] for record in records}) == 1:
+        header.remove("Boiler")
+    rows = [[record.get(name, "") for name in header] for record in records]
+    return document_grid("ZIV", header, rows)
 
 
 def _records(root: Element) -> Iterator[dict[str, str]]:

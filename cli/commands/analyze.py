@@ -64,15 +64,11 @@ def command(
     extra = extra_fuels(fuels_file)
     given = find_fuel(fuel_name, extra) if fuel_name else None
     log = open_and_describe(file, file_options)
-    if not given and not fuel_named(log.first_fuel, extra):
+    first_fuel = given or fuel_named(log.first_fuel, extra)
+    if not first_fuel:
         named = f"the file's fuel {quoted(log.first_fuel)} is not known; " * bool(log.first_fuel)
         raise OrsatError(f"{named}give the fuel with --fuel or --fuels; `orsat fuel` lists them")
-    template = Boiler(
-        given or fuel_named(log.first_fuel, extra) or find_fuel(log.first_fuel),
-        air_temp_c=air_temp,
-        air_rh_pct=air_rh,
-        pressure_kpa=pressure,
-    )
+    template = Boiler(first_fuel, air_temp_c=air_temp, air_rh_pct=air_rh, pressure_kpa=pressure)
     _say_what_is_assumed(log, basis, air_temp)
     names = [
         *(["time"] if log.timed else []),
@@ -107,7 +103,11 @@ def _say_what_is_assumed(log: Log, basis: Basis | None, air_temp: float | None) 
             note("--basis serves only where the file states no basis")
     elif not basis:
         note("basis is assumed to be dry, as portables measure; for a probe, say --basis wet")
-    if "air_temp_c" not in log.quantities and air_temp is None:
+    if not {"o2_pct", "co2_pct"} & set(log.quantities):
+        note("no O₂ was found, so nothing can be derived; name it with --map o2_pct=COLUMN")
+    elif "flue_temp_c" not in log.quantities:
+        note("no flue temperature was found, so there is no efficiency; --map flue_temp_c=COLUMN")
+    elif "air_temp_c" not in log.quantities and air_temp is None:
         note("no air temperature was found, so there is no efficiency; give it with --air-temp")
     elif "air_temp_c" in log.quantities and air_temp is not None:
         note("--air-temp serves only where the file's is missing; --map air_temp_c= ignores that")

@@ -1,0 +1,87 @@
+"""A log file into a site's database, for `orsat import` and for uploads alike."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..acquisition.files.fuel_names import fuel_named
+from ..acquisition.files.log import open_log
+from ..acquisition.files.options import FileOptions
+from ..acquisition.files.problems import quoted
+from ..analysis.derive import derive
+from ..analysis.errors import OrsatError
+from ..analysis.records import Readings, Samples
+from ..config.fuels import site_boilers, site_fuels
+from ..config.site import Site
+from ..storage.database import Database
+from ..storage.ingest import add_readings
+
+
+class Import:
+    """Making one understands the file, or raises `OrsatError`; nothing is stored until `store`."""
+
+    def __init__(
+        self, site: Site, analyzer: str, path: Path, options: FileOptions, name: str | None = None
+    ) -> None:
+        self._site, self._analyzer, self._settings = site, analyzer, site.analyzer(analyzer)
+        self._boilers = site_boilers(site)
+        self._zone = options.zone or site.zone
+        self.log = open_log(path, replace(options, zone=self._zone), need_dates=True, name=name)
+        self.notes = [*self.log.notes, *self._what_the_site_settles()]
+        self.rows = self.added = 0
+        self.statuses: Counter[str] = Counter()
+        self.span_ms: tuple[int, ...] = ()  # the first and the last time
+
+    def _what_the_site_settles(self) -> Iterator[str]:
+        log, basis, analyzer = self.log, self._settings.basis, quoted(self._analyzer)
+        if not log.states_offset:
+            yield f"times are taken to be in {self._zone}; --timezone changes that"
+        if not log.basis and "basis" not in log.text_columns:
+            yield f"basis is {basis}, as for analyzer {analyzer}"
+        elif log.basis and log.basis != basis:
+            yield f"analyzer {analyzer} is {basis}, but the file's basis is kept"
+        burnt = self._boilers[self._settings.boiler].fuel
+        if log.first_fuel and fuel_named(log.first_fuel, site_fuels(self._site)) != burnt:
+            named = quoted(log.first_fuel)
+            yield f"the file's fuel is {named}; the boiler's, {burnt.name}, is used"
+
+    def samples(self) -> Iterator[Samples]:
+        settings = self._settings
+        return self.log.samples(self._analyzer, settings.boiler, settings.basis or "dry")
+
+    def store(self, database: Database, blocks: Iterable[Samples]) -> None:
+        """Commit the blocks of `samples()`, one by one. A failure says how far it got."""
+        try:
+            for samples in blocks:
+                readings = derive(samples, self._boilers)
+                self._count(readings, add_readings(database, readings))
+        except (OrsatError, OSError, KeyboardInterrupt) as error:
+            raise OrsatError(
+                f"{str(error) or 'interrupted'}\nRows stored before that: {self.rows}"
+                f" ({self.added} new). Importing again adds only what is missing."
+            ) from None
+
+    def _count(self, readings: Readings, added: int) -> None:
+        self.rows += len(readings)
+        self.added += added
+        self.statuses.update(readings.status)
+        times = readings.samples.time_ms
+        ends = (int(times.min()), int(times.max()), *self.span_ms)
+        self.span_ms = min(ends), max(ends)
+
+    def document(self) -> dict[str, Any]:
+        """The outcome, for JSON."""
+        first_ms, last_ms = self.span_ms or (None, None)
+        return {
+            "analyzer": self._analyzer,
+            "rows": self.rows,
+            "added": self.added,
+            "already_stored": self.rows - self.added,
+            "first_ms": first_ms,
+            "last_ms": last_ms,
+            "statuses": dict(self.statuses),
+            "notes": self.notes,
+            "problems": self.log.problems,
+        }
