@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Values, only, require_within, some
+from .arrays import Values, choose, only, require_within, some
 from .errors import OrsatError
 from .thermo import Amounts, Enthalpy, atoms_of, mass_g
 from .water import saturation_kpa
@@ -65,7 +65,7 @@ def humidity(air_temp_c: Values, air_rh_pct: Values, pressure_kpa: Values) -> Va
     Air above 60 °C has been preheated, so its relative humidity is taken as the room's, at 20 °C.
     So is that of air whose temperature is missing.
     """
-    temp_c = np.where(air_temp_c <= PREHEATED_ABOVE_C, air_temp_c, ROOM_AIR_C)[()]
+    temp_c = choose(air_temp_c <= PREHEATED_ABOVE_C, air_temp_c, ROOM_AIR_C)
     vapour_kpa = saturation_kpa(temp_c) * (air_rh_pct / 100)
     return vapour_kpa / (pressure_kpa - vapour_kpa)
 

@@ -29,9 +29,15 @@ def some(mask: Values) -> bool:
     return bool(np.count_nonzero(mask))
 
 
+def choose(condition: Values, if_true: Values, if_false: Values) -> Values:
+    """`np.where`, but a number stays a number."""
+    chosen: Values = np.where(condition, if_true, if_false)
+    return chosen[()]
+
+
 def only(condition: Values, values: Values) -> Values:
-    """`values` where the condition holds and NaN elsewhere. A number stays a number."""
-    return np.where(condition, values, np.nan)[()]
+    """`values` where the condition holds and NaN elsewhere."""
+    return choose(condition, values, np.nan)
 
 
 def polynomial(coefficients: Sequence[Values], x: Values) -> Values:

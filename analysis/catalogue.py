@@ -54,7 +54,9 @@ def fuels_from_tables(tables: Mapping[str, Table]) -> dict[str, Fuel]:
     fuels: dict[str, Fuel] = {}
     waiting = dict(tables)
     while waiting:
-        ready = [name for name, table in waiting.items() if not _needs(name, table) & set(waiting)]
+        ready = [
+            name for name, table in waiting.items() if not _needs(name, table) & waiting.keys()
+        ]
         if not ready:
             raise OrsatError(f"fuels: these blends contain each other: {', '.join(waiting)}")
         for name in ready:

@@ -1,17 +1,17 @@
 """The derived quantities of a batch of readings. Those that no column can give are left out."""
 
-import functools
+from functools import reduce
 
 import numpy as np
 
 from . import emissions, losses, remarks
-from .arrays import Values, only, some
+from .arrays import Values, choose, only, some
 from .reading import Columns, Reading
 from .thermo import SPECIES
 from .water import saturation_c
 
 METHOD = 1  # stored with each reading; raise it whenever a figure changes for the same input
-_COLD_FLUE_K = 15.0  # further below the air, the thermocouple is dead or the air is preheated
+_SO2_NOISE_PPM = 10.0  # less than this, the fuel's sulphur is the better guide
 
 
 def derived_figures(reading: Reading) -> Columns:
@@ -47,7 +47,6 @@ def _efficiency(reading: Reading) -> Columns:
     add(remarks.NO_BALANCE, released_pct <= 0)
     add(remarks.HEAT_ESTIMATED, fuel.estimated)
     add(remarks.NO_AIR_TEMP, np.isnan(air_c))
-    add(remarks.NO_FLUE_TEMP | remarks.ABOVE_DEW_POINT, np.isnan(flue_c))
     figures = {"unburnt_loss_pct": unburnt_pct, "combustion_efficiency_pct": released_pct}
     if "flue_temp_c" not in reading:
         return figures
@@ -55,9 +54,8 @@ def _efficiency(reading: Reading) -> Columns:
     flue_kj = losses.products_kj(gas, flue_c) - losses.air_kj(gas, air_c)
     flue_pct = (flue_kj - fuel_heat_kj(reading)) * to_pct
     gain_pct = losses.condensation_kj(gas, flue_c) * to_pct
-    too_cold, too_hot = flue_c < air_c - _COLD_FLUE_K, flue_pct > released_pct
-    if add(remarks.FLUE_TOO_COLD, too_cold) | add(remarks.FLUE_TOO_HOT, too_hot):
-        flue_pct, gain_pct = only(~(too_cold | too_hot), flue_pct), only(~too_cold, gain_pct)
+    if add(remarks.FLUE_TOO_HOT, too_hot := flue_pct > released_pct):
+        flue_pct = only(~too_hot, flue_pct)
     net_pct = released_pct - flue_pct + gain_pct
     return figures | {
         "flue_loss_pct": flue_pct,
@@ -72,7 +70,7 @@ def fuel_heat_kj(reading: Reading) -> Values:
     if "fuel_temp_c" not in reading:
         return 0.0
     temp_c = reading["fuel_temp_c"]
-    return np.where(np.isnan(temp_c), 0.0, reading.setup.fuel.sensible_kj(temp_c))[()]
+    return choose(np.isnan(temp_c), 0.0, reading.setup.fuel.sensible_kj(temp_c))
 
 
 def _pollutants_dry_ppm(reading: Reading) -> Columns:
@@ -100,7 +98,7 @@ def _emissions(reading: Reading) -> Columns:
         dilution = emissions.at_reference_o2(1.0, 100 * o2_dry, reference_pct)
         for name, ppm in dry_ppm.items():
             figures[f"{name}_mg_nm3"] = ppm * dilution * emissions.mg_nm3_per_ppm(name)
-        any_ppm = functools.reduce(np.fmax, dry_ppm.values())
+        any_ppm = reduce(np.fmax, dry_ppm.values())
         figures["o2_reference_pct"] = reference_pct + 0 * any_ppm  # missing where they all are
     if "co" in dry_ppm:
         figures["co_air_free_ppm"] = dry_ppm["co"] * air.o2 / (air.o2 - o2_dry)
@@ -118,8 +116,7 @@ def _acid_dew_point(reading: Reading, h2o_wet_pct: Values) -> Columns:
         return {}
     sox_ppm = 1e6 * sulphur_mol / reading.gas.dry_mol
     if "so2_ppm" in reading:
-        # An SO2 cell resolves less than a lean fuel's sulphur, and ash keeps some of a rich one's.
-        sox_ppm = np.where(reading["so2_ppm"] > 0, reading.dry("so2_ppm"), sox_ppm)
+        sox_ppm = np.where(reading["so2_ppm"] >= _SO2_NOISE_PPM, reading.dry("so2_ppm"), sox_ppm)
     so3_wet_ppm = sox_ppm * reading.dry_share * (reading.setup.defaults.so3_pct / 100)
     dew_point_c = emissions.acid_dew_point_c(h2o_wet_pct, so3_wet_ppm, reading.pressure_kpa)
     reading.remarks.add(remarks.SO3_SHARE, ~np.isnan(dew_point_c))

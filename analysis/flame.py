@@ -4,13 +4,13 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from .air import AIR, Air
-from .air_and_gas import MAX_AIR_RATIO, complete_products
 from .arrays import require_within
 from .calculate import as_air, as_fuel
 from .equilibrium import Equilibrium
 from .errors import OrsatError
 from .fuel import Fuel
 from .quantities import MEASURED
+from .stoichiometry import MAX_AIR_RATIO, complete_products
 from .thermo import (
     ATMOSPHERE_KPA,
     GAS_CONSTANT_KJ_MOL_K,

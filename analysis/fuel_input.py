@@ -28,6 +28,10 @@ BlendBasis = Literal["mass", "volume", "heat"]
 
 ROUNDING_PCT = 1.5  # a composition may miss 100 % by this much
 _ELEMENTS = ("C", "H", "O", "N", "S")
+_MISPLACED = dict.fromkeys(("moisture", "h2o", "water", "w"), "; give it as moisture_pct") | {
+    "cl": "; add it to the ash",
+    "ash": "; write ash in lower case, or on the dry-ash-free basis give ash_pct",
+}
 _FORMULA_TERM = re.compile(r"([CHONS])(\d{1,4}(?:\.\d{1,9})?)?")
 _GIVEN_OVER_ESTIMATE = (0.7, 1.4)  # beyond this, the unit or the basis is wrong
 
@@ -114,8 +118,7 @@ def convert_analysis(
     known = _ELEMENTS if source == "dry-ash-free" else (*_ELEMENTS, "ash")
     for key in mass_pct:
         if key not in known:
-            hint = did_you_mean(key, known)
-            hint = "; give it as moisture_pct" if key.lower() in ("moisture", "h2o", "w") else hint
+            hint = _MISPLACED.get(key.lower()) or did_you_mean(key, known)
             raise OrsatError(f"mass_pct cannot hold '{key}' on the {source} basis{hint}")
     moisture = require_within("moisture_pct", moisture_pct, 0, 90) / 100
     ash = require_within("ash_pct", ash_pct, 0, 90) / 100

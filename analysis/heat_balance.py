@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import losses
+from .air import AIR, Air
 from .arrays import require_positive, require_within
 from .boiler import Boiler
 from .calculate import is_wet, measured_columns, setup_for
@@ -75,11 +76,11 @@ def heat_shares(figures: Mapping[str, Any]) -> dict[str, float]:
     return {} if isnan(net_pct) else {k: pct for k, pct in shares.items() if abs(pct) > 0}
 
 
-def heat_balance(
+def boiler_balance(
     boiler: Boiler,
     *,
     basis: str = "dry",
-    air: Any = "air",
+    air: str | Air = AIR,
     hydrocarbon: str = "methane",
     infer_co: bool = False,
     furnace_exit_temp_c: float | None = None,

@@ -8,7 +8,7 @@ import numpy as np
 
 from . import remarks
 from .air import AIR, PREHEATED_ABOVE_C, Air, humidity, saturation_limit
-from .arrays import Mask, Values, only, some
+from .arrays import Mask, Values, choose, only, some
 from .boiler import Settings
 from .flue_gas import Conditions, FlueGas, from_analysis
 from .fuel import Fuel
@@ -27,6 +27,7 @@ _CO2_ERROR_SHARE = 0.07
 _RICH_O2_LEFT = 50e-6  # that of 100 ppm of CO; with less, an O2 of zero is a dead cell
 _SLACK = 1e-4  # a fraction this far below zero is noise
 _DRIED_SHARE = 0.2  # of the expected water; less is a dried sample or a dead sensor
+_COLD_FLUE_K = 15.0  # how far below the air a condensing flue may be
 _MISSING = np.float64("nan")
 
 
@@ -65,6 +66,7 @@ class Reading:
         self._values["o2_pct"] = self._judge_o2(columns.get("o2_pct", _MISSING))
         self.air_temp_c = self.or_default("air_temp_c")
         self.pressure_kpa = self.or_default("pressure_kpa")
+        self._drop_cold_flue()
         self._conditions = self._surroundings()
         if other_basis:
             self._onto_one_basis(other_basis)
@@ -96,7 +98,7 @@ class Reading:
         if not some(missing):
             return values
         self.remarks.add(remarks.DEFAULTED[name], missing & ~np.isnan(default))
-        return np.where(missing, default, values)[()]
+        return choose(missing, default, values)
 
     def _in_range(self, name: str, values: Values) -> Values:
         quantity = MEASURED[name]
@@ -116,6 +118,14 @@ class Reading:
     @property
     def _off_above_pct(self) -> Values:
         return self.setup.settings.off_above_o2_pct * (self.setup.air.o2 / AIR.o2)
+
+    def _drop_cold_flue(self) -> None:
+        """A dead thermocouple would pass for a condensing boiler, and dry a wet probe's gas."""
+        flue_c = self["flue_temp_c"]
+        self.remarks.add(remarks.NO_FLUE_TEMP | remarks.ABOVE_DEW_POINT, np.isnan(flue_c))
+        too_cold = flue_c <= np.fmax(self.air_temp_c - _COLD_FLUE_K, 0.0)
+        if self.remarks.add(remarks.FLUE_TOO_COLD | remarks.ABOVE_DEW_POINT, too_cold):
+            self._values["flue_temp_c"] = only(~too_cold, flue_c)
 
     def _surroundings(self) -> Conditions:
         air_rh_pct = self.or_default("air_rh_pct")
@@ -179,7 +189,7 @@ class Reading:
             return
 
         def co2_gap_pct(co_ppm: Values) -> Values:
-            self._values["co_ppm"] = np.where(wanted, co_ppm, measured)[()]
+            self._values["co_ppm"] = choose(wanted, co_ppm, measured)
             gas = self._solve()
             return 100 * gas.co2_dry * np.where(self.wet, gas.dry_share, 1.0) - self["co2_pct"]
 
@@ -188,7 +198,7 @@ class Reading:
         for _ in range(3):
             gap = co2_gap_pct(co_ppm)
             co_ppm = np.fmax(co_ppm + step_ppm * gap / (gap - co2_gap_pct(co_ppm + step_ppm)), 0.0)
-        self._values["co_ppm"] = np.where(wanted, co_ppm, measured)[()]
+        self._values["co_ppm"] = choose(wanted, co_ppm, measured)
 
     def _judge_gas(self) -> None:
         add, gas, o2_pct = self.remarks.add, self.gas, self["o2_pct"]

@@ -6,6 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .air import DEFAULT_RH_PCT, ROOM_AIR_C
 from .arrays import Values, some
@@ -48,7 +49,9 @@ CO2_LOW = _remark(
 )
 NO_FLUE_TEMP = _remark(_REASONS, "no flue temperature")
 NO_AIR_TEMP = _remark(_REASONS, "no air temperature")
-FLUE_TOO_COLD = _remark(_REASONS, "the flue is much colder than the air")
+FLUE_TOO_COLD = _remark(
+    _REASONS, "the flue is at 0 °C or far colder than the air, so its temperature is not used"
+)
 FLUE_TOO_HOT = _remark(_REASONS, "the flue is hotter than this flame can be")
 WATER_TOO_LOW = _remark(_REASONS, "h2o_pct is too low for flue gas, so it is not used")
 NOT_A_GAS = _remark(_REASONS, "fuel_flow_m3_h is not used, since the fuel is not a gas")
@@ -61,6 +64,7 @@ OUT_OF_RANGE = {
     )
 }
 
+_DEFAULT_ROOM_HUMIDITY = _remark(_ASSUMPTIONS, f"{{air_rh_pct:g}} % RH at {ROOM_AIR_C:g} °C")
 DEFAULTED = {
     "air_temp_c": _remark(_ASSUMPTIONS, "air {air_temp_c:g} °C"),
     "air_rh_pct": _remark(_ASSUMPTIONS, "{air_rh_pct:g} % RH"),
@@ -68,6 +72,7 @@ DEFAULTED = {
     "load_pct": _remark(_ASSUMPTIONS, "load {load_pct:g} %"),
 }
 ROOM_HUMIDITY = _remark(_ASSUMPTIONS, f"RH at {ROOM_AIR_C:g} °C")
+_ROOM_AIR = DEFAULTED["air_rh_pct"] | ROOM_HUMIDITY  # together, said in one phrase
 ABOVE_DEW_POINT = _remark(_ASSUMPTIONS, "flue above its dew point")
 FROM_CO2 = _remark(_ASSUMPTIONS, "O2 from CO2")
 CO_INFERRED = _remark(_ASSUMPTIONS, "CO from O2 and CO2")
@@ -113,7 +118,7 @@ class Remarks:
         return bool(rows)
 
     @property
-    def masks(self) -> np.ndarray[tuple[int], np.dtype[np.int64]]:
+    def masks(self) -> NDArray[np.int64]:
         return self._by_row | np.int64(self._on_every_row)
 
     def keep_figures(self, figures: dict[str, Values]) -> dict[str, Values]:
@@ -150,6 +155,8 @@ class Wording(dict[int, Words]):
             if mask & bit:
                 unusable = mask & OUT_OF_RANGE["co2_pct"] if bit == NO_ANALYSIS else 0
                 return Words(status, "; ".join([text, *_texts(_REASONS, unusable)]), "")
+        if mask & _ROOM_AIR == _ROOM_AIR:
+            mask ^= _ROOM_AIR | _DEFAULT_ROOM_HUMIDITY
         assumed = [text.format_map(self._defaults) for text in _texts(_ASSUMPTIONS, mask)]
         if zeros := _texts(_ZEROS, mask):
             assumed.append(f"zero {', '.join(zeros)}")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Values, polynomial, some
+from .arrays import Values, choose, only, polynomial, some
 from .errors import OrsatError, did_you_mean
 
 GAS_CONSTANT_KJ_MOL_K = 8.314462618e-3
@@ -133,7 +133,7 @@ class Enthalpy:
         """Heat above 25 °C."""
         heat = polynomial(self._low, temp_k)
         hot = temp_k > _SWITCH_K
-        return np.where(hot, polynomial(self._high, temp_k), heat)[()] if some(hot) else heat
+        return choose(hot, polynomial(self._high, temp_k), heat) if some(hot) else heat
 
     def total_kj(self, temp_k: Values) -> Values:
         """Formation and sensible heat together."""
@@ -143,9 +143,8 @@ class Enthalpy:
 def sensible_enthalpy_kj_mol(species: str, temp_c: Values) -> Values:
     """Ideal-gas enthalpy above 25 °C (NASA TM-4513). Missing outside 200 to 5000 K."""
     temp_k = np.asarray(temp_c, dtype=np.float64) + ZERO_C_K
-    temp_k = np.where((temp_k >= 200) & (temp_k <= 5000), temp_k, np.nan)
     key = species if species in SPECIES else find_species(species)
-    return Enthalpy([(key, 1.0)]).sensible_kj(temp_k[()])
+    return Enthalpy([(key, 1.0)]).sensible_kj(only((temp_k >= 200) & (temp_k <= 5000), temp_k))
 
 
 def net_heat_kj(amounts: Amounts) -> float:

@@ -78,8 +78,9 @@ def propagate(
         step = _STEP * limit.at(value)
         up, down = (figures_of({**inputs, quantity: value + sign * step}) for sign in (1, -1))
         for name, middle in centre.items():
-            # At a kink or an edge, such as CO of zero, only one side may have a slope.
-            change = np.fmax(np.abs(up[name] - middle), np.abs(down[name] - middle))
+            # At a limit, such as CO of zero, one side is flat or missing; at a switch, one jumps.
+            sides = np.abs(up[name] - middle), np.abs(down[name] - middle)
+            change = np.where(np.fmin(*sides) > 0, np.fmin(*sides), np.fmax(*sides))
             variance[name] = variance[name] + np.square(np.nan_to_num(change) / _STEP)
     return {name: np.sqrt(total) for name, total in variance.items()}
 

@@ -13,8 +13,8 @@ from ...analysis.heat_balance import (
     SHELL_LOSS_CURVES,
     HeatBalance,
     Share,
+    boiler_balance,
     direct_efficiency,
-    heat_balance,
     steam_output_kw,
     typical_shell_loss_kw,
     water_output_kw,
@@ -92,7 +92,7 @@ def command(
     reading, output_kw = typed_reading(options), _output_kw(options)
     has_flow = bool(reading.keys() & {"fuel_flow_m3_h", "fuel_flow_kg_h"})
     boiler = _boiler(chosen_fuel(fuel_name, fuels_file), options, output_kw, has_flow)
-    balance = heat_balance(boiler, furnace_exit_temp_c=options["furnace_exit_temp_c"], **reading)
+    balance = boiler_balance(boiler, furnace_exit_temp_c=options["furnace_exit_temp_c"], **reading)
     document = _document(boiler, balance, output_kw)
     if chart:
         from ...inspection.combustion_charts import heat_figure, save_figure  # matplotlib is slow

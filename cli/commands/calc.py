@@ -9,7 +9,6 @@ from typing import Any
 import click
 
 from ...analysis.air import AIR
-from ...analysis.air_and_gas import USUAL_EXCESS_AIR
 from ...analysis.boiler import Boiler
 from ...analysis.calculate import Analysis, analyze
 from ...analysis.emissions import POLLUTANTS, lb_mmbtu
@@ -18,6 +17,7 @@ from ...analysis.fuel import Fuel
 from ...analysis.ostwald import orsat_air_ratio
 from ...analysis.quantities import DERIVED, MEASURED, Quantity
 from ...analysis.siegert import siegert_coefficients, siegert_loss_pct
+from ...analysis.stoichiometry import USUAL_EXCESS_AIR
 from ...analysis.uncertainty import TYPICAL_ACCURACY, Accuracy, Limit, propagate
 from ..calc_options import reading_options, typed_reading
 from ..fuel_options import chosen_fuel, fuel_option, fuels_option
@@ -134,7 +134,8 @@ def _by_ostwald(boiler: Boiler, inputs: dict[str, Any]) -> dict[str, float]:
     """What O2 and CO2 say together, when CO is not measured."""
     air_ratio = co_dry_ppm = nan
     if {"o2_pct", "co2_pct"} <= inputs.keys() and "co_ppm" not in inputs:
-        both = analyze(boiler, **inputs | {"infer_co": True})
+        inputs = inputs | {"infer_co": True}
+        both = analyze(boiler, **inputs)
         air_ratio = both.air_ratio
         co_dry_ppm = both.co_air_free_ppm * (1 - both.o2_dry_pct / (100 * inputs["air"].o2))
     return {"ostwald_air_ratio": air_ratio, "ostwald_co_dry_ppm": co_dry_ppm}

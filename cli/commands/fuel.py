@@ -1,5 +1,6 @@
 """`orsat fuel`: the catalogue, one fuel's properties, or a calorimeter's result."""
 
+from collections.abc import Callable
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,6 @@ from typing import Any
 import click
 
 from ...analysis.air import Air
-from ...analysis.air_and_gas import USUAL_EXCESS_AIR, GasAmount, air_and_gas
 from ...analysis.catalogue import find_fuel, shipped_fuels
 from ...analysis.fuel import Fuel
 from ...analysis.heating_value import (
@@ -20,6 +20,7 @@ from ...analysis.heating_value import (
     mixture_mj_nm3,
 )
 from ...analysis.ostwald import co2_max_pct
+from ...analysis.stoichiometry import USUAL_EXCESS_AIR, GasAmount, air_and_gas
 from ..calc_options import air_option
 from ..fuel_options import extra_fuels, fuels_option
 from ..output import figure, json_option, print_json, print_table
@@ -71,6 +72,7 @@ def command(
     if sum(map(bool, (name, bomb, junkers))) > 1:
         raise click.UsageError("give only one of FUEL, --bomb and --junkers")
     document: Any
+    show: Callable[[Any], None]
     if bomb or junkers:
         document = _calorimeter(bomb, junkers, condensate)
         show = _print_calorimeter
