@@ -67,20 +67,20 @@ def _live_analyzer(analyzers: list[Document]) -> str | None:
     return min(heard, key=_rank)["id"] if heard else None
 
 
-def _rank(analyzer: Document) -> tuple[Any, ...]:
+def _rank(analyzer: Document) -> tuple[bool | int, ...]:
     """Lowest first. A portable stands in only while it is in the flue and no fixed probe tells."""
     reading, portable = analyzer["reading"], analyzer["portable"]
-    fresh, firing = not reading["stale"], reading["status"] == "ok"
-    sees_air_supply = "o2_pct" in reading["values"] or "air_ratio" in reading["values"]
-    # A probe that is warming or faulty has no value, yet its state is what the screen must show.
-    probe = sees_air_supply or reading["status"] not in ("ok", "off")
-    tells = fresh and sees_air_supply and (firing or (reading["status"] == "off" and not portable))
+    values, status, stale = reading["values"], reading["status"], reading["stale"]
+    in_air = portable and status != "ok"
+    sees_air_supply = "o2_pct" in values or "air_ratio" in values
+    tells = not stale and not in_air and sees_air_supply and status in ("ok", "off")
+    only_temperatures = bool(values) and not any(QUANTITIES[name].on_basis for name in values)
     return (
         not tells,
-        portable and not tells,
-        not probe,
+        in_air,
+        only_temperatures,
         portable,
-        not fresh,
-        0 if fresh else -reading["time_ms"],
-        "o2_pct" not in reading["values"],
+        "o2_pct" not in values,
+        stale,
+        -reading["time_ms"] if stale else 0,
     )

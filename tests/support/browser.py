@@ -33,7 +33,7 @@ def chromium():
 
 @contextmanager
 def watched_page(browser, viewport=DESKTOP, **options):
-    """A page that fails the test on a script error, a breach of the policy or an outside request."""
+    """Fails the test on a script error, a breach of the content policy or an outside request."""
     context = browser.new_context(viewport=viewport, **{"locale": "en-GB", **options})
     context.set_default_timeout(PATIENCE_MS)
     page = context.new_page()

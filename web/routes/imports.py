@@ -11,6 +11,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from ...config.table import Name
+from ...storage.sites import read_sites, save_site
 from ..backend import Parcel, backend_of
 from ..child import output_of
 from ..parameters import OfSite, body_chunks, from_query
@@ -51,32 +52,19 @@ async def upload(request: Request) -> Response:
 
 
 def _store(parcel: Parcel, path: Path, query: _Query) -> Iterator[bytes]:
-    from ...acquisition.files.log import open_log  # only the child pays for these
-    from ...acquisition.files.options import FileOptions, parse_pairs
-    from ...analysis.derive import derive
-    from ...config.fuels import site_boilers
-    from ...storage.ingest import add_readings
+    from ...acquisition.files.options import FileOptions, parse_pairs, parse_zone
+    from ...monitoring.importing import Import  # only the child pays for the readers
 
-    site, database = parcel.open(create=True)
     options = FileOptions(
         mapping=parse_pairs(query.map),
         units=parse_pairs(query.unit, "--unit"),
-        zone=site.zone,
+        zone=parse_zone(query.timezone) if query.timezone else None,
         **query.model_dump(include={"date_order", "decimal", "start", "sheet"}),
     )
-    log = open_log(path, options, need_dates=True, name=query.name)
-    settings = site.analyzer(query.analyzer)
-    rows = added = 0
+    site, database = parcel.open(create=True)
     with database:
-        for samples in log.samples(query.analyzer, settings.boiler, settings.basis):
-            rows += len(samples)
-            added += add_readings(database, derive(samples, site_boilers(site)))
-    yield orjson.dumps(
-        {
-            "added": added,
-            "already_stored": rows - added,
-            "first_ms": None,
-            "notes": log.notes,
-            "problems": log.problems,
-        }
-    )
+        job = Import(site, query.analyzer, path, options, query.name)
+        if site.id not in read_sites(database):
+            save_site(database, site)
+        job.store(database, job.samples())
+    yield orjson.dumps(job.document())

@@ -6,7 +6,7 @@ from starlette.responses import Response
 from ...analysis.catalogue import find_fuel
 from ...analysis.errors import OrsatError
 from ...analysis.ostwald import ostwald_triangle
-from ...analysis.quantities import QUANTITIES
+from ...analysis.quantities import MEASURED, QUANTITIES
 from ...config.fuels import site_fuels
 from ...config.language import Language, catalogue
 from ..assets import asset
@@ -16,7 +16,7 @@ from ..replies import json_response
 from .imports import MAX_UPLOAD_BYTES
 from .readings import MAX_CSV_DAYS, MAX_TREND_QUANTITIES
 
-_AREAS = ("common", "quantity", "dashboard")
+_AREAS = ("common", "quantity", "chart", "dashboard")
 
 
 class _MessagesQuery(Parameters):
@@ -31,7 +31,8 @@ async def messages(request: Request) -> Response:
     language = from_query(_MessagesQuery, request).lang or backend_of(request).home.site.language
     entries = {key: entry[language] for area in _AREAS for key, entry in catalogue(area).items()}
     quantities = {
-        name: {"unit": quantity.unit, "decimals": quantity.decimals, "on_basis": quantity.on_basis}
+        name: {key: getattr(quantity, key) for key in ("unit", "decimals", "on_basis")}
+        | {"measured": name in MEASURED}
         for name, quantity in QUANTITIES.items()
     }
     limits = {

@@ -33,14 +33,14 @@ export function coAgainstO2(current, signal) {
     const past = {
       ...history,
       mode: "markers",
-      marker: { color: colour("series-2"), size: rem(0.25), opacity: 0.5 },
+      marker: { color: colour("series-2"), symbol: "square", size: rem(0.25), opacity: 0.5 },
       text: history.x.map((o2, i) => `${withUnit(O2, o2)} · ${withUnit(CO, history.y[i])}`),
       hoverinfo: "text",
     };
     render(legend, !empty && legendItem("point", 2, t("co_o2.day")), live && legendItem("point", 0, t("trend.now")));
     chart.draw([past, ...(live ? [nowMarker(live[O2], live[CO], 0)] : [])], {
       xaxis: axis({ title: axisTitle(`${label(O2)} (%)`), showline: true, nticks: 6, visible: !empty }),
-      yaxis: axis({ title: axisTitle(`${label(CO)} (ppm)`), rangemode: "tozero", nticks: 5, visible: !empty }),
+      yaxis: axis({ title: axisTitle(`${label(CO)} (ppm)`), autorangeoptions: { include: [0, 50] }, nticks: 5, visible: !empty }),
       annotations: empty ? [{ text: t("trend.none"), xref: "paper", yref: "paper", showarrow: false }] : [],
     });
   }

@@ -36,10 +36,10 @@ export function seriesStyle(index) {
   };
 }
 
-/** An analyzer's present operating point. */
+/** An analyzer's present operating point. The first is larger, so that two that agree both show. */
 export function nowMarker(x, y, index) {
   const { color, symbol } = seriesStyle(index);
-  const marker = { color, symbol, size: rem(0.75), line: { color: colour("surface"), width: 1.5 } };
+  const marker = { color, symbol, size: rem(index ? 0.55 : 0.95), line: { color: colour("surface"), width: 1.5 } };
   return { x: [x], y: [y], mode: "markers", marker, cliponaxis: false, hoverinfo: "skip" };
 }
 

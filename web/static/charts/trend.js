@@ -1,14 +1,14 @@
 // Quantities stacked over one time axis: a line for the mean, a band from lowest to highest.
 
-import { get } from "../core/api.js";
+import { ApiError, get } from "../core/api.js";
 import { h, render } from "../core/dom.js";
 import { dateTime, errorText, figure, label, quantities, t, withUnit } from "../core/language.js";
 import { notice } from "../parts/marks.js";
-import { basisName } from "../parts/tiles.js";
 import { axis, colour, legendItem, plot, rem, seriesStyle } from "./plot.js";
 import { timeTicks } from "./time_axis.js";
 
 const TITLE_REM = 1.7;
+const LEAST_SPANS = { ppm: 50, "%": 2, "°C": 10 }; // or an axis would blow noise up into a storm
 
 /** With `onZoom`, dragging across the chart gives it the chosen range. */
 export function trendChart(current, signal, onZoom) {
@@ -16,7 +16,7 @@ export function trendChart(current, signal, onZoom) {
   const [legend, problem] = [h("div.legend"), h("div")];
   const zooms = onZoom && matchMedia("(pointer: fine)").matches; // on a phone a drag scrolls
 
-  async function draw(names, analyzers, range) {
+  async function draw(names, analyzers, range, { peaks = true } = {}) {
     const { site, boiler } = current();
     const query = { site: site.id, quantity: names, since_ms: range[0], until_ms: range[1] };
     const series = await Promise.all(
@@ -28,11 +28,12 @@ export function trendChart(current, signal, onZoom) {
     const rows = names.map((name) => series.filter((one) => one.quantities[name].mean.some((value) => value != null)));
     const traces = rows.flatMap((drawn, row) => [
       { yaxis: axisId(row), x: [], y: [] }, // keeps an empty row on the chart
-      ...drawn.flatMap((one) => seriesTraces(one, names[row], axisId(row), site.timezone)),
+      ...drawn.flatMap((one) => seriesTraces(one, names[row], axisId(row), site.timezone, peaks)),
     ]);
     await chart.draw(traces, layout(chart.node, names, rows, range, site.timezone, zooms));
     const shown = series.filter((one) => rows.some((drawn) => drawn.includes(one)));
-    render(legend, shown.map(({ index, analyzer, basis }) => legendItem("line", index, `${analyzer.id} (${basisName(basis)})`)));
+    const basisMatters = names.some((name) => quantities[name].on_basis);
+    render(legend, shown.map(({ index, analyzer, basis }) => legendItem("line", index, analyzer.id + (basisMatters ? ` (${t(`measured.${basis}`)})` : ""))));
     chart.node.removeAllListeners?.("plotly_relayout");
     chart.node.on?.("plotly_relayout", (change) => {
       if ("xaxis.range[0]" in change) onZoom([change["xaxis.range[0]"], change["xaxis.range[1]"]].map(Math.round));
@@ -41,6 +42,7 @@ export function trendChart(current, signal, onZoom) {
 
   async function load(...what) {
     const error = await draw(...what).then(() => null, (error) => error);
+    if (error && !(error instanceof ApiError)) throw error;
     chart.node.classList.toggle("stale", error !== null);
     render(problem, error?.status > 0 && notice(errorText(error)));
   }
@@ -49,17 +51,17 @@ export function trendChart(current, signal, onZoom) {
 
 const axisId = (row) => (row ? `y${row + 1}` : "y");
 
-function seriesTraces({ index, time_ms, step_ms, quantities: columns }, name, yaxis, zone) {
+function seriesTraces({ index, time_ms, step_ms, quantities: columns }, name, yaxis, zone, peaks) {
   const { mean, min, max } = columns[name];
   const { color, dash } = seriesStyle(index);
   const alone = (i) => mean[i] != null && mean[i - 1] == null && mean[i + 1] == null;
   const hover = (i) => {
     const spread = min[i] < max[i] ? ` (${figure(name, min[i])} – ${figure(name, max[i])})` : "";
-    return `<b>${withUnit(name, mean[i])}</b>${spread}<br>${dateTime(time_ms[i], zone, { seconds: step_ms < 60_000 })}`;
+    return `${withUnit(name, mean[i])}${spread} · ${dateTime(time_ms[i], zone, { seconds: step_ms < 60_000 })}`;
   };
   const lonely = [...mean.keys()].filter(alone);
   return [
-    { yaxis, ...band(time_ms, min, max), mode: "lines", fill: "toself", fillcolor: `${color}26`, line: { color: `${color}55`, width: 1 }, hoverinfo: "skip" },
+    { yaxis, visible: peaks, ...band(time_ms, min, max), mode: "lines", fill: "toself", fillcolor: `${color}26`, line: { color: `${color}55`, width: 1 }, hoverinfo: "skip" },
     { yaxis, x: lonely.map((i) => time_ms[i]), y: lonely.map((i) => mean[i]), mode: "markers", marker: { color, size: rem(0.3) }, hoverinfo: "skip" },
     { yaxis, x: time_ms, y: mean, mode: "lines", line: { color, dash, width: rem(0.095) }, text: mean.map((value, i) => (value == null ? "" : hover(i))), hoverinfo: "text" },
   ];
@@ -80,6 +82,15 @@ function band(times, min, max) {
     }
   }
   return { x, y };
+}
+
+function calmScale(name, drawn) {
+  const span = LEAST_SPANS[quantities[name].unit];
+  const means = drawn.flatMap((one) => one.quantities[name].mean).filter((value) => value != null);
+  if (!span || !means.length) return {};
+  const middle = (Math.min(...means) + Math.max(...means)) / 2;
+  const low = middle >= 0 ? Math.max(0, middle - span / 2) : middle - span / 2;
+  return { autorangeoptions: { include: [low, low + span] } };
 }
 
 function layout(node, names, rows, range, zone, zooms) {
@@ -110,11 +121,11 @@ function layout(node, names, rows, range, zone, zooms) {
     const empty = rows[row].length === 0;
     const { unit } = quantities[name];
     const paper = { xref: "paper", yref: "paper", showarrow: false };
-    result[`yaxis${axisId(row).slice(1)}`] = axis({ domain, nticks: 5, showticklabels: !empty, showgrid: !empty });
+    result[`yaxis${axisId(row).slice(1)}`] = axis({ domain, ...calmScale(name, rows[row]), nticks: 5, showticklabels: !empty, showgrid: !empty });
     result.annotations.push({
       ...paper,
-      text: `<b>${label(name)}</b>${unit && `  ${unit}`}`,
-      font: { size: rem(0.78) },
+      text: label(name) + (unit && ` (${unit})`),
+      font: { size: rem(0.78), weight: 600, color: colour("ink") },
       x: 0,
       y: domain[1],
       xanchor: "left",

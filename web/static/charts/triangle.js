@@ -55,7 +55,7 @@ function grid({ complete, air_ratio, co }) {
   });
   return [
     trace(co, { color: colour("series-2"), width: 1, dash: "dot" }),
-    trace(air_ratio, { color: colour("line"), width: 1 }),
+    trace(air_ratio, { color: `${colour("series-2")}77`, width: 1 }),
     trace([complete, ...air_ratio.filter(({ value }) => value === 1)], { color: colour("series-2"), width: 1.5 }),
   ];
 }

@@ -5,7 +5,7 @@ import { MISSING, dateTime, number, t } from "../core/language.js";
 import { status } from "../core/status.js";
 import { boilerOf } from "../parts/alarm_list.js";
 import { card, facts, table } from "../parts/blocks.js";
-import { chip, daemonChip, readingAge, readingChip } from "../parts/marks.js";
+import { chip, daemonChip, notice, readingAge, readingChip } from "../parts/marks.js";
 import { basisName } from "../parts/tiles.js";
 
 export function analyzersPage() {
@@ -19,7 +19,8 @@ function siteCard(site) {
   return card(
     [site.name, daemonChip(site.daemon)],
     rows.length ? table(columns, rows) : h("p.empty", t("analyzer.none")),
-    site.daemon.health && h("div.daemon", { class: status.error && "stale" }, daemonFacts(site, site.daemon.health)),
+    site.daemon.health?.storage.error && notice(site.daemon.health.storage.error),
+    site.daemon.health && h("div", { class: status.error && "stale" }, daemonFacts(site, site.daemon.health)),
   );
 }
 
@@ -49,6 +50,7 @@ function daemonFacts(site, { started_ms, mqtt, storage, queue }) {
   return facts([
     [t("health.started"), dateTime(started_ms, site.timezone)],
     [t("health.database"), connection(storage.connected)],
+    [t("health.spooled"), number(storage.spooled)],
     [t("health.broker"), mqtt.configured ? connection(mqtt.connected) : t("health.unused")],
     mqtt.configured && [t("health.alarms_pending"), number(mqtt.alarms_pending)],
     [t("health.dropped"), loss(queue.dropped + storage.dropped)],

@@ -5,16 +5,15 @@ import { trendChart } from "../charts/trend.js";
 import { triangleChart } from "../charts/triangle.js";
 import { HOUR } from "../core/calendar.js";
 import { h, render } from "../core/dom.js";
-import { dateTime, label, quantities, t, withUnit } from "../core/language.js";
+import { dateTime, label, quantities, t, text, withUnit } from "../core/language.js";
 import { repeat } from "../core/repeat.js";
 import { alarmsOf, isStale, liveAnalyzer, now, unshelved } from "../core/status.js";
 import { alarmList } from "../parts/alarm_list.js";
 import { card, facts } from "../parts/blocks.js";
 import { heatBars } from "../parts/heat.js";
+import { readingChip } from "../parts/marks.js";
 import { basisName, tiles } from "../parts/tiles.js";
-import { periodChoice, usualAnalyzers } from "../parts/trend_choices.js";
-
-const TRENDED = ["o2_dry_pct", "co_air_free_ppm", "flue_temp_c", "efficiency_net_pct"];
+import { USUAL_QUANTITIES, periodChoice, refreshMs, usualAnalyzers } from "../parts/trend_choices.js";
 
 export function liveTab(current, signal) {
   const [top, heat, values, periods] = [h("div.stack"), h("div.heat"), h("div"), h("div")];
@@ -23,8 +22,8 @@ export function liveTab(current, signal) {
   const scatter = coAgainstO2(current, signal);
   let spanMs = HOUR;
   const redraw = repeat(
-    () => trend.load(TRENDED, usualAnalyzers(current().boiler), [now() - spanMs, now()]),
-    () => Math.min(60_000, Math.max(2000, spanMs / 720)),
+    () => trend.load(USUAL_QUANTITIES, usualAnalyzers(current().boiler), [now() - spanMs, now()]),
+    () => refreshMs(spanMs),
     signal,
   );
   function pick(span) {
@@ -36,7 +35,7 @@ export function liveTab(current, signal) {
     const { site, boiler } = current();
     const reading = liveAnalyzer(boiler)?.reading;
     const alarms = unshelved(alarmsOf(site, boiler));
-    render(top, alarms.length > 0 && alarmList(site, alarms), tiles(site, boiler), reading?.reason && h("p.note", reading.reason));
+    render(top, tiles(site, boiler), reading?.reason && h("p.note", reading.reason), alarms.length > 0 && alarmList(site, alarms));
     render(periods, periodChoice(spanMs, pick, ["10min", "1h", "24h"]));
     render(heat, h("div", { class: reading && isStale(reading) && "stale" }, heatBars(reading?.values)));
     render(values, boiler.analyzers.filter((analyzer) => analyzer.reading).map((analyzer) => allValues(site, analyzer)));
@@ -47,7 +46,7 @@ export function liveTab(current, signal) {
     "div.live",
     card([t("tab.trends"), periods], trend.node),
     card(t("triangle.title"), triangle.node),
-    card(t("heat.title"), heat),
+    card(text("chart.heat.title"), heat),
     card(t("co_o2.title"), scatter.node),
   );
   return { node: h("div.stack", top, grid, card(t("all_values"), values)), update };
@@ -55,16 +54,19 @@ export function liveTab(current, signal) {
 
 function allValues(site, { id, reading }) {
   const name = (quantity, basis) => label(quantity) + (quantities[quantity].on_basis ? `, ${basisName(basis)}` : "");
-  const own = Object.entries(reading.values).map(([quantity, value]) => [name(quantity, reading.basis), withUnit(quantity, value)]);
+  const own = (measured) =>
+    Object.entries(reading.values)
+      .filter(([quantity]) => quantities[quantity].measured === measured)
+      .map(([quantity, value]) => [name(quantity, reading.basis), withUnit(quantity, value)]);
+  const group = (key, pairs) => pairs.length > 0 && [h("h4", t(key)), facts(pairs)];
   const borrowed = Object.entries(reading.borrowed).map(([quantity, { value, analyzer, basis }]) => [
     `${name(quantity, basis)} (${t("from", { analyzer })})`,
     withUnit(quantity, value),
   ]);
-  const stale = isStale(reading);
   return h(
     "section.values",
-    h("h3", id, h("span.note", dateTime(reading.time_ms, site.timezone, { seconds: true }), stale && ` · ${t("stale")}`)),
-    h("div", { class: stale && "stale" }, facts([...own, ...borrowed])),
+    h("h3", id, h("span.note", dateTime(reading.time_ms, site.timezone, { seconds: true })), readingChip(reading)),
+    h("div", { class: isStale(reading) && "stale" }, group("as_measured", [...own(true), ...borrowed]), group("calculated", own(false))),
     reading.assumed && h("p.note", `${t("assumed")}: ${reading.assumed}`),
   );
 }

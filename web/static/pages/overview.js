@@ -1,9 +1,9 @@
 // Every site and boiler at a glance.
 
 import { h, render } from "../core/dom.js";
-import { t } from "../core/language.js";
+import { ago, t } from "../core/language.js";
 import { boilerLink } from "../core/routes.js";
-import { alarmsOf, liveAnalyzer, status, unshelved } from "../core/status.js";
+import { alarmsOf, liveAnalyzer, now, status, unshelved } from "../core/status.js";
 import { alarmList } from "../parts/alarm_list.js";
 import { daemonChip, notice, readingChip, shape } from "../parts/marks.js";
 import { tiles } from "../parts/tiles.js";
@@ -30,7 +30,7 @@ function siteSection(site) {
 function boilerCard(site, boiler) {
   const alarms = unshelved(alarmsOf(site, boiler));
   const line = (alarm) =>
-    h("li", shape(alarm.priority), alarm.message, !alarm.active && h("span.note", t("event.cleared")));
+    h("li", shape(alarm.priority), h("span", alarm.message, " ", h("span.note.nowrap", `${t(`event.${alarm.event}`)} ${ago(now() - alarm.time_ms)}`)));
   return h(
     "a.card.boiler",
     { href: boilerLink("live", site, boiler), "data-key": boiler.id },

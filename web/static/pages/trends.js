@@ -8,7 +8,7 @@ import { dateTime, label, language, limits, quantities, t } from "../core/langua
 import { repeat } from "../core/repeat.js";
 import { liveAnalyzer, now } from "../core/status.js";
 import { toggles } from "../parts/blocks.js";
-import { periodChoice, usualAnalyzers } from "../parts/trend_choices.js";
+import { USUAL_QUANTITIES, periodChoice, refreshMs, usualAnalyzers } from "../parts/trend_choices.js";
 
 const toggled = (list, item) => (list.includes(item) ? list.filter((other) => other !== item) : [...list, item]);
 
@@ -17,16 +17,17 @@ export function trendsTab(current, signal) {
     spanMs: DAY,
     untilMs: lastHeard(current().boiler), // null follows the clock
     analyzers: usualAnalyzers(current().boiler),
-    quantities: ["excess_air_pct", "co_air_free_ppm", "flue_temp_c", "efficiency_net_pct"],
+    quantities: USUAL_QUANTITIES,
+    peaks: true,
   };
   const range = () => [(view.untilMs ?? now()) - view.spanMs, view.untilMs ?? now()];
-  const controls = h("div.stack");
+  const [times, series] = [h("div"), h("div.series")];
   const chart = trendChart(current, signal, ([sinceMs, untilMs]) =>
     change({ spanMs: Math.max(10_000, untilMs - sinceMs), untilMs }),
   );
   const redraw = repeat(
-    () => chart.load(view.quantities, view.analyzers, range()),
-    () => (view.untilMs ? 60_000 : Math.min(60_000, Math.max(2000, view.spanMs / 720))),
+    () => chart.load(view.quantities, view.analyzers, range(), view),
+    () => (view.untilMs ? 60_000 : refreshMs(view.spanMs)),
     signal,
   );
   function change(changes) {
@@ -35,8 +36,11 @@ export function trendsTab(current, signal) {
     update();
     redraw();
   }
-  const update = () => render(controls, timeControls(current(), view, range(), change), seriesControls(current(), view, change));
-  return { node: h("section.card.trends", controls, chart.node, h("p.note", t("trend.how"))), update };
+  function update() {
+    render(times, timeControls(current(), view, range(), change));
+    render(series, seriesControls(current(), view, change));
+  }
+  return { node: h("section.card.trends", times, series, chart.node, h("p.note", t("trend.how"))), update };
 }
 
 /** A boiler that is known only from old files opens on them, not on an empty today. */
@@ -51,7 +55,7 @@ function timeControls({ site, boiler }, view, [since_ms, until_ms], change) {
   const csv = url("api/v1/readings.csv", { site: site.id, boiler: boiler.id, since_ms, until_ms });
   return h(
     "div.row",
-    periodChoice(view.spanMs, (spanMs) => change({ spanMs })),
+    h("div.periods", periodChoice(view.spanMs, (spanMs) => change({ spanMs }))),
     h(
       "div.toggles",
       step("trend.earlier", "‹", until_ms - view.spanMs, since_ms < view.spanMs),
@@ -89,6 +93,7 @@ function seriesControls({ boiler }, view, change) {
       others.map((value) => h("option", { value }, label(value))),
     ),
     h("span.grow"),
+    toggles([["peaks", t("trend.peaks")]], () => view.peaks, () => change({ peaks: !view.peaks })),
     boiler.analyzers.length > 1 &&
       toggles(
         boiler.analyzers.map(({ id }) => [id, id]),

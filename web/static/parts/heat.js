@@ -1,17 +1,17 @@
 // Where the heat goes, as shares of the fuel's net heating value.
 
 import { h } from "../core/dom.js";
-import { label, number, t } from "../core/language.js";
+import { label, number, t, text } from "../core/language.js";
 
 export function heatBars(values = {}) {
   if (values.efficiency_net_pct == null) return h("p.empty", t("heat.none"));
   const useful = values.boiler_efficiency_pct ?? values.efficiency_net_pct;
   const knowsShell = values.boiler_efficiency_pct != null;
   const shares = [
-    [t(knowsShell ? "heat.useful" : "heat.kept"), useful, "useful"],
+    [text(knowsShell ? "chart.heat.useful" : "dashboard.heat.kept"), useful, "useful"],
     [label("flue_loss_pct"), values.flue_loss_pct],
     [label("unburnt_loss_pct"), values.unburnt_loss_pct],
-    knowsShell && [t("heat.other"), values.efficiency_net_pct - useful],
+    knowsShell && [text("chart.heat.boiler"), values.efficiency_net_pct - useful],
     values.condensation_gain_pct > 0 && [label("condensation_gain_pct"), -values.condensation_gain_pct, "gain"],
   ].filter(Boolean);
   const full = Math.max(100, useful);

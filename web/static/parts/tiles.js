@@ -7,7 +7,7 @@ import { shape, worstPriority } from "./marks.js";
 
 const NO_VALUES = ["warming", "calibrating", "fault"]; // what it sends then is not the flue's
 
-export const basisName = (basis) => (basis === "mixed" ? t("trend.mixed") : text(`common.basis.${basis}`));
+export const basisName = (basis) => text(`common.basis.${basis}`);
 
 export function tiles(site, boiler) {
   const analyzer = liveAnalyzer(boiler);
@@ -43,9 +43,9 @@ function mainFigures(reading) {
   return [
     { ...plain("excess_air_pct"), detail: beside("air_ratio", "λ"), also: ["air_ratio"] },
     { ...plain("efficiency_net_pct"), detail: beside("efficiency_gross_pct", t("gross")), also: ["efficiency_gross_pct"] },
-    { ...plain("combustion_efficiency_pct"), detail: t("energy_released") },
+    { ...plain("combustion_efficiency_pct"), detail: value("combustion_efficiency_pct") != null && t("energy_released") },
     { ...co, also: ["co_ppm", "co_air_free_ppm"] },
-    { ...plain("flue_temp_c"), detail: lender ? t("from", { analyzer: lender }) : beside("dew_point_c") },
+    { ...plain("flue_temp_c"), detail: lender ? t("from", { analyzer: lender }) : beside("dew_point_c", t("dew_point")) },
     ...["dry", "wet"].map((on) => ({
       ...plain(`o2_${on}_pct`),
       value: o2(on),
