@@ -31,7 +31,7 @@ _EXTRAS = (
     Quantity("nox_lb_mmbtu", "lb/MMBtu", "NOx per gross heat", 4),
     Quantity("so2_lb_mmbtu", "lb/MMBtu", "SO₂ per gross heat", 4),
 )
-_LIMIT = re.compile(r"(\w+)=(?:(\d*\.?\d+)(?:,|$))?(?:(\d*\.?\d+)%)?")
+_LIMIT = re.compile(r"(\w+)=(?:(\d*\.?\d+)(?::|$))?(?:(\d*\.?\d+)%)?")
 
 
 @click.command()
@@ -49,7 +49,7 @@ _LIMIT = re.compile(r"(\w+)=(?:(\d*\.?\d+)(?:,|$))?(?:(\d*\.?\d+)%)?")
     "--accuracy",
     multiple=True,
     metavar="QUANTITY=LIMIT",
-    help="The analyzer's: o2_pct=0.3, or co_ppm=10,5% for the larger of 10 ppm and 5 % of the"
+    help="The analyzer's: o2_pct=0.3, or co_ppm=10:5% for the larger of 10 ppm and 5 % of the"
     " reading. A typical portable's by default.",
 )
 @json_option
@@ -88,7 +88,7 @@ def _accuracy(given: tuple[str, ...]) -> Accuracy:
     for text in given:
         match = _LIMIT.fullmatch(text.replace(" ", ""))
         if not match or not (match[2] or match[3]):
-            raise OrsatError(f"--accuracy '{text}' should look like o2_pct=0.3 or co_ppm=10,5%")
+            raise OrsatError(f"--accuracy '{text}' should look like o2_pct=0.3 or co_ppm=10:5%")
         if match[1] not in accuracy.limits:
             hint = did_you_mean(match[1], accuracy.limits)
             raise OrsatError(f"--accuracy cannot be given for '{match[1]}'{hint}")
