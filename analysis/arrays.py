@@ -13,6 +13,8 @@ from .records import Floats
 Values: TypeAlias = Any
 Mask: TypeAlias = NDArray[np.bool_]
 
+BLOCK_ROWS = 8192  # keeps the temporary arrays in the processor's cache
+
 
 def as_floats(name: str, values: ArrayLike | None) -> Floats:
     """A caller's numbers as an array. None, and a masked element, become NaN."""

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .air import AIR, AIRS, Air
-from .arrays import Values, as_floats
+from .arrays import BLOCK_ROWS, Values, as_floats
 from .boiler import Boiler
 from .catalogue import find_fuel
-from .derive import BLOCK_ROWS
 from .errors import OrsatError, did_you_mean
 from .figures import derived_figures
 from .fuel import Fuel

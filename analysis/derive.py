@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import remarks
-from .arrays import Mask, Values
+from .arrays import BLOCK_ROWS, Mask, Values
 from .boiler import Boiler, Settings
 from .errors import OrsatError, did_you_mean
 from .figures import METHOD, derived_figures
@@ -16,8 +16,6 @@ from .fuel import Fuel
 from .reading import GASES, Columns, Reading, Setup
 from .records import Floats, Readings, Samples
 from .remarks import Defaults
-
-BLOCK_ROWS = 8192  # keeps the temporary arrays in the processor's cache
 
 _STATE_REASONS = {
     "warming": "the instrument is warming up",

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from orsat.analysis import Boiler, OrsatError, analyze, find_fuel
-from orsat.analysis.derive import BLOCK_ROWS
+from orsat.analysis.arrays import BLOCK_ROWS
 from orsat.analysis.forward import as_measured, burn
 
 from .samples import FIRING

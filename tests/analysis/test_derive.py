@@ -6,7 +6,8 @@ import pytest
 from pytest import approx
 
 from orsat.analysis import Boiler, OrsatError, analyze, find_fuel
-from orsat.analysis.derive import BLOCK_ROWS, derive
+from orsat.analysis.arrays import BLOCK_ROWS
+from orsat.analysis.derive import derive
 from orsat.analysis.forward import as_measured, burn
 from orsat.analysis.records import Borrowed, Samples
 
