@@ -86,12 +86,12 @@ class Link(ABC):
             self.tap("received" if data else "silence", data)
         return data
 
-    def discard(self, listen_s: float = 0.0) -> bytes:
-        """Drop what is waiting and what comes within `listen_s`. Gives the last of it."""
+    def discard(self, listen_s: float = 0.0, gap_s: float = _END_OF_BURST_S) -> bytes:
+        """Drop what is waiting, or comes within `listen_s`, up to a gap. Gives the last of it."""
         end = monotonic() + listen_s
         last = b""
         while monotonic() < end + _MAX_BURST_S and (
-            data := self._next_bytes(max(end, monotonic() + _END_OF_BURST_S) if last else end)
+            data := self._next_bytes(max(end, monotonic() + gap_s) if last else end)
         ):
             last = data
             if self.tap:

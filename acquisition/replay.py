@@ -31,7 +31,7 @@ class ReplayLink(Link):
         if self.events and self.events[0][0] == "opened":
             self.close()
 
-    def discard(self, listen_s: float = 0.0) -> bytes:
+    def discard(self, listen_s: float = 0.0, gap_s: float = 0.0) -> bytes:
         last = b""
         while data := self._take("discarded"):
             last = data

@@ -11,7 +11,7 @@ from ..link import Link
 from ..report import Report
 from .text import put_text
 
-_FRAME = re.compile(rb"\x02[^\x03]([^\x02\x03]*)\x03")
+_FRAME = re.compile(rb"\x02[^\x02\x03]([^\x02\x03]*)\x03")
 _REPLY = re.compile(r"[A-Z]{4} ([0-9])((?:\s[\s!-~]*)?)", re.ASCII)
 _UNKNOWN_CODE = b"????"
 _REFUSALS = {

@@ -44,7 +44,7 @@ class LineStream:
         return self._lines.popleft()
 
     def _start_afresh(self, link: Link, dropped: bytes) -> None:
-        dropped = link.discard(_SETTLE_S) or dropped
+        dropped = link.discard(_SETTLE_S, gap_s=0) or dropped
         self._lines.clear()
         self._partial = b""
         self._partial_lacks_its_start = bool(dropped) and not LINE_END.match(dropped[-1:])

@@ -42,6 +42,7 @@ class ModbusClient(Exchange):
                 while parts := split_tcp(received):
                     its_transaction, body, received = parts
                     if its_transaction == transaction:
+                        split_tcp(received)  # raises if junk follows, as after a wrong length
                         return body
                 if link.heard_at > deadline:
                     break

@@ -1,7 +1,6 @@
 """`orsat check`: validate a site file, read each analyzer once, and say what is wrong."""
 
 import sys
-from datetime import datetime
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -11,19 +10,16 @@ import click
 from ...acquisition.replay import replay
 from ...acquisition.survey import Outcome, survey
 from ...analysis.derive import derive
-from ...analysis.errors import OrsatError
-from ...analysis.join import Joiner, Lender
 from ...analysis.quantities import QUANTITIES
 from ...analysis.records import Sample, Samples
-from ...config import Site, load_site
-from ...config.analyzer import group_by_link
+from ...config import Site
 from ...config.fuels import site_boilers
-from ...inspection.due import boiler_situations
-from ...monitoring.alarms.rules import site_rules
+from ...monitoring.pipeline import site_joiner
 from ..options import site_argument
 from ..output import figure, json_option, print_json, print_table
 from ..reachability import services
 from ..record_option import record_option
+from ..service import load_service_site
 
 _MAIN_FIGURES = (
     *("excess_air_pct", "o2_dry_pct", "co_air_free_ppm"),
@@ -50,7 +46,7 @@ def command(site_file: Path, record: Path | None, recording: Path | None, as_jso
     """
     if record and recording:
         raise click.UsageError("give --record or --replay, not both")
-    site = _validated(site_file)
+    site = load_service_site(site_file)
     reached = [] if recording else services(site)
     outcomes = list(
         replay(recording, site.analyzers) if recording else survey(site.analyzers, record)
@@ -72,32 +68,12 @@ def command(site_file: Path, record: Path | None, recording: Path | None, as_jso
     sys.exit(1 if failed else 0)
 
 
-def _validated(site_file: Path) -> Site:
-    """Everything that would stop the daemon at its start."""
-    site = load_site(site_file)
-    try:
-        group_by_link(site.analyzers)
-        site_rules(site)
-        for boiler in site.boilers:
-            boiler_situations(site, boiler, datetime.now(site.zone).date())
-    except OrsatError as error:
-        raise OrsatError(f"{site_file}: {error}") from None
-    return site
-
-
 def _lend(site: Site, samples: list[Sample], at_once: bool) -> None:
-    """Samples read `at_once` are all fresh to each other, whichever came first."""
-    joiner = Joiner(
-        {
-            name: Lender(
-                analyzer.boiler,
-                float("inf") if at_once else analyzer.stale_after_s,
-                analyzer.portable,
-                site.boilers[analyzer.boiler].off_above_o2_pct,
-            )
-            for name, analyzer in site.analyzers.items()
-        }
-    )
+    """Samples read `at_once` lend to each other, whichever came first and however long it took."""
+    if at_once:
+        for sample in samples:
+            sample.monotonic_s = 0.0
+    joiner = site_joiner(site)
     for sample in samples * (2 if at_once else 1):
         joiner.lend(sample)
 

@@ -10,7 +10,7 @@ from ...config.profile_file import load_profile, profile_path, shipped_profiles
 from ..output import json_option, note, print_json, print_table
 
 _UNTRIED = "untried on hardware"
-_WIDTH = 100
+_EVIDENCE_WIDTH = 58
 
 
 @click.command()
@@ -51,8 +51,8 @@ def _print_list(profiles: list[dict[str, Any]]) -> None:
     rows = []
     for one in profiles:
         rows.append([one["name"], one["protocol"], one["basis"] or "–", one["title"]])
-        evidence = f"Evidence: {one['evidence'] or 'none stated'}. {one['hardware'].capitalize()}."
-        rows += [["", "", "", f"  {line}"] for line in textwrap.wrap(evidence, _WIDTH - 40)]
+        evidence = f"{one['hardware'].capitalize()}. Evidence: {one['evidence']}."
+        rows += [["", "", "", f"  {line}"] for line in textwrap.wrap(evidence, _EVIDENCE_WIDTH)]
     print_table(rows, header=["Profile", "Protocol", "Basis", "Instrument"])
     note("\n`orsat profiles NAME` shows how to set one up.")
 
