@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
-from math import nan
+from math import isnan, nan
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,7 @@ _STATE_REASONS = {
     "calibrating": "the instrument is calibrating",
     "fault": "the instrument reports a fault",
 }
+_USED = {"o2_pct", *remarks.OUT_OF_RANGE}  # the quantities that the analysis reads
 _Rows = slice | NDArray[np.intp]
 
 
@@ -75,16 +76,13 @@ class _Loans:
             lacking = (np.isnan(values) & (has_gas | (name not in GASES))).tolist()
             other_basis = np.zeros(size, dtype=bool)
             for row, offer in offers:
-                if lacking[row] and (loan := offer.get(name)) and loan.value == loan.value:
+                if lacking[row] and (loan := offer.get(name)) and not isnan(loan.value):
                     values[row] = loan.value
                     self.by_row[row] = (*self.by_row.get(row, ()), (name, loan.analyzer))
                     if name in GASES and loan.basis != samples.basis[row]:
                         other_basis[row] = True
                         self.other_basis[name] = other_basis
             self.columns[name] = values
-
-
-_USED = {"o2_pct", *remarks.OUT_OF_RANGE}
 
 
 @lru_cache(maxsize=4096)
@@ -150,11 +148,11 @@ def _blocks(owners: list[Boiler]) -> list[tuple[Fuel, _Rows, int]]:
     """Each fuel with its rows and their number, at most BLOCK_ROWS at a time."""
     size = len(owners)
     fuels = [owner.fuel for owner in owners]
-    if fuels.count(fuels[0]) == size:
+    by_identity = {id(fuel): fuel for fuel in fuels}  # comparing fuels is too slow for every row
+    if len(by_identity) == 1:
         starts = range(0, size, BLOCK_ROWS)
         return [(fuels[0], slice(i, i + BLOCK_ROWS), min(BLOCK_ROWS, size - i)) for i in starts]
     numbers: dict[Fuel, int] = {}
-    by_identity = {id(fuel): fuel for fuel in fuels}  # hashing a fuel is too slow for every row
     number = {key: numbers.setdefault(fuel, len(numbers)) for key, fuel in by_identity.items()}
     of_row = np.array([number[id(fuel)] for fuel in fuels])
     blocks: list[tuple[Fuel, _Rows, int]] = []

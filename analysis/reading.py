@@ -70,7 +70,7 @@ class Reading:
         self._conditions = self._surroundings()
         if other_basis:
             self._onto_one_basis(other_basis)
-        if setup.infer_co:
+        if setup.infer_co and setup.fuel.products["CO2"]:
             self._infer_co()
         self.gas = self._solve()
         self.o2_dry, self.co2_dry = self.gas.o2_dry, self.gas.co2_dry

@@ -148,6 +148,8 @@ def _per_gross_heat(result: Analysis, fuel: Fuel) -> dict[str, float]:
 def _without_fuel(reading: dict[str, Any], limits: Accuracy) -> dict[str, Any]:
     if reading["basis"] == "wet" or reading["air"].o2 > 0.211:
         raise OrsatError("with no --fuel, the analysis must be of the dry gas, in ordinary air")
+    if reading.keys() & {"h2_ppm", "hc_ppm", "soot_ppm"}:
+        raise OrsatError("H2, hydrocarbons and soot need --fuel")
 
     def figures_of(inputs: dict[str, Any]) -> dict[str, float]:
         ro2_pct = inputs["co2_pct"] + inputs.get("so2_ppm", 0) / 1e4

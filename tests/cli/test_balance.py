@@ -26,6 +26,7 @@ def test_the_load_is_given_or_follows_the_output_or_is_said_to_be_full():
     assert shell("--shell-loss-pct 1") == approx(0.01)
     assert shell("--shell-loss-pct 1 --load 25") == approx(0.04)
     assert shell(f"--shell-loss-pct 1 --rated-kw 1790 {HOT_WATER}") == approx(0.02, rel=0.002)
+    assert shell(f"--shell-loss-kw 8.95 {HOT_WATER}") == approx(0.01, rel=0.002)
     assert "load 100 %" in as_json(READING, "--shell-loss-pct", 1)["assumed"]
     assert "no shell loss" in as_json(READING)["assumed"]
 
