@@ -49,7 +49,7 @@ def _what_the_rules_ask(situation: Situation) -> object:
     pack = situation.pack
     if not situation.may_be_in_scope:
         return None
-    bounds = [{bound_of(pack, c, f) for f in possible_facts(situation, c)} for c in pack.checks]
+    bounds = [bound_of(pack, c, f) for c in pack.checks for f in possible_facts(situation, c)]
     return bounds, after_pass(situation)
 
 

@@ -90,7 +90,22 @@ def collect(
     keys = {name: f"lent {name}" if name in lenders else name for name in (*MEASURED, *_FOLLOWED)}
     joined = {name: _plausible(name, whole(key)) for name, key in keys.items() if key in present}
     basis = bases.pop() if bases else "dry"
-    return Log(time_ms[order], clock, basis, np.concatenate(statuses)[order], joined, lenders)
+    status = np.concatenate(statuses)[order]
+    return Log(_spread(time_ms[order]), clock, basis, status, joined, lenders)
+
+
+def _spread(time_ms: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Rows that share a time, as in a log stamped to the minute, are spaced over its step."""
+    stamps, firsts, counts = np.unique(time_ms, return_index=True, return_counts=True)
+    if len(stamps) == len(time_ms):
+        return time_ms
+    resolution_ms = 1000 if (stamps % 60_000).any() else 60_000
+    steps_ms = np.minimum(np.diff(stamps, append=stamps[-1] + resolution_ms), resolution_ms)
+    place = np.arange(len(time_ms)) - np.repeat(firsts, counts)
+    spread: NDArray[np.int64] = time_ms + place * np.repeat(steps_ms, counts) // np.repeat(
+        counts, counts
+    )
+    return spread
 
 
 def _columns(block: Readings, lenders: Lenders) -> dict[str, Floats]:

@@ -63,6 +63,7 @@ def describe(log: Log, demand: Demand, judged: Windows, window: int) -> Stretch:
     steady = judged.full & (unrest <= 1)
     rows = average.rows(window)
     same_visit = abs(average.time_ms - average.time_ms[window]) <= SAME_VISIT_MS
+    settled = _settled(log, average, judged, steady)
     since_start_s = seconds_since_start(log, average)[window]
     too_few = len(rows) < MIN_ROWS and unrest[window] <= 1
     return Stretch(
@@ -72,7 +73,7 @@ def describe(log: Log, demand: Demand, judged: Windows, window: int) -> Stretch:
         long_enough=bool(average.full[window] or average.seconds[window] >= demand.average_s),
         flue_drift_c=float(judged.drift("flue_temp_c")[window]),
         since_start_s=float(since_start_s) if np.isfinite(since_start_s) else None,
-        worst_co_rows=_worst_co(average, steady & same_visit, same_visit, window),
+        worst_co_rows=_worst_co(average, settled & same_visit, steady, window),
         other_states=any(
             (abs(mean[steady] - mean[window]) > step * demand.slack).any()
             for mean, step in ((average.mean(name), step) for name, step in _OTHER_STATE.items())
@@ -121,11 +122,20 @@ def _late_in_longest_spell(preferred: Mask, steady: Mask) -> Mask:
     return late
 
 
-def _worst_co(average: Windows, steady: Mask, same_visit: Mask, window: int) -> Rows | None:
-    """Looks at every window after the burner first settled in its run, so not at ignition."""
-    settled = np.maximum.accumulate(np.where(steady, average.last, -1)) >= average.run_start
+def _settled(log: Log, average: Windows, judged: Windows, steady: Mask) -> Mask:
+    """The averages from where the burner first settled in its run, so not those of ignition."""
+    after_steady = np.maximum.accumulate(np.where(steady, average.last, -1)) >= average.run_start
+    next_steady = np.minimum.accumulate(np.where(steady, judged.first, len(steady))[::-1])[::-1]
+    within_steady = (average.first >= next_steady) & (
+        seconds_since_start(log, average) >= FULL_SPAN_S
+    )
+    settled: Mask = average.full & (after_steady | within_steady)
+    return settled
+
+
+def _worst_co(average: Windows, among: Mask, steady: Mask, window: int) -> Rows | None:
     o2_pct, co_ppm = average.mean("o2_dry_pct"), average.mean("co_air_free_ppm")
     in_flue = steady | ~(o2_pct > o2_pct[window] + _PROBE_LEAVING_O2_PCT)
-    co_ppm = np.where(settled & same_visit & in_flue & np.isfinite(co_ppm), co_ppm, -np.inf)
-    worst = int(co_ppm.argmax())
-    return average.rows(worst) if co_ppm[worst] > co_ppm[window] else None
+    rivals_ppm = np.where(among & in_flue & np.isfinite(co_ppm), co_ppm, -np.inf)
+    worst = int(rivals_ppm.argmax())
+    return average.rows(worst) if rivals_ppm[worst] > co_ppm[window] else None

@@ -153,7 +153,6 @@ class Procedure(Table):
     points: tuple[Load | Phase, ...] = ()
     actions_required: bool = False
     calibration_months: int | None = Field(default=None, ge=1, le=120)
-    source: str | None = None
 
 
 class Pack(Table):
@@ -223,7 +222,7 @@ class Pack(Table):
 
     @model_validator(mode="after")
     def _references_hold(self) -> Self:
-        for part in (*self._rows(), *self.duties.values(), self.procedure):
+        for part in (*self._rows(), *self.duties.values()):
             key = getattr(part, "source", None)
             if key is not None and key not in self.sources:
                 raise ValueError(f"unknown source '{key}'{did_you_mean(key, self.sources)}")
