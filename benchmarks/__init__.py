@@ -1,0 +1,1 @@
+"""Speed, memory and fault runs. `python -m benchmarks --help` lists them."""

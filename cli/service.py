@@ -1,4 +1,4 @@
-"""The daemon with what it may not import itself: inspections and the dashboard."""
+"""The daemon, wired to its periodic reviews and its dashboard."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -10,9 +10,12 @@ from ..config.site import Site, load_site
 from ..inspection.due import inspections_due
 from ..monitoring.alarms.book import Cause
 from ..monitoring.alarms.rules import site_rules
+from ..monitoring.clock import now_ms
 from ..monitoring.daemon import Daemon
 from ..monitoring.reviews import Findings, Review
 from ..storage.database import Database
+
+DIAGNOSED_DAYS = 90
 
 
 def _overdue_inspections(site: Site, database: Database) -> Findings:
@@ -24,7 +27,27 @@ def _overdue_inspections(site: Site, database: Database) -> Findings:
     return causes.items()
 
 
-REVIEWS = (Review("inspection-overdue-", 0, 60, _overdue_inspections),)
+def _findings(site: Site, database: Database) -> Findings:
+    from ..monitoring.diagnosis import diagnose, keep
+
+    for boiler in site.boilers:
+        diagnosis = diagnose(
+            site, database, boiler, since_ms=now_ms() - DIAGNOSED_DAYS * 86_400_000
+        )
+        keep(database, diagnosis, now_ms())
+        yield (
+            boiler,
+            {
+                found.id: Cause("low", found.message_key, dict(found.message_values))
+                for found in diagnosis.findings
+            },
+        )
+
+
+REVIEWS = (
+    Review("inspection-overdue-", first_after_s=0, every_s=60, find=_overdue_inspections),
+    Review("finding-", first_after_s=600, every_s=6 * 3600, find=_findings),
+)
 
 
 def load_service_site(site_file: Path) -> Site:

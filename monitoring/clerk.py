@@ -46,7 +46,7 @@ class Clerk:
         self._clock = clock
         self._storage_health = storage_health
         self._health = health
-        self._has_caught_up = False
+        self.caught_up = threading.Event()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="clerk", daemon=True)
 
@@ -61,37 +61,38 @@ class Clerk:
     def alive(self) -> bool:
         return self._thread.is_alive()
 
-    def catch_up(self, database: Database) -> None:
+    def _catch_up(self, database: Database) -> None:
         """Learn, once, what earlier runs left: alarm states, and how late it must be by now."""
-        if self._has_caught_up:
+        if self.caught_up.is_set():
             return
         self._desk.adopt(read_alarm_states(database))
         latest = read_latest(database).samples
         for analyzer, time_ms in zip(latest.analyzer, latest.time_ms.tolist(), strict=True):
             if analyzer in self._site.analyzers and self._site.analyzers[analyzer].connect:
                 self._clock.has_been(time_ms)
-        self._has_caught_up = True
+        self.caught_up.set()
 
     def _run(self) -> None:
         while True:
-            stopping = self._stopping.is_set()
+            stopping, wait_s = self._stopping.is_set(), _ROUND_S
             try:
                 # The writer goes first: it creates the database and wins the right to write it.
                 if self._storage_health()["connected"]:
                     with open_database(self._site) as database:
                         self._serve(database)
+                wait_s = 0.05
             except OrsatError as error:  # the writer reports an outage
                 log.debug("Alarm events wait for the database: %s", error)
             except Exception:
                 log.exception("Alarm events could not be stored")
             if stopping:
                 return
-            self._stopping.wait(_ROUND_S)
+            self._stopping.wait(wait_s)
 
     def _serve(self, database: Database) -> None:
         """Until the daemon stops, or the writer loses or replaces this database."""
         set_aside = self._storage_health()["set_aside"]
-        self.catch_up(database)
+        self._catch_up(database)
         self._restock(database)
         beat_at_s = 0.0
         while True:

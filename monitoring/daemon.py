@@ -3,15 +3,13 @@
 import logging
 import time
 from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Protocol, Self
 
 from ..acquisition.poller import Poller
-from ..analysis.errors import OrsatError
 from ..analysis.records import Readings, Sample
 from ..config.site import Site
-from ..storage.database import open_database
 from ..storage.writer import Writer
 from .alarms.desk import AlarmDesk
 from .alarms.journal import Journal
@@ -27,6 +25,7 @@ log = logging.getLogger(__name__)
 
 LOW_DISK_MIB = 200
 _TICK_S = 0.25
+_CATCH_UP_S = 2.0  # how long polling waits to learn what earlier runs left in the database
 _STUCK_AFTER_S = 30.0
 
 
@@ -82,13 +81,12 @@ class Daemon:
         self._desk = AlarmDesk(self._alarms, journal, wake)
         self._pipeline = Pipeline(site, consumers)
         self._poller = Poller(site.analyzers, self._pipeline.put, self._note_failure, self._record)
-        clerk = Clerk(site, self._desk, self._clock, lambda: self._storage, self.health)
-        if self._storage["connected"]:  # else the clerk catches up when the database appears
-            with suppress(OrsatError), open_database(site) as database:
-                clerk.catch_up(database)
+        clerk = Clerk(site, self._desk, self._clock, self._writer.health, self.health)
 
         self._running = True
         self._start("clerk", clerk)
+        if not self._storage["error"]:
+            clerk.caught_up.wait(_CATCH_UP_S)
         self._start("reviews", Reviewer(site, self._desk, self._reviews))
         if self._publisher:
             self._start("mqtt", self._publisher)

@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from ..options import site_argument
+from ..record_option import record_option
 from ..signals import stop_requested
 
 log = logging.getLogger(__name__)
@@ -14,11 +15,7 @@ log = logging.getLogger(__name__)
 
 @click.command()
 @site_argument
-@click.option(
-    "--record",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Save the wire traffic to this file.",
-)
+@record_option
 @click.option("--verbose", is_flag=True, help="Log more.")
 def command(site_file: Path, record: Path | None, verbose: bool) -> None:
     """Poll, analyse, store and alert until SIGTERM or Ctrl-C."""

@@ -31,11 +31,11 @@ def default_limits(fuel_kind: str, condensing: bool) -> list[tuple[str, AlarmSet
     co_ppm, much_co_ppm, o2_pct, excess_pct, flue_c = _BY_FUEL_KIND[fuel_kind]
     flue_c = _CONDENSING_FLUE_C if condensing else flue_c
     limits = [
-        _limit("co-high", "co_air_free_ppm", 50, 20, above=co_ppm),
-        _limit("co-very-high", "co_air_free_ppm", 100, 15, above=much_co_ppm, priority="high"),
+        _limit("co-high", "co_air_free_ppm", 50, 10, above=co_ppm),
+        _limit("co-very-high", "co_air_free_ppm", 100, 10, above=much_co_ppm, priority="high"),
         # Air-free CO is never less than measured CO, so this holds even with a dead O2 cell.
-        _limit("co-very-high", "co_ppm", 100, 15, above=much_co_ppm, priority="high"),
-        _limit("o2-low", "o2_pct", 0.3, 20, below=o2_pct),
+        _limit("co-very-high", "co_ppm", 100, 10, above=much_co_ppm, priority="high"),
+        _limit("o2-low", "o2_pct", 0.3, 10, below=o2_pct),
         _limit("excess-air-high", "excess_air_pct", 5, 300, above=excess_pct, priority="low"),
         _limit("flue-temp-high", "flue_temp_c", 10, 120, above=flue_c, priority="low"),
         _limit("room-co-high", "room_co_ppm", 3, 60, above=10),

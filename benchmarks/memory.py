@@ -1,0 +1,72 @@
+"""The daemon's memory with 4 analyzers and the dashboard in use, over a simulated month.
+
+It is the real daemon on real sockets, but its wall clock runs fast. Polls come some seconds of
+that clock apart, and the periodic reviews are hastened to match.
+"""
+
+import sys
+import time
+from statistics import median
+from urllib.request import urlopen
+
+import psutil
+
+from tests.support.daemon import DaemonProcess
+from tests.support.mosquitto import Mosquitto
+from tests.support.tools import free_port
+
+from .figure import Figure
+from .load_source import SPIKE_CO_PPM, LoadSource
+
+DAYS = 30
+SPEED = 5000
+POLLED_EVERY_S = 10
+_FAST_DAEMON = f"""
+import time
+real_ns, zero_ns = time.time_ns, int(__import__("sys").argv.pop(1))
+time.time_ns = lambda: zero_ns + (real_ns() - zero_ns) * {SPEED}
+from orsat.cli import main, service
+from orsat.monitoring import clock
+clock.STEP_S = 1e9
+service.REVIEWS = [review._replace(first_after_s=5, every_s=20) for review in service.REVIEWS]
+main.main()
+"""
+_TABLES = f"""
+[storage]
+retention_days = 7
+[alarms.spike]
+quantity = "co_ppm"
+above = {SPIKE_CO_PPM - 1}
+"""
+
+
+def measure(folder):
+    port, zero_ns, rss_mib = free_port(), time.time_ns(), []
+    command = [sys.executable, "-P", "-c", _FAST_DAEMON, str(zero_ns)]
+    with Mosquitto(folder) as broker, LoadSource(4, spike_every=2001) as source:
+        tables = f"{_TABLES}[web]\nport = {port}"
+        site = source.write_site(folder, broker.port, tables, POLLED_EVERY_S / SPEED)
+        with DaemonProcess(site, command) as daemon:
+            end_s = time.monotonic() + DAYS * 86400 / SPEED
+            while time.monotonic() < end_s:
+                time.sleep(1)
+                now_ms = (zero_ns + (time.time_ns() - zero_ns) * SPEED) // 10**6
+                _browse(port, now_ms, span_s=(3600, 86400, DAYS * 86400)[len(rss_mib) % 3])
+                rss_mib.append(psutil.Process(daemon.process.pid).memory_info().rss / 2**20)
+        readings = source.served
+    weeks = [median(rss_mib[len(rss_mib) * n // 4 : len(rss_mib) * (n + 1) // 4]) for n in range(4)]
+    yield Figure(
+        "Memory, 4 analyzers and the dashboard, over a simulated month",
+        f"peak {max(rss_mib):.0f} MiB; by week {', '.join(f'{week:.1f}' for week in weeks)}; "
+        f"{readings} readings",
+        "under 100 MiB, not growing (last two weeks within 1 MiB)",
+        max(rss_mib) < 100 and weeks[3] - weeks[2] < 1,
+    )
+
+
+def _browse(port, now_ms, span_s):
+    period = f"since_ms={now_ms - span_s * 1000}&until_ms={now_ms}"
+    trend = f"api/v1/trend?analyzer=a1&quantity=excess_air_pct&quantity=co_ppm&{period}"
+    for path in ("", "api/v1/status", "metrics", trend):
+        with urlopen(f"http://127.0.0.1:{port}/{path}") as reply:
+            reply.read()

@@ -1,0 +1,123 @@
+"""The states and transitions are those of ISA-18.2."""
+
+import pytest
+
+from orsat.analysis import OrsatError
+from orsat.monitoring.alarms.book import MAX_SHELVE_S, Cause
+
+from .bench import SITE, Bench
+
+CO = '[alarms.co]\nquantity = "co_ppm"\nabove = 400\n'
+HIGH = {"co_ppm": 450}
+KEY = ("b1", "co")
+
+
+def shelve(bench, seconds):
+    bench.book.shelve(KEY, bench.time_ms, bench.time_ms + seconds * 1000, "operator", "known")
+
+
+def test_acknowledging_is_journalled_once_and_a_new_alarm_needs_it_again():
+    bench = Bench(CO).run(1, stack=HIGH)
+    for _ in range(2):
+        bench.book.acknowledge(KEY, bench.time_ms, "operator", "on my way")
+    event = bench.newest("co")
+    assert (event.active, event.user, event.comment) == (True, "operator", "on my way")
+    assert bench.run(1, stack={}).newest("co").acknowledged
+    assert not bench.run(1, stack=HIGH).run(1, stack={}).newest("co").acknowledged
+    assert bench.history("co") == ["raised", "acknowledged", "cleared", "raised", "cleared"]
+
+
+def test_a_shelved_alarm_is_quiet_until_it_expires_even_across_a_restart():
+    bench = Bench(CO).run(1, stack=HIGH)
+    shelve(bench, 60)
+    bench.run(5, stack={}).run(5, stack=HIGH).run(5, stack={}).run(5, stack=HIGH)
+    assert bench.history("co") == ["raised", "shelved", "cleared"]
+    bench = Bench(CO, earlier=bench)
+    assert bench.run(39, stack=HIGH).history("co") == []
+    assert bench.run(9, stack=HIGH).history("co") == ["raised"]
+
+
+def test_shelving_is_capped_and_can_be_ended():
+    bench = Bench(CO).run(1, stack=HIGH)
+    shelve(bench, 10**9)
+    assert bench.newest("co").shelved_until_ms == bench.time_ms + MAX_SHELVE_S * 1000
+    shelve(bench, -1)
+    assert bench.run(2, stack=HIGH).history("co") == ["raised", "shelved", "shelved", "raised"]
+
+
+def test_a_restart_raises_nothing_twice_whichever_analyzer_holds_the_alarm():
+    bench = Bench(CO).run(1, stack=HIGH).run(3, stack={}, visit=HIGH).run(1, stack=HIGH)
+    bench = Bench(CO, earlier=bench).run(9, stack={}, visit=HIGH)
+    assert bench.history("co") == []
+    assert bench.run(1, stack={}, visit={}).history("co") == ["cleared"]
+
+
+def test_a_removed_rule_or_analyzer_is_cleared_on_restart():
+    bench = Bench(CO).run(1, stack=HIGH).run(9)
+    assert bench.history() == {"co", "stack-offline"}
+    bench = Bench(base=SITE.replace("analyzers.stack", "analyzers.other"), earlier=bench)
+    assert bench.history("co") == bench.history("stack-offline") == ["cleared"]
+
+
+def test_a_review_raises_what_is_new_and_clears_what_is_gone():
+    cause = Cause("low", "alarm.silent")
+    bench = Bench()
+    bench.alarms.review("b1", "finding-", {"a": cause, "b": cause}, bench.time_ms)
+    bench = Bench(earlier=bench)
+    bench.alarms.review("b1", "finding-", {"b": cause, "c": cause}, bench.time_ms)
+    assert [bench.history(f"finding-{name}") for name in "abc"] == [["cleared"], [], ["raised"]]
+
+
+def test_offline_is_raised_once_with_its_cause_and_never_for_a_portable():
+    bench = Bench().run(5, stack={})
+    bench.alarms.health.note_failure("stack", "connection refused")
+    assert bench.run(600).history() == {"stack-offline"}
+    assert "connection refused" in bench.newest("stack-offline").message
+    assert bench.run(1, stack={}).history("stack-offline") == ["raised", "cleared"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "state", "values"),
+    [("fault", "fault", {}), ("invalid", "ok", {"o2_pct": 24}), ("frozen", "ok", {"o2_pct": 3.0})],
+)
+def test_an_ailing_analyzer_is_raised_and_cleared_across_a_restart(kind, state, values):
+    tables = "[alarms.frozen]\ndelay_s = 30"
+    bench = Bench(tables).run(3, stack={}).run(35, state, stack=values)
+    assert bench.history() == {f"stack-{kind}"}
+    bench = Bench(tables, earlier=bench).run(40, state, stack=values)
+    assert bench.history(f"stack-{kind}") == []
+    assert bench.run(15, stack={}).history(f"stack-{kind}") == ["cleared"]
+
+
+def test_a_table_changes_replaces_or_disables_a_default():
+    bench = Bench(
+        "[alarms.co-high]\nabove = 100\n[alarms.offline]\nenabled = false\n"
+        '[alarms.o2-low]\nquantity = "o2_pct"\nbelow = 4\nmessage = "<b>{air}</b>"'
+    )
+    assert bench.run(10, stack={"co_ppm": 150}).history() == {"o2-low"}
+    assert bench.newest("o2-low").message.startswith("<b>{air}</b>")
+    assert bench.run(1, stack={"co_ppm": 150}).run(60).history() == {"o2-low", "co-high"}
+
+
+def test_messages_are_in_the_sites_language():
+    spanish = SITE.replace('id = "plant"', 'id = "plant"\nlanguage = "es"')
+    message = Bench(base=spanish).run(25, stack={"o2_pct": 0.55}).newest("o2-low").message
+    assert message == "O₂: 0,55 %, por debajo del límite de 1"
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("[alarms.co-hihg]\nabove = 1", "did you mean 'co-high'"),
+        ("[alarms.offline]\nabove = 1", "takes no quantity or limit"),
+        ("[alarms.co-high]\nbelow = 1", "limit is `above`"),
+        ("[alarms.stack-offline]\ndelay_s = 1", r"\[alarms.offline\]"),
+        ('[alarms.x]\nquantity = "co_pmm"\nabove = 1', "did you mean 'co_ppm'"),
+        ('[alarms.x]\nquantity = "co_ppm"', "`above` or `below`"),
+        ('[alarms.x]\nquantity = "co_ppm"\nabove = [[50, 1], [20, 2]]', "rising loads"),
+        ('[alarms.x]\nquantity = "co_ppm"\nabove = 1\nboiler = "b2"', "unknown boiler 'b2'"),
+    ],
+)
+def test_a_rule_that_cannot_work_is_refused(table, words):
+    with pytest.raises(OrsatError, match=words):
+        Bench(table)

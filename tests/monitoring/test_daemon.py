@@ -1,0 +1,209 @@
+"""The real daemon through outages, a full disk and a clock that jumps."""
+
+import os
+import socket
+import sqlite3
+import sys
+from contextlib import closing
+from itertools import pairwise
+from statistics import median
+
+import numpy as np
+import psutil
+import pytest
+
+from orsat.analysis.derive import derive
+from orsat.cli.service import REVIEWS
+from orsat.config import load_site
+from orsat.config.fuels import site_boilers
+from orsat.monitoring import clock
+from orsat.monitoring.daemon import Daemon
+from orsat.simulators import Fixed, SimulatedBoiler, serve
+from orsat.storage.alarms import read_alarm_states
+from orsat.storage.database import open_database
+from orsat.storage.ingest import add_readings
+from tests.support.daemon import DaemonProcess, exported
+from tests.support.databases import Postgres
+from tests.support.mosquitto import Mosquitto, Subscriber
+from tests.support.relay import Relay
+from tests.support.tools import orsat, wait_for
+
+from .conftest import CO_ALARM
+
+# The daemon with a wall clock that is off by the seconds in a file.
+SHIFTED_CLOCK = """
+import pathlib, sys, time
+file, real_ns = pathlib.Path(sys.argv.pop(1)), time.time_ns
+time.time_ns = lambda: real_ns() + int(file.read_text()) * 10**9
+from orsat.cli.main import main
+main()
+"""
+
+
+def query(site_file, sql):
+    with closing(sqlite3.connect(site_file.with_name("orsat.db"))) as connection:
+        return connection.execute(sql).fetchall()
+
+
+def wait_for_more_rows(site_file, more=10):
+    def count():
+        return query(site_file, "SELECT count(*) FROM readings")[0][0]
+
+    before = count()
+    wait_for(lambda: count() >= before + more, f"{more} more rows")
+
+
+def test_with_no_broker_alarms_are_stored_and_logged_and_sigterm_flushes(room):
+    room.set_co(250)
+    site = room.write_site()
+    with DaemonProcess(site) as daemon:
+        daemon.wait_for_log("Alarm b1/co raised: CO is 250 ppm")
+        assert "already running" in orsat("run", site, expect=2).stderr
+    assert [row["event"] for row in exported(site, "--alarms")] == ["raised"]
+    assert len(exported(site)) == len(room.probe.requests)
+
+
+def test_an_oxygen_probe_borrows_the_flue_temperature_only_while_it_is_fresh(room):
+    site = room.write_site()
+    profile = 'protocol = "modbus"\nbasis = "wet"\n[channels.{}]\ntable = "holding"\naddress = {}\n'
+    profile += 'type = "float32"\norder = "ABCD"'
+    site.with_name("o2.toml").write_text(profile.format("o2_pct", 0))
+    site.with_name("thermocouple.toml").write_text(profile.format("flue_temp_c", 8))
+    with serve("sim-probe", Fixed(flue_temp_c=180)) as module:
+        site.write_text(
+            site.read_text()
+            .replace("sim-probe", "o2.toml")
+            .replace('-gas"', '-gas"\nair_temp_c = 20')
+            + f'[analyzers.tc]\nboiler = "b1"\nprofile = "thermocouple.toml"\nstale_after_s = 1\n'
+            f'connect = "{module.connect}"\ninterval_s = 0.05'
+        )
+        with DaemonProcess(site) as daemon:
+            wait_for_more_rows(site)
+            module.inject("silent")
+            daemon.wait_for_log("tc-offline raised")
+            wait_for_more_rows(site, 30)
+    rows = exported(site, "--analyzer", "stack")
+    assert any(row["efficiency_net_pct"] and "flue_temp_c" in row["assumed"] for row in rows)
+    assert not any(row.get("flue_temp_c") for row in rows), "it is stored as measured"
+    assert rows[-1]["excess_air_pct"] and not rows[-1]["efficiency_net_pct"]
+
+
+def test_it_starts_with_everything_absent_and_joins_each_part(room, tmp_path):
+    room.set_co(250)
+    broker, link = Mosquitto(tmp_path), Relay(int(room.probe.connect.rpartition(":")[2]))
+    with Postgres() as database:
+        site = room.write_site(
+            broker.port, more=f'{CO_ALARM}[storage]\nurl = "{database.new_database()}"'
+        )
+        site.write_text(
+            site.read_text().replace(room.probe.connect, f"tcp://127.0.0.1:{link.port}")
+        )
+        database.stop()
+        with DaemonProcess(site) as daemon:
+            daemon.wait_for_log("stack-offline raised")
+            with link, broker, Subscriber(broker) as heard:
+                heard.wait_for_event("co", "raised")
+                heard.wait_for_event("storage-failure", "raised")
+                database.start()
+                heard.wait_for_event("storage-failure", "cleared")
+                daemon.stop()
+        assert len(exported(site)) == len(room.probe.requests)
+        stored = {(row["alarm"], row["event"]) for row in exported(site, "--alarms")}
+    assert stored > {("co", "raised"), ("stack-offline", "cleared"), ("storage-failure", "cleared")}
+
+
+def test_alerts_go_out_while_the_database_is_locked_and_then_everything_lands(room, broker):
+    site = room.write_site(broker.port)
+    with Subscriber(broker) as heard, DaemonProcess(site):
+        with closing(sqlite3.connect(site.with_name("orsat.db"), timeout=30)) as intruder:
+            intruder.execute("BEGIN EXCLUSIVE")
+            wait_for(lambda: any(site.parent.glob(".orsat/plant/spool/*")), "the spool")
+            room.set_co(250)
+            heard.wait_for_event("co", "raised")
+        wait_for_more_rows(site)
+    assert len(exported(site)) == len(room.probe.requests)
+    assert "co" in [row["alarm"] for row in exported(site, "--alarms")]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="limits another process's file size")
+def test_alerts_go_out_while_the_disk_takes_nothing(room, broker):
+    site = room.write_site(broker.port)
+    with Subscriber(broker) as heard, DaemonProcess(site) as daemon:
+        process, unlimited = psutil.Process(daemon.process.pid), psutil.RLIM_INFINITY
+        process.rlimit(psutil.RLIMIT_FSIZE, (0, unlimited))
+        room.set_co(250)
+        heard.wait_for_event("co", "raised")
+        heard.wait_for_event("storage-failure", "raised")
+        process.rlimit(psutil.RLIMIT_FSIZE, (unlimited, unlimited))
+        heard.wait_for_event("storage-failure", "cleared")
+    assert len(exported(site)) == len(room.probe.requests)
+    assert [row["alarm"] for row in exported(site, "--alarms")].count("co") == 1
+
+
+def test_clock_steps_lose_nothing_and_are_recorded(room, tmp_path):
+    def shift(seconds):
+        (tmp_path / "next").write_text(str(seconds))
+        (tmp_path / "next").replace(tmp_path / "shift")
+
+    shift(0)
+    site = room.write_site(more=CO_ALARM + "delay_s = 3600")
+    room.set_co(250)
+    command = [sys.executable, "-P", "-c", SHIFTED_CLOCK, tmp_path / "shift"]
+    with DaemonProcess(site, command) as daemon:
+        for steps, seconds in enumerate((7200, -7200), start=1):
+            wait_for_more_rows(site)
+            shift(seconds)
+            wait_for(lambda: daemon.log.count("clock-stepped cleared") == steps, "the step")  # noqa: B023
+        daemon.stop()
+        assert "b1/co raised" not in daemon.log, "a delay does not follow the wall clock"
+        assert query(site, "SELECT count(*) FROM readings WHERE time_uncertain") == [(0,)]
+
+        shift(-9000)
+        daemon.start()  # now earlier than its newest row, as a box with no clock battery is
+        daemon.wait_for_log("clock-uncertain raised")
+        wait_for_more_rows(site)
+        shift(7200)
+        daemon.wait_for_log("clock-uncertain cleared")
+    assert query(site, "SELECT count(*) FROM readings WHERE time_uncertain")[0][0] >= 10
+    assert len(exported(site)) == len(room.probe.requests)
+    times_ms = [time_ms for (time_ms,) in query(site, "SELECT time_ms FROM readings ORDER BY 1")]
+    assert median(b - a for a, b in pairwise(times_ms)) > 10, "no burst of polls made up for hours"
+
+
+def test_a_box_with_no_hardware_clock_is_uncertain_until_it_is_synchronised(tmp_path, monkeypatch):
+    monkeypatch.setattr(clock, "_TIMESYNC", tmp_path)
+    monkeypatch.setattr(clock, "_HARDWARE_CLOCK", tmp_path / "absent")
+    watch = clock.ClockWatch()
+    assert watch.uncertain
+    (tmp_path / "synchronized").touch()
+    assert watch.step_s() == 0
+    assert not watch.uncertain
+
+
+def test_systemd_is_told_of_readiness_and_liveness(room, tmp_path):
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind(str(tmp_path / "notify"))
+        systemd.settimeout(30)
+        environment = os.environ | {"NOTIFY_SOCKET": str(tmp_path / "notify")}
+        with DaemonProcess(room.write_site(), env=environment):
+            assert [systemd.recv(99), systemd.recv(99)] == [b"READY=1", b"WATCHDOG=1"]
+
+
+def test_an_overdue_inspection_raises_an_alarm(room):
+    overdue = '[boilers.b1.inspection]\nrules = "good-practice"\nlast_on = 2020-01-01'
+    with DaemonProcess(room.write_site(more=overdue)) as daemon:
+        daemon.wait_for_log("b1/inspection-overdue-good-practice raised")
+
+
+def test_a_diagnosed_fault_raises_a_low_alarm(room):
+    site = load_site(room.write_site())
+    seconds = np.arange(0, 20 * 86400, 60)
+    start_ms = clock.now_ms() - 21 * 86_400_000
+    history = SimulatedBoiler("fouling").samples("stack", "b1", "wet", start_ms, seconds)
+    with open_database(site, create=True) as database:
+        add_readings(database, derive(history, site_boilers(site)))
+        with Daemon(site, [review._replace(first_after_s=0) for review in REVIEWS]) as daemon:
+            wait_for(lambda: daemon.work() or read_alarm_states(database), "an alarm", 90)
+        assert [(e.alarm, e.priority) for e in read_alarm_states(database)] == [
+            ("finding-fouling", "low")
+        ]

@@ -1,0 +1,8 @@
+from benchmarks.faults import run
+from tests.support.databases import Postgres
+
+
+def test_a_short_seeded_fault_run_loses_and_doubles_nothing(tmp_path):
+    done, wrong = run(tmp_path, faults=14, seed=3, server=Postgres)
+    assert all(done.values()), done
+    assert not any(wrong.values()), wrong
