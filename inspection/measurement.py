@@ -100,9 +100,9 @@ def duration(seconds: float) -> Text:
 def description(taken: Taken, zone: tzinfo) -> Text:
     """Where the values came from, and which stretch was averaged."""
     log, stretch, source = taken.log, taken.stretch, taken.source or verbatim("")
-    if log is None:
+    if log is None and not taken.cut_short:
         text = say("report.stretch.typed")
-    elif stretch is None:
+    elif log is None or stretch is None:
         text = say("report.stretch.none", source=source)
     elif len(stretch.rows) == 1:
         text = say("report.stretch.single", source=source, when=when(log, stretch.rows[0], zone))

@@ -67,7 +67,9 @@ def inspect(
     if in_scope is not False:
         checks = run_checks(situation, points)
         warnings += [*programme_gaps(situation, points, visit.subject), *exemptions(situation)]
-    warnings += [note for point in points for note in point_warnings(situation, point, zone)]
+    warnings += _once(
+        [note for point in points for note in point_warnings(situation, point, zone)], len(points)
+    )
     warnings += calibration_warnings(pack, visit.subject, time.date())
     verdict = verdict_of(checks, warnings)
     next_due = _next_due(visit, situation, verdict, checks)
@@ -101,6 +103,16 @@ def _situation(visit: Visit, time: datetime) -> Situation:
     if built_on and built_on > time.date():
         raise OrsatError(f"the boiler was commissioned on {built_on}, after this inspection")
     return situation_of(visit.pack, visit.settings, visit.method.boiler.fuel, time.date())
+
+
+def _once(notes: list[Note], points: int) -> list[Note]:
+    """What holds at every load point is said once, of none in particular."""
+    general = [note.model_copy(update={"point": None}) for note in notes]
+    return [
+        plain if general.count(plain) == points else note
+        for note, plain in zip(notes, general, strict=True)
+        if general.count(plain) < points or note.point == 0
+    ]
 
 
 def _end(taken: Taken, zone: tzinfo) -> datetime | None:

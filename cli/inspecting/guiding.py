@@ -45,7 +45,8 @@ def from_analyzer(request: Request, setting: Setting, plans: list[Plan]) -> list
     if not request.points and wanted:
         note(f"these rules ask for {' '.join(f'--point {name}' for name in wanted)}")
     demand = setting.visit.demand(request.average_s)
-    taken = [replace(plan.taken, cut_short=True) for plan in plans]
+    source = say("report.source.live", name=setting.analyzer)
+    taken = [replace(plan.taken, source=source, cut_short=True) for plan in plans]
     for index, plan in enumerate(plans):
         session = _Session(setting, demand)
         with suppress(KeyboardInterrupt):
@@ -56,7 +57,7 @@ def from_analyzer(request: Request, setting: Setting, plans: list[Plan]) -> list
         session.end_line()
         if not session.samples and index == 0:
             raise OrsatError(f"{setting.analyzer}: {session.failure or 'no answer'}")
-        log, source = session.log(), say("report.source.live", name=setting.analyzer)
+        log = session.log()
         stretch = session.stretch or find_stretch(log, demand)
         taken[index] = replace(
             plan.taken, source=source, log=log, stretch=stretch, cut_short=not session.stretch

@@ -89,7 +89,8 @@ def print_record(record: Record, as_json: bool) -> None:
     print_paragraph(record.summary.en)
     for due in record.next_due:
         print_paragraph(f"Due {due.due_on}: {due.label.en}")
-    needs = [check.needs for check in record.checks] + [one.needs for one in record.warnings]
+    needs = [check.needs for check in record.checks if record.points[check.point].measured]
+    needs += [one.needs for one in record.warnings]
     if options := dict.fromkeys(option for options in needs for option in options):
         print_paragraph(f"To complete it, give {', '.join(options)}")
 

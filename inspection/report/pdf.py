@@ -95,8 +95,9 @@ def _story(record: Record, words: Translator, pictures: dict[str, bytes]) -> Ite
     yield from section("advice", *bullets(record.advice))
     for key, text in (("actions", record.subject.actions), ("notes", record.subject.notes)):
         yield from section(key, Paragraph(markup(text), BODY)) if text else []
-    yield from section("basis", *_fine_print(record, words))
-    yield KeepTogether([*section("sources", *_sources(record, words)), _signatures(words)])
+    basis = section("basis", *_fine_print(record, words))
+    sources = section("sources", *_sources(record, words))
+    yield KeepTogether([*basis, *sources, _signatures(words)])  # nobody signs a blank page
 
 
 def _verdict(record: Record, words: Translator) -> Table:
@@ -158,5 +159,5 @@ def _sources(record: Record, words: Translator) -> Iterator[Flowable]:
 def _signatures(words: Translator) -> Table:
     names = [Paragraph(words.text(f"report.sign.{k}"), SMALL) for k in ("technician", "customer")]
     lines = [("LINEABOVE", (x, 1), (x, 1), 0.6, HexColor(style.INK)) for x in (0, 2)]
-    rows = [[Spacer(0, 46), "", ""], [names[0], "", names[1]]]
+    rows = [[Spacer(0, 36), "", ""], [names[0], "", names[1]]]
     return layout(rows, [WIDTH * share for share in (0.45, 0.1, 0.45)], *padding(0, 2), *lines)

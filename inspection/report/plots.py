@@ -15,7 +15,7 @@ from ..combustion_charts import triangle_figure
 from ..record import Point, Record, Trace, Value
 from .style import ACCENT, SMALL, WIDTH, layout
 
-_SIZE_IN = (WIDTH / 2 / 72, 2.35)
+_SIZE_IN = (WIDTH / 2 / 72, 2.15)
 _DPI = 220
 _FONT_PT = 6.5
 _SHADE = "#dbe7f3"

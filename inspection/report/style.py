@@ -12,7 +12,7 @@ from reportlab.platypus import Paragraph, Table
 
 from .fonts import BOLD, REGULAR
 
-MARGIN = 15 * mm
+MARGIN = 14 * mm
 WIDTH = A4[0] - 2 * MARGIN
 
 INK, MUTED, ACCENT, RULE, PALE = "#1c2430", "#566170", "#1f4e79", "#cfd6de", "#f1f4f8"
@@ -33,7 +33,7 @@ VERDICT = ParagraphStyle("verdict", BODY, fontName=BOLD, fontSize=14, leading=17
 TITLE = ParagraphStyle("title", VERDICT, fontSize=16, leading=20, textColor=HexColor(ACCENT))
 SUBTITLE = ParagraphStyle("subtitle", BODY, fontSize=9, leading=12, spaceAfter=7)
 HEADING = ParagraphStyle(
-    "heading", TITLE, fontSize=9.5, leading=12, spaceBefore=8, spaceAfter=3, keepWithNext=True
+    "heading", TITLE, fontSize=9.5, leading=12, spaceBefore=6.5, spaceAfter=3, keepWithNext=True
 )
 
 Command = tuple[Any, ...]
@@ -65,7 +65,7 @@ def ruled(rows: Sequence[list[Paragraph]], widths: Sequence[float], *more: Comma
     table = layout(
         rows,
         widths,
-        *padding(3, 1.8),
+        *padding(3, 1.3),
         ("BACKGROUND", (0, 0), (-1, 0), HexColor(PALE)),
         ("LINEBELOW", (0, 0), (-1, -1), 0.3, HexColor(RULE)),
         *more,
