@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...analysis.boiler import Boiler
+from ...analysis.calculate import analyze
 from .co_onset import Onset, co_onset
 from .firing import Firing
 from .minutes import DAY_MINUTES
@@ -48,6 +50,7 @@ class _Band:
     onset: Onset
     margin_pct: float
     set_point_pct: float
+    as_read_pct: float  # the set point as the analyzer shows it
 
     @property
     def o2_pct(self) -> float:
@@ -56,11 +59,6 @@ class _Band:
     @property
     def surplus_pct(self) -> float:
         return max(self.o2_pct - self.set_point_pct, 0)
-
-    @property
-    def as_read_pct(self) -> float:
-        """The set point as the analyzer shows it, which is lower on a wet probe."""
-        return rounded_up(self.set_point_pct * median(self.firing["reads_share"]) - 1e-6, 1)
 
     @property
     def uncertainty_pct(self) -> float:
@@ -76,7 +74,7 @@ def excess_air(firing: Firing, costing: Costing) -> Result:
         return cannot_tell(_ID, "too_little")
     if not np.isfinite(firing["co_ppm"]).any():
         return cannot_tell(_ID, "air.no_co")
-    bands = list(_bands(firing, practice))
+    bands = list(_bands(firing, costing.boiler, practice))
     if not bands:
         return cannot_tell(_ID, "air.not_clean" if firing.with_load() else "air.no_load")
     shares = [band.share for band in bands]
@@ -103,7 +101,7 @@ def excess_air(firing: Firing, costing: Costing) -> Result:
     return Result(id=_ID, verdict="clear", sentences=[say("air.fine", o2=o2_pct)], **figures)
 
 
-def _bands(firing: Firing, practice: _Practice) -> Iterator[_Band]:
+def _bands(firing: Firing, boiler: Boiler, practice: _Practice) -> Iterator[_Band]:
     """With no load, the flue temperature stands in for it, and CO must be seen to climb."""
     if loaded := firing.with_load():
         firing, by, width, origin = loaded, "load_pct", _LOAD_BAND_PCT, 0.0
@@ -127,7 +125,13 @@ def _bands(firing: Firing, practice: _Practice) -> Iterator[_Band]:
         margin = _margin_pct(band, onset, practice)
         set_point = max(rounded_up(onset.clean_pct + margin, 1), practice.lowest_advice_pct)
         share, low = float(weights[index == number].sum() / weights.sum()), origin + number * width
-        yield _Band(by, low, low + width, band, share, onset, margin, set_point)
+        as_read = _as_read_pct(set_point, band, boiler)
+        yield _Band(by, low, low + width, band, share, onset, margin, set_point, as_read)
+
+
+def _as_read_pct(dry_pct: float, band: Firing, boiler: Boiler) -> float:
+    wet_pct = analyze(boiler, o2_pct=dry_pct, flue_temp_c=median(band["flue_temp_c"]))["o2_wet_pct"]
+    return rounded_up(wet_pct, 1) if band["wet"].any() and np.isfinite(wet_pct) else dry_pct
 
 
 def _margin_pct(band: Firing, onset: Onset, practice: _Practice) -> float:

@@ -20,9 +20,9 @@ _LIGHT_OFF_MINUTES = 2  # the flue still holds purge air and the puff of CO
 
 @dataclass(frozen=True)
 class Firing:
-    """Columns: `QUANTITIES` with O2 dry and CO air-free, `time`, `lit_for` and `reads_share`.
+    """Columns: `QUANTITIES` with O2 dry and CO air-free, and three more.
 
-    `reads_share` is what the analyzer shows of the dry O2: 1 unless it is wet.
+    `time` and `lit_for` are in minutes, and `wet` is 1 where O2 was measured on that basis.
     """
 
     columns: dict[str, Floats]
@@ -41,7 +41,10 @@ class Firing:
         return bool(np.isfinite(self[name]).sum() > 0.3 * len(self))
 
     def with_load(self) -> "Firing | None":
-        """The minutes of known `load_pct`, for which a fuel flow may stand in."""
+        """The minutes of known `load_pct`, for which a fuel flow may stand in.
+
+        Zero is left out: some analyzers hold their last values while the burner is idle.
+        """
         name = next(filter(self.has, DEMAND), None)
         if name is None:
             return None
@@ -104,8 +107,7 @@ def settled_firing(
             "lit_for": lit_for,
             "o2_pct": o2_pct,
             "co_ppm": analyze(boiler, o2_pct=o2_pct, co_ppm=co_dry_ppm)["co_air_free_ppm"],
-            "reads_share": columns["o2_pct"] / np.where(o2_pct > 0, o2_pct, np.nan),
+            "wet": probe.wet.astype(float),
         }
     )
-    idle = np.any([columns[name] <= 0 for name in DEMAND if (columns[name] > 0).any()], axis=0)
-    return firing.where(np.isfinite(o2_pct) & (lit_for > _LIGHT_OFF_MINUTES) & ~idle)
+    return firing.where(np.isfinite(o2_pct) & (lit_for > _LIGHT_OFF_MINUTES))
