@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from math import isfinite, nan
+from operator import ge, gt, le, lt
 from typing import Any, Literal
 
 import orjson
@@ -85,15 +86,9 @@ def read_alarm_events(
             return
         limit = limit and limit - size
         last = events[-1]
-        page = (
-            query.where(
-                sequence <= last.sequence, (sequence < last.sequence) | (event_id < last.id)
-            )
-            if newest_first
-            else query.where(
-                sequence >= last.sequence, (sequence > last.sequence) | (event_id > last.id)
-            )
-        )
+        beyond, from_on = (lt, le) if newest_first else (gt, ge)
+        later = beyond(sequence, last.sequence) | beyond(event_id, last.id)
+        page = query.where(from_on(sequence, last.sequence), later)
 
 
 def read_alarm_states(database: Database, *, boiler: str | None = None) -> list[AlarmEvent]:

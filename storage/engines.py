@@ -17,6 +17,10 @@ _CONNECT_WAIT_S = 5
 _ANSWER_WAIT_S = 120
 _ABANDONED_AFTER_S = 30  # the server then frees the locks of a client that lost power
 
+# The statements are wide, and the default caches would slowly take tens of MiB.
+_CACHED_STATEMENTS = 48
+_POOL: dict[str, Any] = {"pool_size": 3, "query_cache_size": _CACHED_STATEMENTS}
+
 _DRIVER_OPTIONS: dict[str, dict[str, Any]] = {
     "psycopg": {
         "connect_timeout": _CONNECT_WAIT_S,
@@ -48,6 +52,7 @@ def _sqlite_engine(file: Path) -> Engine:
             timeout=LOCK_WAIT_S,
             isolation_level=None,  # `Database` says when a transaction begins
             check_same_thread=False,
+            cached_statements=_CACHED_STATEMENTS,
         )
         try:
             connection.execute("PRAGMA synchronous = FULL")
@@ -57,7 +62,7 @@ def _sqlite_engine(file: Path) -> Engine:
             raise
         return connection
 
-    engine = create_engine("sqlite://", creator=connect, poolclass=QueuePool, pool_size=3)
+    engine = create_engine("sqlite://", creator=connect, poolclass=QueuePool, **_POOL)
 
     @event.listens_for(engine, "checkout")
     def follow_a_replaced_file(_connection: Any, record: Any, _proxy: Any) -> None:
@@ -71,7 +76,9 @@ def _sqlite_engine(file: Path) -> Engine:
 def _server_engine(nodes: tuple[URL, ...]) -> Engine:
     is_postgres = nodes[0].get_backend_name() == "postgresql"
     try:
-        engine = create_engine(nodes[0], isolation_level="READ COMMITTED", pool_pre_ping=True)
+        engine = create_engine(
+            nodes[0], isolation_level="READ COMMITTED", pool_pre_ping=True, **_POOL
+        )
     except (ImportError, exc.ArgumentError) as error:
         extra, scheme = ("postgres", "postgresql") if is_postgres else ("mariadb", "mariadb")
         raise DatabaseRefused(

@@ -61,6 +61,7 @@ def _replace(database: Database, old: Readings, new: Readings) -> int:
 
     if row_count(changes):
         database.write(write)
+        refresh_all_summaries(database, filling_ms=changes["time_ms"][-1])
     return row_count(changes)
 
 

@@ -40,7 +40,7 @@ from .statements import insert_columns
 FINER = {DAY_MS: HOUR_MS, HOUR_MS: MINUTE_MS, MINUTE_MS: 0}  # 0 stands for the readings
 LEVELS = {0: readings} | SUMMARY_TABLES
 
-# These bound one transaction.
+# These bound one step.
 _MAX_ANALYZER_PERIODS = 600
 _MAX_SPAN_PERIODS = 1440
 
@@ -84,36 +84,42 @@ def _of_summaries(name: str) -> list[str]:
     return [mean, f"MIN({name}_min)", f"MAX({name}_max)", count]
 
 
-def refresh_all_summaries(database: Database) -> None:
-    while refresh_some_summaries(database):
+def refresh_all_summaries(database: Database, filling_ms: int | None = None) -> None:
+    # Several steps to a transaction, or a daemon's new marks could keep this from ever ending.
+    while refresh_some_summaries(database, filling_ms, steps=8):
         pass
 
 
-def refresh_some_summaries(database: Database, now_ms: int | None = None) -> bool:
-    """One short transaction's worth; False if there was nothing to do.
+def refresh_some_summaries(
+    database: Database, filling_ms: int | None = None, steps: int = 1
+) -> bool:
+    """One short transaction's worth; True if more is left.
 
-    With `now_ms`, the periods that are still filling are left for later.
+    The periods that hold `filling_ms` are still getting rows, and are left for later.
     """
-    with database.connect() as connection:  # looking first saves an empty commit
-        if not _next_due(connection, database.site_id, now_ms):
-            return False
 
-    def refresh(connection: Connection) -> None:
-        if due := _next_due(connection, database.site_id, now_ms):
+    def refresh(connection: Connection) -> bool:
+        for _ in range(steps):
+            if not (due := _next_due(connection, database.site_id, filling_ms)):
+                return False
             _rebuild(connection, database.site_id, *due)
+        return bool(_next_due(connection, database.site_id, filling_ms))
 
-    database.write(refresh)
-    return True
+    with database.connect() as connection:  # looking first saves an empty commit
+        if not _next_due(connection, database.site_id, filling_ms):
+            return False
+    return database.write(refresh)
 
 
 def _next_due(
-    connection: Connection, site: str, now_ms: int | None
+    connection: Connection, site: str, filling_ms: int | None
 ) -> tuple[int, list[int]] | None:
     """Stale periods of the finest level that has any, so each is built on fresh parts."""
     stale = stale_summaries.c
     query = select(stale.period_ms, stale.time_ms).where(stale.site == site)
-    if now_ms is not None:
-        query = query.where((stale.time_ms > now_ms) | (stale.time_ms + stale.period_ms <= now_ms))
+    if filling_ms is not None:
+        ended = stale.time_ms + stale.period_ms <= filling_ms
+        query = query.where(ended | (stale.time_ms > filling_ms))
     query = query.order_by(stale.period_ms, stale.time_ms).limit(_MAX_ANALYZER_PERIODS)
     if not (marks := connection.execute(query).all()):
         return None

@@ -1,7 +1,4 @@
-"""Statistics over time, from the coarsest summaries that serve.
-
-A period that is still stale is read from the level below, so answers are right at any moment.
-"""
+"""Statistics over time: by a fixed step, by local day, and as a trend to draw."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,15 +7,13 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, select
 
 from ..analysis.errors import OrsatError
 from ..analysis.quantities import MEASURED, find_quantity
 from ..analysis.records import Floats
+from .buckets import outlived, read_parts
 from .database import Database
-from .schema import DAY_MS, HOUR_MS, MINUTE_MS, STATISTICS, latest_readings, stale_summaries
-from .statements import matching
-from .summarize import FINER, LEVELS, aggregates, bucket_of
+from .schema import DAY_MS, HOUR_MS, MINUTE_MS
 
 Integers = NDArray[np.int64]
 
@@ -33,7 +28,6 @@ _TREND_STEPS_MS = (
     *(unit * count for unit in (1000, MINUTE_MS) for count in (1, 2, 5, 10, 15, 30)),
     *(HOUR_MS * count for count in (1, 2, 3, 4)),
 )
-_MAX_LISTED = 500  # values in one SQL list
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +64,7 @@ def read_summaries(
     Buckets are multiples of `step_ms` in UTC. The analyzers that match are pooled.
     """
     names = _known(quantities)
-    parts = _read_parts(database, names, step_ms, boiler, analyzer, since_ms, until_ms)
+    parts = read_parts(database, names, step_ms, boiler, analyzer, since_ms, until_ms)
     return _fold(parts, parts[:, 0], names, step_ms, with_off=False)
 
 
@@ -89,7 +83,7 @@ def read_local_days(
     edges = np.array([round(datetime.combine(d, time(), zone).timestamp()) * 1000 for d in days])
     step_ms = int(np.gcd.reduce([HOUR_MS, *edges]))  # some zones are not whole hours from UTC
     names = _known(quantities)
-    parts = _read_parts(database, names, step_ms, boiler, analyzer, int(edges[0]), int(edges[-1]))
+    parts = read_parts(database, names, step_ms, boiler, analyzer, int(edges[0]), int(edges[-1]))
     midnights = edges[np.searchsorted(edges, parts[:, 0], side="right") - 1]
     return _fold(parts, midnights, names, DAY_MS, with_off=False)
 
@@ -115,9 +109,9 @@ def read_trend(
     step_ms = _trend_step(since_ms, until_ms, max_points)
     # Where retention has taken the finer rows, coarser ones still tell the story.
     for step in (step_ms, *(period for period in (MINUTE_MS, HOUR_MS) if period > step_ms)):
-        if step == HOUR_MS or not _outlived(database, step, boiler, analyzer, since_ms, until_ms):
+        if step == HOUR_MS or not outlived(database, step, boiler, analyzer, since_ms, until_ms):
             break
-    parts = _read_parts(database, names, step, boiler, analyzer, since_ms, until_ms)
+    parts = read_parts(database, names, step, boiler, analyzer, since_ms, until_ms)
     parts = np.concatenate([parts, _gaps(parts, step)])
     return _fold(parts, parts[:, 0], names, step, with_off=True)
 
@@ -131,109 +125,6 @@ def _trend_step(since_ms: int, until_ms: int, max_points: int) -> int:
         if (until_ms - 1) // step - since_ms // step < max_points:
             return step
     return -((since_ms - until_ms) // ((max_points - 1) * DAY_MS)) * DAY_MS
-
-
-def _level_for(step_ms: int) -> int:
-    return max(period for period in LEVELS if not period or step_ms % period == 0)
-
-
-def _outlived(
-    database: Database,
-    step_ms: int,
-    boiler: str | None,
-    analyzer: str | None,
-    since_ms: int,
-    until_ms: int,
-) -> bool:
-    """Whether the first summarised hour of the period has lost the rows that this step needs."""
-    if step_ms >= HOUR_MS:
-        return False
-
-    def first(connection: Connection, level: int, start_ms: int, end_ms: int) -> int | None:
-        table = LEVELS[level]
-        where = matching(
-            table, start_ms, end_ms, site=database.site_id, boiler=boiler, analyzer=analyzer
-        )
-        query = select(table.c.time_ms).where(*where).order_by(table.c.time_ms).limit(1)
-        found: int | None = connection.scalar(query)
-        return found
-
-    with database.connect() as connection:
-        hour = first(connection, HOUR_MS, since_ms // HOUR_MS * HOUR_MS, until_ms)
-        if hour is None:
-            return False
-        return first(connection, _level_for(step_ms), hour, hour + HOUR_MS) is None
-
-
-def _read_parts(
-    database: Database,
-    names: Sequence[str],
-    step_ms: int,
-    boiler: str | None,
-    analyzer: str | None,
-    since_ms: int | None,
-    until_ms: int | None,
-) -> Floats:
-    """Rows of bucket, is ok, is off, is wet, readings, statistics. A bucket may have several."""
-    since_ms = None if since_ms is None else since_ms // step_ms * step_ms
-    until_ms = None if until_ms is None else -(-until_ms // step_ms) * step_ms
-    site, level = database.site_id, _level_for(step_ms)
-    rows: list[tuple[Any, ...]] = []
-    with database.connect() as connection:
-        stale = _stale_periods(connection, site, since_ms, until_ms) if level else {}
-        analyzers = [analyzer] if analyzer else _analyzers_of(connection, site, boiler)
-
-        def read(level: int, start_ms: int | None, end_ms: int | None, *within: Any) -> None:
-            table = LEVELS[level]
-            where = [*matching(table, start_ms, end_ms, site=site, boiler=boiler), *within]
-            if analyzers:
-                where.append(table.c.analyzer.in_(analyzers))
-            if level in stale:
-                where.append(table.c.time_ms.not_in(stale[level]))
-            group = (bucket_of(table, step_ms), table.c.status, table.c.basis)
-            query = select(*group, *aggregates(table, names)).where(*where).group_by(*group)
-            for bucket, status, basis, *numbers in connection.execute(query):
-                rows.append((bucket, status == "ok", status == "off", basis == "wet", *numbers))
-
-        read(level, since_ms, until_ms)
-        while level in stale:
-            for run in _runs(stale[level], level):
-                inside = bucket_of(LEVELS[FINER[level]], level).in_(run)
-                read(FINER[level], run[0], run[-1] + level, inside)
-            level = FINER[level]
-    return np.array(rows, dtype=np.float64).reshape(-1, 5 + len(STATISTICS) * len(names))
-
-
-def _stale_periods(
-    connection: Connection, site: str, since_ms: int | None, until_ms: int | None
-) -> dict[int, list[int]]:
-    marks = stale_summaries.c
-    where = matching(stale_summaries, since_ms, until_ms, site=site)
-    stale: dict[int, list[int]] = {}
-    query = select(marks.period_ms, marks.time_ms).where(*where).order_by(marks.time_ms)
-    for period_ms, time_ms in connection.execute(query):
-        stale.setdefault(period_ms, []).append(time_ms)
-    return stale
-
-
-def _runs(starts: list[int], period_ms: int) -> list[list[int]]:
-    """Groups of near periods, each worth one scan from its first to its last."""
-    runs = [starts[:1]]
-    for start in starts[1:]:
-        if start - runs[-1][0] < _MAX_LISTED * period_ms:
-            runs[-1].append(start)
-        else:
-            runs.append([start])
-    return runs
-
-
-def _analyzers_of(connection: Connection, site: str, boiler: str | None) -> list[str]:
-    """Naming them lets the indexes serve a boiler. Empty means any."""
-    if boiler is None:
-        return []
-    where = matching(latest_readings, site=site, boiler=boiler)
-    names = list(connection.scalars(select(latest_readings.c.analyzer).where(*where)))
-    return names if len(names) <= _MAX_LISTED else []
 
 
 def _gaps(parts: Floats, step_ms: int) -> Floats:

@@ -1,4 +1,5 @@
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from math import nan
 from statistics import fmean
@@ -75,9 +76,16 @@ def test_an_import_leaves_the_tables_fresh(database):
     assert sql(database, "SELECT * FROM stale_summaries") == []
 
 
+def test_imports_into_the_same_minute_at_once_miss_nothing(database):
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(lambda n: add_readings(database, numbered(5 * n, 10)), range(9)))
+    for table in SUMMARY_TABLES.values():
+        assert sql(database, f"SELECT readings, co_ppm_mean FROM {table.name}") == [(50, 24.5)]
+
+
 def test_a_period_that_is_still_filling_waits(database):
     store(database, to_columns([numbered(0, 90)]), live=True)
-    while refresh_some_summaries(database, now_ms=T0 + 90_000):
+    while refresh_some_summaries(database, filling_ms=T0 + 90_000):
         pass
     assert sql(database, "SELECT time_ms FROM summary_minute") == [(T0,)]
     assert sql(database, "SELECT time_ms FROM summary_hour") == []

@@ -1,8 +1,10 @@
 """Real PostgreSQL and MariaDB servers on loopback, to start, stop, freeze and kill."""
 
 import os
+import random
 import shutil
 import signal
+import socket
 import subprocess
 import tempfile
 from contextlib import suppress
@@ -12,16 +14,24 @@ from pathlib import Path
 import psutil
 import sqlalchemy
 
-from tests.support.tools import free_port, require_program, wait_for
+from tests.support.tools import require_program, wait_for
 
 PASSWORD = "s3creto-ñ€"
+
+
+def lasting_port():
+    """A free port below those given to clients, so none takes it while its server is down."""
+    while True:
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", random.SystemRandom().randrange(12_000, 32_000)))
+            return probe.getsockname()[1]
 
 
 class Server:
     """A context manager. Servers refuse to run as root, so root runs them as their own users."""
 
     def __init__(self):
-        self.port = free_port()
+        self.port = lasting_port()
         self.process = None
         self._numbers = count(1)
         self._as_user = {"user": self.user, "group": self.user} if os.geteuid() == 0 else {}
