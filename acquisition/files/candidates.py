@@ -108,10 +108,19 @@ class Candidates:
             return "hand-held analyzers compute it from O₂"
         if (name, heading.rank) == ("flue_temp_c", VAGUE) and not self._gets_hot(index):
             return "it may not be the flue gas"
+        if name == "air_temp_c" and not self._hand_held and _says_only_inlet(heading):
+            return "it may be the water's inlet"
         air = self.headings[taken["air_temp_c"]] if "air_temp_c" in taken else None
         if name == "air_rh_pct" and not (air and air.strange == heading.strange):
             return "it is not measured with the combustion air's temperature"
         return ""
+
+    def may_well_be(self, index: int) -> bool:
+        """Whether all that speaks against the column is a word that Orsat does not know."""
+        heading = self.headings[index]
+        unknown = self._unknown_words(heading)
+        fits = not heading.objection and _converts(heading.unit, heading.target)
+        return fits and bool(unknown) and SENSES.keys().isdisjoint(unknown)
 
     def _unknown_words(self, heading: Heading) -> list[str]:
         return sorted(word for word in heading.strange if not self._names_the_plant(word))
@@ -146,6 +155,10 @@ class Candidates:
     def _is_unique(self, index: int) -> bool:
         text = self.headings[index].text
         return bool(text) and sum(heading.text == text for heading in self.headings) == 1
+
+
+def _says_only_inlet(heading: Heading) -> bool:
+    return "inlet" in heading.words and "air" not in map(SENSES.get, heading.words)
 
 
 def _converts(unit: str, quantity: str) -> bool:

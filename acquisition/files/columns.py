@@ -7,14 +7,15 @@ from ...analysis.quantities import MEASURED
 from ...analysis.records import Basis
 from ...analysis.units import unit_conversion
 from .candidates import Candidates
-from .headings import GENERAL, OWN_NAME, ROLES, TWO_FACED
+from .headings import GENERAL, OWN_NAME, ROLES, TWO_FACED, VAGUE
 from .numbers import Column
 from .options import FileOptions
 from .table import Table
 from .unstated_units import infer_unit
 
+_MAIN = ("o2_pct", "co_ppm", "flue_temp_c")
 # A doubt about one of these stops the reading; any other quantity is just left out.
-_ESSENTIAL = ("o2_pct", "co_ppm", "flue_temp_c", "air_temp_c")
+_ESSENTIAL = (*_MAIN, "air_temp_c")
 _MOST_NAMED = 8  # columns in one message
 
 
@@ -84,7 +85,9 @@ class _Chooser:
                 if has_flue or word == "vt":
                     self._leave_out("air_temp_c", index, "the name has several meanings")
                     continue
-                flue, air = (self.candidates.map_option(n, index) for n in _ESSENTIAL[2:])
+                flue, air = (
+                    self.candidates.map_option(n, index) for n in ("flue_temp_c", "air_temp_c")
+                )
                 self.doubts.append(
                     f"{self.candidates.name(index)} is the flue temperature in one language and"
                     f" the air's in another; say {flue} or {air}"
@@ -99,7 +102,7 @@ class _Chooser:
         fit = [index for index, objection in objections.items() if not objection]
         if not fit:
             for index in list(objections)[:_MOST_NAMED]:
-                self._leave_out(name, index, objections[index])
+                self._refuse(name, index, objections[index])
             return
         best, *others = sorted(fit, key=self._merit)
         others = [i for i in others if not self.candidates.are_copies(best, i)][:_MOST_NAMED]
@@ -112,8 +115,20 @@ class _Chooser:
         if others:
             names = ", ".join(map(self.candidates.name, others))
             self.remarks[name].append(f"preferred to {names}; --map changes that")
+        if name == "air_temp_c" and self.headings[best].rank == VAGUE:
+            self.remarks[name].append(
+                "taken for the combustion air; --map air_temp_c= leaves it out"
+            )
         if name == "co2_pct" and "o2_pct" in self.taken and self.headings[best].rank == GENERAL:
             self.remarks[name].append("which may be computed from O₂; --map co2_pct= leaves it out")
+
+    def _refuse(self, name: str, index: int, why: str) -> None:
+        # Stored rows are never rewritten, so an import must not go ahead without a main column.
+        if name in _MAIN and self.candidates.may_well_be(index):
+            column, option = self.candidates.name(index), self.candidates.map_option(name, index)
+            self.doubts.append(f"{column}: {why}; say {option}, or --map {name}= to go without")
+        elif name in _ESSENTIAL or self.headings[index].unit:
+            self._leave_out(name, index, why)
 
     def _merit(self, index: int) -> tuple[int, bool, bool]:
         heading = self.headings[index]

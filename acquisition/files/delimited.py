@@ -78,7 +78,7 @@ def _split(lines: list[str], first: int, separator: str) -> Rows:
         return Rows(numbers, [_WIDE_GAP.split(line.strip()) for line in lines])
     if separator == " ":
         lines = [" ".join(line.split()) for line in lines]
-    if not any('"' in line for line in lines):
+    if '"' not in "".join(lines):
         return Rows(numbers, [line.split(separator) for line in lines])
     starts, rows, index = [], [], 0
     while index < len(lines):

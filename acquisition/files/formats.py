@@ -10,7 +10,7 @@ from .tjf import tjf_grid
 from .ziv import ziv_grid
 
 _SNIFFED_BYTES = 4096
-_JSON = re.compile(r"\{\s*[\"}]|\[\s*[{\[\]]")
+_JSON = re.compile(r"((```|//|/\*).*\s+)?(\{\s*[\"}/]|\[\s*[{\[\]])")
 _XML = re.compile(r"<(\?xml|!|[\w:]+(\s+[\w:]+\s*=|>\s*<))")
 _BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")
 

@@ -52,6 +52,7 @@ _OBJECTIONS = {
     "statistic": "a statistic",
     "instrument": "about the instrument",
     "outdoor": "measured outdoors",
+    "elsewhere": "not measured in the flue gas",
     "status": "a status",
 }
 _SHORT = {word: name for name, words in SHORT_NAMES.items() for word in words.split()}
@@ -72,6 +73,8 @@ class Heading:
 
 def plain(text: str) -> str:
     """Lower case, with no accents, subscripts or full-width letters."""
+    if text.isascii():
+        return text.lower().strip()
     for degree in ("Â°", "Âº", "º", "˚", "⁰", "\ufffd"):
         text = text.replace(degree, "°")
     letters = unicodedata.normalize("NFKD", text).casefold()
@@ -172,8 +175,8 @@ def _gas(words: tuple[str, ...], senses: set[str], unit: str) -> Meaning:
     explained = {named[0], "flue", "gas", "combustion", "dry", "wet", "infrared", "out"}
     if "o2_pct" in named[1:]:
         senses.add("corrected")
-    if gas == "co_ppm" and "room" in senses:
-        return "room_co_ppm", GENERAL, {gas, "room", "air"}
+    if "room" in senses:
+        return "room_co_ppm" if gas == "co_ppm" else "", GENERAL, {gas, "room", "air"}
     if gas == "no_ppm" and not unit:
         return "", GENERAL, set()  # a row number
     measured = gas == "co2_pct" and senses & {"infrared", "co2_infrared"}
@@ -205,7 +208,7 @@ def _temperature(words: tuple[str, ...], senses: set[str], stated: bool) -> Mean
         if needed <= senses:
             return name, rank, (needed | allowed | {"temperature"}) - {"outdoor"}
     if names == ["inlet"]:  # Kane's word for the combustion air
-        return "air_temp_c", VAGUE, {"in", "temperature"}
+        return "air_temp_c", GENERAL, {"in", "temperature"}
     if words == ("t", "boiler"):  # ZIV's heat carrier
         return "water_out_temp_c", VAGUE, {"temperature"}
     return None

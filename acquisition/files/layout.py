@@ -16,6 +16,7 @@ from .vocabulary import SENSES
 
 _ROWS_TRIED = 30  # below a row that might be the header
 _MOST_HEADER_ROWS = 5
+_STAMP = re.compile(r"\d+([-/.]\w+[-/.]|:)\d")
 _RULED = re.compile(r"[-=_:+ ]{5,}")
 
 
@@ -47,21 +48,35 @@ def _best_header(grid: Grid, mapped: frozenset[str]) -> tuple[_Score, Table] | N
     best: tuple[_Score, Table] | None = None
     rows_of_data = 0
     for place, row in enumerate(grid.head.cells):
-        if not trimmed(row):
-            continue
-        if _is_numeric(row) or (
-            any(map(is_number, row[:50])) and not measurement_places(row, mapped)
-        ):
+        if _holds_data(row, mapped):
             rows_of_data += bool(best and best[0].filled)
             if rows_of_data > _ROWS_TRIED:
                 break
-            continue
-        table = _table_at(grid, place, mapped)
-        score = _score(table, len(row), mapped)
-        # Of equals the lower is the header and the upper a title, unless data came between.
-        if score and (not best or score > best[0] or (score == best[0] and not rows_of_data)):
-            best, rows_of_data = (score, table), 0
+        elif trimmed(row):
+            table = _table_at(grid, place, mapped)
+            score = _score(table, len(row), mapped)
+            if score and (not best or _beats((score, table), best, rows_of_data)):
+                best, rows_of_data = (score, table), 0
     return best
+
+
+def _holds_data(row: Row, mapped: frozenset[str]) -> bool:
+    """A header may have a number or a date among its names, but only among several."""
+    cells = [cell for cell in trimmed(row[:50]) if cell]
+    values = sum(is_number(cell) or bool(_STAMP.match(cell)) for cell in cells)
+    return bool(values) and (values * 2 >= len(cells) or len(measurement_places(row, mapped)) < 2)
+
+
+def _beats(lower: tuple[_Score, Table], upper: tuple[_Score, Table], rows_between: int) -> bool:
+    """Of equals the upper is a title, unless it has data or says that a column is a set point."""
+    if lower[0] != upper[0]:
+        return lower[0] > upper[0]
+    objections = [
+        sum(bool(read_heading(table.header[i]).objection) for i in measurement_places(table.header))
+        for _, table in (lower, upper)
+    ]
+    joined = len(lower[1].above) == len(upper[1].above)
+    return not rows_between and not (joined and objections[1] > objections[0])
 
 
 def _is_numeric(row: Row) -> bool:
@@ -77,6 +92,8 @@ def _score(table: Table, width: int, mapped: frozenset[str]) -> _Score | None:
     if not named or not (marked or (aligned and below)):
         return None
     filled = sum(any(len(row) > i and is_number(row[i]) for row in below) for i in named)
+    if width == 1 and not filled and re.search(r"[,;\t|]", table.header[0]):
+        return None  # a whole line, under the wrong separator
     return _Score(filled, len(named), aligned, marked)
 
 
@@ -97,7 +114,7 @@ def _table_at(grid: Grid, place: int, mapped: frozenset[str]) -> Table:
 
 def _continues(header: Row, row: Row, filled: list[str], mapped: frozenset[str]) -> bool:
     """Whether a row under the header holds its units, or the rest of its names."""
-    if any(is_number(cell) or re.search(r"\d[-/.:]\d+[-/.:]\d|^\d+:\d", cell) for cell in filled):
+    if any(is_number(cell) or _STAMP.match(cell) for cell in filled):
         return False
     if len(trimmed(header)) < 2 <= len(filled) or trimmed(row) == trimmed(header):
         return False
@@ -126,7 +143,9 @@ def _without_known_header(grids: list[Grid], options: FileOptions) -> Table:
         if place is not None
     ]
     if not starts:
-        raise OrsatError("holds no table of flue-gas readings")
+        raise OrsatError(
+            "holds no table with a column for each quantity and a row for each reading"
+        )
     grid, end = max(starts, key=lambda start: sum(map(is_number, start[0].head.cells[start[1]])))
     above, width = grid.head.cells[:end], len(grid.head.cells[end])
     names = next((row for row in reversed(above) if len(row) >= width and trimmed(row)), [])

@@ -25,7 +25,7 @@ from .stamps import NO_TIME
 from .text_cells import text_from_cell
 from .time_reader import TimeReader
 from .times import find_time
-from .uneven_rows import evened
+from .uneven_rows import evened, refuse_if_always_longer
 
 _NO_TIME_FOUND = "no time was found; name it with --map time=COLUMN"
 
@@ -78,6 +78,9 @@ class Log:
         self._problems = Problems(table.grid.row_word)
         self._marks = decimal_marks(table, self._columns, options.decimal, self._survey)
         self._time = time = find_time(table, choice.times, options, self._survey)
+
+        if not time:
+            refuse_if_always_longer(table)
 
         self.quantities = list(choice.quantities)
         self.text_columns = list(choice.texts)  # such as fuel, basis and analyzer

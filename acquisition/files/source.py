@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import re
 import shutil
 import zlib
 from collections import deque
@@ -22,6 +23,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+# Code pages other than Windows-1252 give themselves away by their °C and °F.
+_DEGREE_SIGNS = (
+    ("cp850", rb"\xf8 ?[CF]\b"),
+    ("mac-roman", rb"\xa1 ?[CF]\b"),
+    ("gbk", rb"\xa1\xe3[CF]|\xa1\xe6"),
+    ("cp932", rb"\x81\x8b[CF]|\x81\x8e"),
 )
 
 
@@ -48,11 +58,9 @@ def _encoding(head: bytes) -> str:
     even, odd = head[:200:2].count(0), head[1:200:2].count(0)
     if abs(even - odd) > len(head[:200]) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    # Neither byte can be UTF-8 there: they are the degree signs of DOS and of the old Mac.
-    for degree, encoding in ((b"\xf8", "cp850"), (b"\xa1", "mac-roman")):
-        if any(lead + degree + b"C" in head for lead in (b" ", b"(", b"[", b";", b",", b"\t")):
-            return encoding
-    return "utf-8"
+    if "\ufffd" not in head.decode("utf-8", "replace")[:-1]:
+        return "utf-8"
+    return next((name for name, degrees in _DEGREE_SIGNS if re.search(degrees, head)), "utf-8")
 
 
 def refuse_expansion(unpacked_bytes: int, packed_bytes: int) -> None:

@@ -1,7 +1,7 @@
 """A table that has been found in a file, and which of its rows are data."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
@@ -48,29 +48,38 @@ class Table:
 
     def blocks(self, key: int, problems: Problems) -> Iterator[Rows]:
         """The rows of data, of whatever length. Column `key` usually holds a number."""
-        to_skip, width = len(self.above), len(self.header)
-        looks_like_data = any(row[key][:1].isdigit() for row in self.above if len(row) > key)
+        to_skip = len(self.above)
         for lines, rows in self.grid.read():
             if to_skip:
                 lines, rows, to_skip = lines[to_skip:], rows[to_skip:], max(to_skip - len(rows), 0)
-            starts = {row[0] for row in rows if row and not row[0][:1].isdigit()}
-            remarks = set(filter(self._is_remark, starts))
             dropped = {
                 place
-                for place, row in enumerate(rows)
-                if (
-                    len(row) != width
-                    or not row[key][:1].isdigit()
-                    or row[0] in remarks
-                    or looks_like_data
-                )
-                and not self._is_data(row, lines[place], key, problems)
+                for place in self._unusual(rows, key)
+                if not self._is_data(rows[place], lines[place], key, problems)
             }
             if dropped:
                 kept = [place for place in range(len(rows)) if place not in dropped]
                 lines, rows = [lines[place] for place in kept], [rows[place] for place in kept]
             if rows:
                 yield Rows(lines, rows)
+
+    def _unusual(self, rows: list[Row], key: int) -> Iterable[int]:
+        """The places of the rows that are not plainly data. Most blocks have none."""
+        width = len(self.header)
+        if any(row[key][:1].isdigit() for row in self.above if len(row) > key):
+            return range(len(rows))  # a title or the header could pass for data
+        firsts = [row[0] for row in rows if row]
+        remarks = (
+            set() if _all_start_with_digits(firsts) else set(filter(self._is_remark, set(firsts)))
+        )
+        even = not remarks and set(map(len, rows)) == {width}
+        if even and _all_start_with_digits([row[key] for row in rows]):
+            return ()
+        return [
+            place
+            for place, row in enumerate(rows)
+            if len(row) != width or not row[key][:1].isdigit() or row[0] in remarks
+        ]
 
     def _is_data(self, row: Row, line: int, key: int, problems: Problems) -> bool:
         cells = trimmed(row)
@@ -111,6 +120,10 @@ class Table:
                     f"{self.grid.row_word} {line} starts another table, with {quoted(row[index])}"
                     f" in column {index + 1}; split the file there"
                 )
+
+
+def _all_start_with_digits(cells: list[str]) -> bool:
+    return min(cells, default="0") >= "0" and max(cells, default="0") < ":"
 
 
 def trimmed(row: Row) -> tuple[str, ...]:

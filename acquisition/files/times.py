@@ -27,6 +27,7 @@ _COUNTS = (
     ("spreadsheet days", DAY_MS, -25569 * DAY_MS, False),
 )
 _YEAR_2000_MS, _YEAR_2100_MS = 946_684_800_000, 4_102_444_800_000
+_UTC_IN_HEADING = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?([+-])(\d\d?)(?::?(\d\d))?)?")
 _ELAPSED = {r"ms": 1, r"s|secs?|seconds?|seg|sek": 1000, r"min|minutes?": 60_000, r"h": 3_600_000}
 
 
@@ -37,7 +38,7 @@ class TimeColumn:
     indexes: tuple[int, ...]  # a date and a time of day may be apart
     kind: Literal["dated", "clock", "elapsed"]
     count: tuple[float, int] | None = None  # for a plain number: ms in one, and ms at zero
-    utc: bool = False
+    offset_ms: int | None = None  # from UTC, where the heading or the kind of number gives it
     order: DateOrder = "dmy"
     doubt: str = ""  # why the dates are not known, with the option that settles it
     note: str = ""
@@ -66,8 +67,8 @@ class TimeColumn:
                 wall_ms = np.round(wall_ms, -3)
             whole_ms = np.round(np.where(valid, wall_ms, 0)).astype(np.int64)
             stamps = Stamps(np.where(valid, whole_ms, NO_TIME), np.full(len(cells), NO_TIME), valid)
-        if self.utc:
-            stamps.offset_ms[stamps.offset_ms == NO_TIME] = 0
+        if self.offset_ms is not None:
+            stamps.offset_ms[stamps.offset_ms == NO_TIME] = self.offset_ms
         return stamps
 
 
@@ -103,8 +104,10 @@ def find_time(
     names = " with ".join(quoted(table.header[index]) for index in column.indexes)
 
     heading = plain(" ".join(table.header[index] for index in column.indexes))
-    utc = column.utc or bool(re.search(r"(?<![a-z])(utc|gmt)(?![a-z]|\s*[+-])", heading))
-    column = replace(column, utc=utc, note=f"time is {names}{column.note}")
+    column = replace(column, note=f"time is {names}{column.note}")
+    if column.offset_ms is None and (zone := _UTC_IN_HEADING.search(heading)):
+        minutes = int(zone[2] or 0) * 60 + int(zone[3] or 0)
+        column = replace(column, offset_ms=minutes * (-60_000 if zone[1] == "-" else 60_000))
     if column.kind != "dated":
         example = "2026-01-31" if column.kind == "clock" else "2026-01-31T14:30"
         doubt = f"{names} holds no date; give the log's start as in --start {example}"
@@ -130,7 +133,9 @@ def _by_content(table: Table, index: int, headed: bool) -> TimeColumn | None:
     for what, scale, zero_ms, utc in _COUNTS:
         moment_ms = np.nanmedian(numbers) * scale + zero_ms
         if _YEAR_2000_MS <= moment_ms < _YEAR_2100_MS and (utc or not unit_ms):
-            return TimeColumn((index,), "dated", (scale, zero_ms), utc, note=f", in {what}")
+            return TimeColumn(
+                (index,), "dated", (scale, zero_ms), 0 if utc else None, note=f", in {what}"
+            )
     return TimeColumn((index,), "elapsed", (unit_ms, 0)) if unit_ms else None
 
 

@@ -1,5 +1,6 @@
 """Rows that are shorter or longer than the header."""
 
+from ...analysis.errors import OrsatError
 from .grid import Row, Rows
 from .numbers import Column, is_number
 from .problems import Problems
@@ -26,6 +27,17 @@ def evened(rows: Rows, table: Table, columns: list[Column], problems: Problems) 
         elif len(row) < needed and table.grid.separator:
             problems.add("rows shorter than the header, read from the left", rows.lines[place])
     return Rows(rows.lines, cells)
+
+
+def refuse_if_always_longer(table: Table) -> None:
+    """With no time column to show that the rows line up, the headings may belong further right."""
+    width = len(table.header)
+    rows = [row for row in table.grid.head.cells[len(table.above) :] if any(row)]
+    if table.grid.separator and len(rows) > 1 and all(any(map(is_number, r[width:])) for r in rows):
+        raise OrsatError(
+            f"the rows hold more numbers than the header has names ({width}); give every column a"
+            " heading, and quote any decimal commas"
+        )
 
 
 def _has_slipped(row: Row, table: Table, columns: list[Column]) -> bool:

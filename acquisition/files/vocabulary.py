@@ -20,7 +20,7 @@ _GROUPS = {
     "dry": "dry seco seca secos trocken tr sec secs secco secchi",
     "wet": "wet humedo humeda humedos umido umida umidi feucht humide humides",
     # What is measured
-    "temperature": "t temp tmp temperature temperatura temperatur temperatures",
+    "temperature": "t tc temp tmp temperature temperatura temperatur temperatures",
     "draught": "draught draft tiro tiragem tirage tiraggio tirag tir zug kaminzug",
     "pressure": "p pressure press pres presion pressao druck pression pressione",
     "absolute": "abs absolute absoluta absolut absolue assoluta baro barometric barometrica"
@@ -43,8 +43,8 @@ _GROUPS = {
     " esterno weather oat",
     "fuel": "fuel combustible combustivel combustibile brennstoff oil",
     "water": "water agua wasser eau acqua",
-    "in": "in inlet entering entrada eintritt entree ingresso feed",
-    "out": "out outlet exit leaving supply salida saida austritt sortie uscita",
+    "in": "in inlet before antes vor entering entrada eintritt entree ingresso feed",
+    "out": "out outlet exit leaving supply salida saida austritt sortie uscita after despues nach",
     "water_in": "return retorno rucklauf ruecklauf retour ritorno feedwater",
     "water_out": "impulsion ida vorlauf depart mandata",
     "boiler": "boiler caldera caldeira kessel chaudiere caldaia",
@@ -69,6 +69,7 @@ _GROUPS = {
     "statistic": "max min maximum minimum maximo minimo peak std stdev dev deviation total sum",
     "instrument": "cell life voltage signal raw heater battery pump internal instrument quality"
     " flag error fault valid count counts hours",
+    "elsewhere": "dissolved disuelto dissolvido gelost dissous disciolto steam dampf",
     # Words that change nothing
     "": "de del da do dos das di dei della des du d la le los of the der im am at por by en em as"
     " value valor valeur valore wert messwert ist istwert actual act pv measured meas medido"
@@ -122,13 +123,15 @@ PHRASES = {
     r"\bbase (seca|humeda|umida)\b": r"\1",
     r"\b(sin diluir|no diluido|nao diluido|non dilue|non diluito)\b": "undiluted",
     r"\bno \d+\b": "",
+    r"\b(lgr|sen) s n \d+": "",  # the serial numbers of a HOBO logger
+    r"\b([atp]i?[tec]|[atp]i|fi?t) \d{2,}\b": "",  # a plant's tag, such as AIT 101
     r"\bo 2\b|^02$": "o2",
 }
 
 # testo's and other makers' short names. AT, TA and VT depend on their neighbours.
 SHORT_NAMES = {
     "flue_temp_c": "ft tf th tg fgt egt agt",
-    "air_temp_c": "tl ti",
+    "air_temp_c": "tl",
     "water_out_temp_c": "hct wtt tcr trad tec tman",
 }
 # Names of results that only hand-held analyzers log, and the makers of those.

@@ -16,7 +16,8 @@ TAKEN = {
     "|T fumi [°C]|Temperatura da chaminé (ºC)|T-Gas [°C]|flue gas temperature ℃|stack_temp_c"
     "|Rauchgastemp. °C|T_Flue [°C]|Temp. gases de combustión (Â°C)|Economizer outlet flue temp, °C",
     "air_temp_c": "T. aire [°C]|Verbrennungslufttemperatur (°C)|T-Air °C|Tamb (C)|T-Luft [°C]"
-    "|Combustion air temp (°C)|Temp. ambiente ºC|T aria comburente (°C)|INLET °C|ambient_temp_c"
+    "|Combustion air temp (°C)|Temp. ambiente ºC|T aria comburente (°C)"
+    "|BLR1.TT_202.CombAirTemp degC|ambient_temp_c"
     "|Boiler room temperature [°C]|Temperatura do ar (°C)",
     "room_co_ppm": "AmbCO (ppm)|COamb [ppm]|ppm COumg|Room CO, ppm",
     "nox_ppm": "NOx (ppm)|ppm NOX|NOx as NO2 (ppm)|NOₓ [ppm]",
@@ -33,7 +34,8 @@ NEVER = (
     "|Outdoor temp (°C)|Außentemperatur [°C]|T exterior (°C)|Outside air temp °C|UBC Temp, °C"
     "|Gas pressure (kPa)|Steam pressure (bar)|Net stack temp °C|Flue temp limit °C|Dew point °C"
     "|Excess air (%)|Exceso de aire %|No.|Code|O2 cell temp °C|Dissolved O2 (ppb)|Max flue temp °C"
-    "|Supply air temp °C|Water flow (L/s)|FT-101|Flue loss (%)|CO₂ (kg/h)|Flue gas flow (m³/h)"
+    "|Inlet temp °C|Supply air temp °C|Water flow (L/s)|FT-101|Flue loss (%)"
+    "|CO₂ (kg/h)|Flue gas flow (m³/h)"
 )
 
 
@@ -105,6 +107,7 @@ def test_two_faced_names_go_by_their_neighbours(read, header, expected):
         ("O2 %,Flue temp,Air temp\n3,350,70", "--unit air_temp_c="),
         ("O2,CO\n3.1,0.02", "--unit co_ppm="),
         ("O2,CO ppm\n0.031,20", "--unit o2_pct="),
+        ("O2 %,Kiln CO ppm\n3,4", "--map co_ppm= to go without"),
         ("a,b\n1,2", "--map o2_pct=2"),
     ],
 )
@@ -164,7 +167,7 @@ def test_headings_state_the_basis(read):
 
 
 def test_a_plants_name_is_no_objection(read):
-    log = read("Northside O2 %,Northside stack temp °C,Kiln CO ppm\n3,180,4")
+    log = read("Northside O2 %,Northside stack temp °C,Kiln NOx ppm\n3,180,4")
     assert log.values == {"o2_pct": [3], "flue_temp_c": [180]}
 
 
@@ -172,3 +175,12 @@ def test_combustion_air_is_preferred_to_the_room(read):
     log = read("O2 %,Room temp °C,Combustion air temp °C\n3,20,60")
     assert log.values["air_temp_c"] == [60]
     assert "preferred to 'Room temp °C'" in log.notes
+
+
+def test_kanes_inlet_is_the_combustion_air(read):
+    log = read("KANE log\nO2 (%),FLUE (°C),INLET (°C),AMBIENT (°C),NETT (°C)\n5,65,18,19,47")
+    assert log.values == {"o2_pct": [5], "flue_temp_c": [65], "air_temp_c": [18]}
+
+
+def test_a_row_of_group_names_may_disqualify_a_column(read):
+    assert read("Measured,Setpoint\nStack °C,O2 %\n150,3").values == {"flue_temp_c": [150]}

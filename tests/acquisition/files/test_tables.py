@@ -16,7 +16,10 @@ HEADER, FIRST, SECOND = LOG.splitlines(keepends=True)
 @pytest.mark.parametrize(
     "content",
     [
-        *(LOG.encode(e) for e in ("utf-8-sig", "cp1252", "cp850", "mac-roman", "utf-32")),
+        *(
+            LOG.encode(e)
+            for e in ("utf-8-sig", "cp1252", "cp850", "mac-roman", "gbk", "cp932", "utf-32")
+        ),
         *(LOG.encode(e) for e in ("utf-16", "utf-16-le", "utf-16-be")),
         gzip.compress(LOG.encode()),
         LOG.replace("\n", "\r\n") + "\x1a",
@@ -126,6 +129,9 @@ def test_a_long_file_comes_in_blocks_with_its_line_numbers(read):
     [
         (b"", "empty"),
         (b"just some words", "no table"),
+        (b"time,tag,value\n10:00,O2,3.1\n10:00,CO,12", "no table"),
+        (b"O2,3.1,%\nCO,12,ppm\nFT,150,C", "no table"),
+        (b"o2_pct,co_ppm\n1,3.1,12\n2,3.2,13", "more numbers than the header"),
         (b"%PDF-1.7", "not a CSV"),
         (random.Random(1).randbytes(5000), "not a CSV"),
         (b"\xd0\xcf\x11\xe0", "save it as xlsx"),
@@ -166,3 +172,7 @@ def test_damage_never_crashes(read):
         except OrsatError:
             continue
     assert read_whole > 200
+
+
+def test_a_burners_stages_are_readings_and_their_mean_is_not(read):
+    assert read("Stage,O2 %\nMin,5\nMax,3\nAverage,4\n").values == {"o2_pct": [5, 3]}

@@ -88,9 +88,10 @@ def test_clock_and_elapsed_times_need_a_start(read):
         assert read(text, start=start, zone=MADRID).times == expected
 
 
-def test_a_heading_may_say_utc(read):
-    log = read(log_of("2026-01-31 10:00", heading="Time (UTC)"), zone=MADRID)
-    assert log.times == ["2026-01-31T10:00:00"]
+@pytest.mark.parametrize(("heading", "hour"), [("Time (UTC)", 10), ("Date Time, GMT-07:00", 17)])
+def test_a_heading_may_give_the_offset(read, heading, hour):
+    log = read(log_of("2026-01-31 10:00", heading=heading), zone=MADRID)
+    assert log.times == [f"2026-01-31T{hour}:00:00"]
 
 
 @pytest.mark.parametrize("step_s", [1, 60, 900, 1800, 3600])
