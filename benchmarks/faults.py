@@ -172,10 +172,12 @@ def run(folder, faults, seed, server=None):
 
 def _settle(plant):
     """Stop once the daemon has had the time to empty its spool and its journal."""
-    target = len(plant.instrument.sent_s) + 20
     mended = datetime.now().astimezone()
     wait_for(lambda: _newest_alert(plant) > mended, "the broker to be joined", 120)
-    wait_for(lambda: _newest_number(plant) >= target, "the spool to empty", 120)
+    plant.instrument.unplugged = True
+    wait_for(
+        lambda: _newest_number(plant) == len(plant.instrument.sent_s) - 1, "the spool to empty", 120
+    )
     plant.daemon.stop()
     plant.heard.catch_up()
 

@@ -72,7 +72,10 @@ def _orsat(folder, broker, units):
             (stored,) = database.execute(
                 "SELECT count(efficiency_net_pct) FROM readings"
             ).fetchone()
-        assert stored == source.served, f"{source.served} served, {stored} analysed and stored"
+        under_way = source.served - stored  # each link may have had one poll open at the stop
+        assert 0 <= under_way <= len(source.ports), (
+            f"{source.served} served, {stored} analysed and stored"
+        )
         assert status["mqtt"]["readings_dropped"] == 0, status["mqtt"]
     return cost, sum(one["missed"] + one["failures"] for one in status["analyzers"].values())
 

@@ -60,7 +60,7 @@ def test_with_no_broker_alarms_are_stored_and_logged_and_sigterm_flushes(room):
         daemon.wait_for_log("Alarm b1/co raised: CO is 250 ppm")
         assert "already running" in orsat("run", site, expect=2).stderr
     assert [row["event"] for row in exported(site, "--alarms")] == ["raised"]
-    assert len(exported(site)) == len(room.probe.requests)
+    room.assert_each_poll_stored_once()
 
 
 def test_an_oxygen_probe_borrows_the_flue_temperature_only_while_it_is_fresh(room):
@@ -107,7 +107,7 @@ def test_it_starts_with_everything_absent_and_joins_each_part(room, tmp_path):
                 database.start()
                 heard.wait_for_event("storage-failure", "cleared")
                 daemon.stop()
-        assert len(exported(site)) == len(room.probe.requests)
+        room.assert_each_poll_stored_once()
         stored = {(row["alarm"], row["event"]) for row in exported(site, "--alarms")}
     assert stored > {("co", "raised"), ("stack-offline", "cleared"), ("storage-failure", "cleared")}
 
@@ -121,7 +121,7 @@ def test_alerts_go_out_while_the_database_is_locked_and_then_everything_lands(ro
             room.set_co(250)
             heard.wait_for_event("co", "raised")
         wait_for_more_rows(site)
-    assert len(exported(site)) == len(room.probe.requests)
+    room.assert_each_poll_stored_once()
     assert "co" in [row["alarm"] for row in exported(site, "--alarms")]
 
 
@@ -136,7 +136,7 @@ def test_alerts_go_out_while_the_disk_takes_nothing(room, broker):
         heard.wait_for_event("storage-failure", "raised")
         process.rlimit(psutil.RLIMIT_FSIZE, (unlimited, unlimited))
         heard.wait_for_event("storage-failure", "cleared")
-    assert len(exported(site)) == len(room.probe.requests)
+    room.assert_each_poll_stored_once()
     assert [row["alarm"] for row in exported(site, "--alarms")].count("co") == 1
 
 
@@ -154,18 +154,17 @@ def test_clock_steps_lose_nothing_and_are_recorded(room, tmp_path):
             wait_for_more_rows(site)
             shift(seconds)
             wait_for(lambda: daemon.log.count("clock-stepped cleared") == steps, "the step")  # noqa: B023
-        daemon.stop()
-        assert "b1/co raised" not in daemon.log, "a delay does not follow the wall clock"
-        assert query(site, "SELECT count(*) FROM readings WHERE time_uncertain") == [(0,)]
+    room.assert_each_poll_stored_once()
+    assert "b1/co raised" not in daemon.log, "a delay does not follow the wall clock"
+    assert query(site, "SELECT count(*) FROM readings WHERE time_uncertain") == [(0,)]
 
-        shift(-9000)
-        daemon.start()  # now earlier than its newest row, as a box with no clock battery is
+    shift(-9000)  # earlier than its last row, as a box with no clock battery starts
+    with daemon:
         daemon.wait_for_log("clock-uncertain raised")
         wait_for_more_rows(site)
         shift(7200)
         daemon.wait_for_log("clock-uncertain cleared")
     assert query(site, "SELECT count(*) FROM readings WHERE time_uncertain")[0][0] >= 10
-    assert len(exported(site)) == len(room.probe.requests)
     times_ms = [time_ms for (time_ms,) in query(site, "SELECT time_ms FROM readings ORDER BY 1")]
     assert median(b - a for a, b in pairwise(times_ms)) > 10, "no burst of polls made up for hours"
 

@@ -1,0 +1,65 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from orsat.cli.service import load_service_site
+from tests.support.tools import ROOT, orsat
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def examples(page):
+    for kind, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if kind in ("python", "console") or (kind == "toml" and text.startswith("[site]")):
+            yield kind, text
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if any(examples(page))], ids=lambda p: p.name
+)
+def test_examples_run_in_order_in_an_empty_folder(page, tmp_path):
+    for kind, text in examples(page):
+        if kind == "toml":
+            (tmp_path / "site.toml").write_text(text, encoding="utf-8")
+            load_service_site(tmp_path / "site.toml")
+        elif kind == "python":
+            subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True)
+        else:
+            run_console(text, tmp_path)
+
+
+def run_console(text, folder):
+    """Output shown under a command must be lines of its real output, but for `...`."""
+    for command, shown in re.findall(
+        r"^\$ orsat (.*)\n((?:(?!\$ ).*\n)*)", text.replace("\\\n", ""), re.M
+    ):
+        done = orsat(*shlex.split(command, comments=True), cwd=folder)
+        printed = [line.split() for line in (done.stdout + done.stderr).splitlines()]
+        for line in shown.splitlines():
+            assert line.strip() in ("", "...") or line.split() in printed, (command, line)
+
+
+def anchors(page):
+    prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
