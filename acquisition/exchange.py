@@ -11,6 +11,8 @@ from .link import Link
 MAX_REPLY_BYTES = 4096
 
 _TURNAROUND_NOISE_BYTES = 2  # that an RS-485 adapter may add before its echo
+_LONGEST_DELAY_S = 3.0  # waiting for a second reply holds up the whole link
+_DELAY_MARGIN = 1.25
 
 
 class Question(NamedTuple):
@@ -19,6 +21,18 @@ class Question(NamedTuple):
     request: bytes
     find: Callable[[bytes], bytes | None]  # the reply's content, or None if it is not there yet
     explain: Callable[[bytes], str | None] = lambda _: None  # why not, once time is up
+    mark: bytes = b""  # what a reply shows of its request; replies with other marks are passed by
+
+    def can_be_mixed_up_with(self, other: "Question") -> bool:
+        return self.mark == other.mark and self.request != other.request
+
+
+class _Doubt(NamedTuple):
+    """A further reply to this question may still be on its way."""
+
+    question: Question
+    delay_s: float
+    until: float
 
 
 class Exchange:
@@ -30,21 +44,32 @@ class Exchange:
         self.quiet_until = 0.0
         self._others_may_go_on = replies_name_their_sender
         self._unanswered: Question | None = None
+        self._unanswered_since = 0.0
+        self._doubt: _Doubt | None = None
 
     def ask(self, link: Link, question: Question) -> bytes:
-        """The reply to this question, never the late reply to an earlier one.
-
-        After a request went unanswered, the line is kept quiet and drained, and that same request
-        goes first. Its late reply then fits, and a second reply in a further quiet period shows it.
-        """
+        """The reply to this question, never the late reply to an earlier one."""
         if earlier := self._unanswered:
-            link.wait_until(self.quiet_until)
-            reply = self._ask_once(link, earlier)
-            sure = not link.discard(self.settings.quiet_period_s)
-            self._unanswered = None
-            if sure and earlier.request == question.request:
+            reply = self._ask_again(link, earlier)
+            if reply is not None and earlier.request == question.request:
                 return reply
+        if self._doubt and self._doubt.question.can_be_mixed_up_with(question):
+            link.discard(self._doubt.until - monotonic(), gap_s=self._doubt.delay_s)
+            self._doubt = None
         return self._ask_once(link, question)
+
+    def _ask_again(self, link: Link, question: Question) -> bytes | None:
+        """After the quiet period the same request goes first, so that its late reply still fits.
+
+        If what came was that late reply, another follows: at once, which gives None, or after as
+        long a delay again, which must pass before anything that it would also fit is asked.
+        """
+        link.wait_until(self.quiet_until)
+        reply = self._ask_once(link, question)
+        delay_s = min(link.heard_at - self._unanswered_since, _LONGEST_DELAY_S) * _DELAY_MARGIN
+        another = link.discard(self.settings.quiet_period_s)
+        self._unanswered, self._doubt = None, _Doubt(question, delay_s, link.heard_at + delay_s)
+        return None if another else reply
 
     def _ask_once(self, link: Link, question: Question) -> bytes:
         link.rest(self.pause_s)
@@ -55,14 +80,15 @@ class Exchange:
         except DamagedReply:
             raise
         except (NoAnswer, BadReply):
-            self._unanswered = question
+            if self._unanswered is None:
+                self._unanswered, self._unanswered_since = question, link.sent_at
             self.quiet_until = monotonic() + self.settings.quiet_period_s
             if not self._others_may_go_on:
                 link.quiet_until = self.quiet_until
             raise
 
     def _await_reply(self, link: Link, question: Question) -> bytes:
-        request, find, explain = question
+        request, find, explain, _ = question
         deadline = link.sent_at + self.settings.timeout_s
         received = reply = b""
         while len(received) < MAX_REPLY_BYTES and (data := link.receive(deadline)):

@@ -11,6 +11,7 @@ from .errors import LinkError
 _WAIT_SLICE_S = 0.2  # no wait is longer, so that stopping is prompt and a stall is noticed
 _END_OF_BURST_S = 0.03  # USB adapters deliver in batches up to 16 ms apart
 _MAX_BURST_S = 2.0
+_MAX_GAPS = 5
 
 
 class Stopped(BaseException):
@@ -88,14 +89,17 @@ class Link(ABC):
 
     def discard(self, listen_s: float = 0.0, gap_s: float = _END_OF_BURST_S) -> bytes:
         """Drop what is waiting, or comes within `listen_s`, up to a gap. Gives the last of it."""
-        end = monotonic() + listen_s
+        end = monotonic() + max(listen_s, 0.0)
+        give_up_at = end + max(_MAX_BURST_S, _MAX_GAPS * gap_s)
         last = b""
-        while monotonic() < end + _MAX_BURST_S and (
+        while monotonic() < give_up_at and (
             data := self._next_bytes(max(end, monotonic() + gap_s) if last else end)
         ):
             last = data
             if self.tap:
                 self.tap("discarded", data)
+        if self.tap and listen_s:
+            self.tap("quiet", b"")
         return last
 
     def rest(self, pause_s: float) -> None:

@@ -163,8 +163,9 @@ class _LinkThread(threading.Thread):
         station.failures_in_a_row += 1
         if station.failures_in_a_row >= _DEAD_AFTER_FAILURES:
             self._next_probe_at = started + (now - started) / _DEAD_UNITS_SHARE
+        listening = station.streams and self.link.is_open
         self._close_if_silent(now)
-        if station.streams and self.link.is_open:
+        if listening:
             return now  # a stream must not be left unread
         first_s = min(station.analyzer.interval_s, _FIRST_RETRY_S)
         back_off_s = min(first_s * 2 ** min(station.failures_in_a_row - 1, 16), _MAX_RETRY_S)

@@ -14,7 +14,7 @@ from .recording import FORMAT, MAX_RECORDING_BYTES
 from .station import Station
 from .survey import Outcome, poll_once
 
-Event = tuple[str, bytes]  # opened, sent, received, discarded, silence or lost
+Event = tuple[str, bytes]  # opened, sent, received, discarded, quiet, silence or lost
 
 
 class ReplayLink(Link):
@@ -35,6 +35,8 @@ class ReplayLink(Link):
         last = b""
         while data := self._take("discarded"):
             last = data
+        if listen_s:
+            self._take("quiet")
         return last
 
     def wait_until(self, moment: float) -> None:

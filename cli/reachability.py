@@ -18,7 +18,7 @@ class Service(NamedTuple):
 
 
 def services(site: Site) -> list[Service]:
-    """Raises `OrsatError` for a database URL that can never work."""
+    """Raises `OrsatError` for a database URL that can never work, or a secret that is not there."""
     address = address_of(site.storage)
     if address.file:
         state = "exists" if address.file.exists() else "will be created"
@@ -29,6 +29,8 @@ def services(site: Site) -> list[Service]:
     else:
         found = [Service("Database", address.name, None, "not tried")]
     if mqtt := site.mqtt:
+        if mqtt.password:
+            mqtt.password.reveal()
         place = f"{mqtt.host}:{mqtt.broker_port}"
         found.append(Service("Broker", place, *_knock(mqtt.host, mqtt.broker_port)))
     return found

@@ -7,6 +7,7 @@ from ...config.analyzer import AnalyzerSettings
 from ...config.vendor_profiles import AkProfile
 from ..driver import Driver
 from ..errors import BadReply, Refused, excerpt
+from ..exchange import Question
 from ..link import Link
 from ..report import Report
 from .text import put_text
@@ -65,7 +66,8 @@ class AkDriver(Driver):
     def _query(self, link: Link, code: str) -> tuple[bool, list[str]]:
         """Whether the analyzer has errors, and the items of the reply."""
         request = f"\x02{self._profile.bus_address}{code} K{self.analyzer.unit}\x03".encode()
-        frame = self.ask(link, request, partial(_find_reply, code.encode()))
+        mark = code.encode()
+        frame = self.exchange.ask(link, Question(request, partial(_find_reply, mark), mark=mark))
         if frame.startswith(_UNKNOWN_CODE):
             raise Refused(f"the analyzer does not know {code}")
         reply = _REPLY.fullmatch(frame.decode("latin-1"))

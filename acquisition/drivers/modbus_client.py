@@ -24,7 +24,7 @@ class ModbusClient(Exchange):
         """The data that was asked for, or a `ReadError`."""
         if self.framing == "tcp":
             return request.data_of(self._ask_tcp(link, request.frame))
-        question = Question(request.frame, request.find_body, request.explain)
+        question = Question(request.frame, request.find_body, request.explain, request.head)
         return request.data_of(self.ask(link, question))
 
     def _ask_tcp(self, link: Link, frame: bytes) -> bytes:

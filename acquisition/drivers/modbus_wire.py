@@ -65,7 +65,7 @@ class Span(NamedTuple):
 class ReadRequest:
     """One read, framed once. A reply's body is its unit, function code and data."""
 
-    __slots__ = ("_exception_head", "_framing", "_head", "_size", "frame", "span")
+    __slots__ = ("_exception_head", "_framing", "_size", "frame", "head", "span")
 
     def __init__(self, framing: Framing, unit: int, span: Span) -> None:
         pdu = _READS[span.table](dev_id=unit, address=span.address, count=span.size)
@@ -73,13 +73,13 @@ class ReadRequest:
         self.span = span
         self.frame: bytes = _FRAMERS[framing].buildFrame(pdu)
         self._framing = framing
-        self._head = bytes([unit, pdu.function_code, data_size])
+        self.head = bytes([unit, pdu.function_code, data_size])
         self._exception_head = bytes([unit, pdu.function_code | _EXCEPTION_FLAG])
         self._size = 3 + data_size
 
     def data_of(self, body: bytes) -> bytes:
         """The data of a body, if it is the answer to this request."""
-        if len(body) == self._size and body.startswith(self._head):
+        if len(body) == self._size and body.startswith(self.head):
             return body[3:]
         if not self._is_exception(body):
             raise BadReply(self._mismatch(body))
@@ -101,7 +101,7 @@ class ReadRequest:
 
     def _find_rtu(self, received: bytes) -> bytes | None:
         # Length and CRC end a frame. Silence cannot, since USB adapters deliver in batches.
-        start = received.find(self._head)
+        start = received.find(self.head)
         if start >= 0:
             frame = received[start : start + self._size + 2]
             if len(frame) < self._size + 2:
@@ -117,7 +117,7 @@ class ReadRequest:
 
     def _find_ascii(self, received: bytes) -> bytes | None:
         for body, sound in _ascii_bodies(received):
-            if body.startswith(self._head) or self._is_exception(body):
+            if body.startswith(self.head) or self._is_exception(body):
                 if not sound:
                     raise DamagedReply("the reply's LRC is wrong; check wiring and parity")
                 return body
@@ -128,7 +128,7 @@ class ReadRequest:
 
     def _mismatch(self, body: bytes) -> str:
         for what, got, wanted in zip(
-            ("unit", "function", "byte count"), body, self._head, strict=False
+            ("unit", "function", "byte count"), body, self.head, strict=False
         ):
             if got != wanted:
                 return f"the reply has {what} {got}, not {wanted}"

@@ -86,6 +86,8 @@ def command(
 
 
 def _link(connect: str, settings: LinkSettings) -> Link:
+    if connect.startswith("http://"):
+        raise OrsatError("CONNECT: a testo 300 has no registers; read it with `orsat check`")
     try:
         return make_link(connect, settings)
     except ValueError as error:
@@ -150,7 +152,7 @@ def _scan(link: Link, settings: LinkSettings, units: list[int], span: Span, as_j
 
 
 def _show_words(words: dict[int, int], span: Span, as_json: bool) -> None:
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"address": at, "asked": span.address <= at < span.address + span.size}
         | ({"bit": words[at]} if span.table in BIT_TABLES else probing.decodings(words, at))
         for at in sorted(words)

@@ -155,6 +155,9 @@ def test_a_port_has_one_owner(flue):
                 read_once(reading(bus, unit=2))
         assert {request[0] for request in bus.requests} == {1}
         assert read_once(reading(bus, unit=2)).values == FLUE
+        bus.inject("port-busy")
+        with pytest.raises(LinkError, match="busy"):
+            read_once(reading(bus))
 
 
 @pytest.mark.parametrize("fault", ["babble", "cut-off"])
@@ -233,6 +236,21 @@ def test_no_value_is_null_with_a_reason_and_costs_only_itself(flue, fault):
     assert isnan(report.values.pop("co_ppm"))
     assert report.values == {name: FLUE[name] for name in FLUE if name != "co_ppm"}
     assert (report.state, report.notes[0][:28]) == ("ok", "co_ppm: the instrument sent ")
+
+
+@pytest.mark.parametrize("module", ["waveshare-ai8", "moxa-e1240"])
+@pytest.mark.parametrize("current_ma", [0, 3.5, 22])
+def test_a_fault_current_is_a_fault_and_no_value(flue, module, current_ma):
+    with serve(module, flue) as simulator:
+        simulator.inject("loop-current", current_ma)
+        report = read_once(reading(simulator))
+    assert (report.state, known(report.values)) == ("fault", {"flue_temp_c": 150})
+
+
+def test_a_held_reading_does_not_pass_as_a_live_one(flue):
+    with serve("fuji-zpa", flue) as fuji:
+        fuji.inject("hold")
+        assert read_once(reading(fuji)).state == "calibrating"
 
 
 @pytest.mark.parametrize("instrument", ["sim-probe", "sim-portable"])
