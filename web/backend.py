@@ -37,6 +37,7 @@ class Backend:
         self.files = Lane(1)
         self.quick = Lane(1)  # what a live screen waits for
         self.slow = Lane(1)
+        self.writes = Lane(1)  # they may wait for a lock, but never behind a query
         self.children = Lane(2)
         self._address = address_of(home.storage)
         self._database: Database | None = None

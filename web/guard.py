@@ -2,6 +2,8 @@
 
 import re
 import socket
+from asyncio import CancelledError
+from contextlib import suppress
 from ipaddress import ip_address
 
 from starlette.requests import Request
@@ -58,7 +60,8 @@ class Guard:
             self._check(Request(scope))
         except Refusal as refusal:
             app = refusal.response()
-        await app(scope, receive, send_with_headers)
+        with suppress(CancelledError):  # a download that a shutdown cuts short needs no traceback
+            await app(scope, receive, send_with_headers)
 
     def _check(self, request: Request) -> None:
         host = request.headers.get("host", "").lower()

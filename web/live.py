@@ -53,13 +53,18 @@ def _by_source(latest: Readings) -> dict[tuple[str, str], Document]:
             "status": latest.status[row],
             "reason": latest.reason[row],
             "assumed": latest.assumed[row],
-            "values": {name: all_[row] for name, all_ in values.items() if isfinite(all_[row])},
+            "values": {n: column[row] for n, column in values.items() if _usable(n, column[row])},
             "borrowed": {
                 name: lent._asdict() for name, lent in (samples.borrowed[row] or {}).items()
             },
         }
         for row in range(len(latest))
     }
+
+
+def _usable(name: str, value: float) -> bool:
+    """An open thermocouple's 3276.7 is stored as measured, but is no temperature."""
+    return isfinite(value) and QUANTITIES[name].low <= value <= QUANTITIES[name].high
 
 
 def _live_analyzer(analyzers: list[Document]) -> str | None:

@@ -1,8 +1,6 @@
 """`orsat serve`: the dashboard alone."""
 
-import signal
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -12,6 +10,7 @@ from ...config.web import WebSettings
 from ...web.server import Dashboard
 from ..options import site_argument
 from ..output import note
+from ..signals import stop_requested
 
 
 @click.command()
@@ -24,14 +23,13 @@ def command(site_file: Path, host: str | None, port: int | None) -> None:
     It shows every site in the database that SITE names. Any address but loopback needs
     web.password or web.token in SITE.
     """
+    should_stop = stop_requested()
     site = load_site(site_file)
     given = {key: value for key, value in (("host", host), ("port", port)) if value is not None}
     web = (site.web or WebSettings()).model_copy(update=given)
     dashboard = Dashboard(site.model_copy(update={"web": web}))
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt):
-        dashboard.start()
-        note(f"Dashboard at {dashboard.url} (Ctrl+C stops it)")
-        while True:
-            time.sleep(3600)
+    dashboard.start()
+    note(f"The dashboard is at {dashboard.url} (Ctrl-C stops it)")
+    while not should_stop():
+        time.sleep(0.2)
     dashboard.stop()

@@ -66,13 +66,14 @@ def health(**changes):
 
 
 class Room(ExitStack):
-    def __init__(self, folder, site="plant", boiler="b1", probe="stack", create=True):
+    def __init__(self, folder, site="plant", boiler="b1", probe="stack", create=True, more=""):
         super().__init__()
         self.boiler, self.probe = boiler, probe
         self.file = folder / "site.toml"
         self.text = SITE.format(
             site=json.dumps(site), boiler=json.dumps(boiler), probe=json.dumps(probe)
         )
+        self.text += more
         self.site = self._load()
         self._book = AlarmBook(Translator("en"))
         if create:

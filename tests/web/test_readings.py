@@ -3,13 +3,17 @@ import io
 import random
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import urlencode
+from urllib.request import urlopen
 
+import psutil
 import pytest
 from openpyxl import Workbook
 
 from orsat.storage.schema import DAY_MS, HOUR_MS
 from orsat.web.routes import imports, readings
 from tests.storage.making import T0, stored
+from tests.support.tools import wait_for
 
 from .room import FIRING, LOG, LOG_STARTS_MS, MARKUP, Room
 
@@ -92,7 +96,9 @@ def test_a_slow_query_holds_up_neither_live_values_nor_a_write(room, monkeypatch
         assert started.wait(60)
         room.measure(**FIRING)
         assert client.api("status")["sites"][0]["boilers"][0]["live_analyzer"] == "stack"
-        assert not slow.done()
+        room.raise_alarm()
+        asked = client.post("/api/v1/alarms/acknowledge", {"boiler": "b1", "alarm": "co-high"})
+        assert (asked.status, slow.done()) == (202, False)
         release.set()
 
 
@@ -105,6 +111,19 @@ def test_a_download_is_the_export_and_holds_no_formula(tmp_path):
     assert (rows[0]["time"], float(rows[0]["o2_pct"])) == ("2026-01-01T01:00:00.000+01:00", 3)
     assert not rows[0]["boiler"].startswith("=")
     assert reply.headers["Content-Disposition"].endswith("''plant-_1_1_%C3%A9.csv")
+
+
+def test_a_download_that_is_given_up_leaves_no_process(room):
+    room.store([room.sample(time_ms=T0 + n * 1000, **FIRING) for n in range(40_000)])
+    client = room.serve()
+
+    def jobs():
+        return [c for c in psutil.Process().children() if c.pid not in others]
+
+    others = {child.pid for child in psutil.Process().children()}
+    with urlopen(f"{client.url}api/v1/readings.csv?{urlencode(A_DAY)}") as download:
+        assert download.read(4) and len(jobs()) == 1
+    wait_for(lambda: not jobs(), "the job to end")
 
 
 def test_an_upload_makes_the_first_database_and_twice_adds_nothing(tmp_path):

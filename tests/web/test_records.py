@@ -38,4 +38,5 @@ def test_diagnosis_is_the_daemons_latest_unless_a_period_is_asked_for(room):
     assert (kept["time_ms"], kept["findings"]) == (T0, [])
     fresh = client.api("diagnosis", boiler="b1", since_ms=0, lang="es")
     [finding] = [finding for finding in fresh["findings"] if finding["id"] == "short-cycling"]
-    assert "arranques" in finding["message"] and finding["title"]
+    assert finding["title"] == "Ciclos cortos"
+    assert " ".join(finding["sentences"]) == finding["message"]

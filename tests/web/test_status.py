@@ -3,8 +3,11 @@ import json
 import pytest
 
 from orsat.analysis.records import Borrowed
+from orsat.monitoring.clock import now_ms
 from orsat.storage.sites import save_site
 from tests.storage.making import sql
+from tests.support.databases import Postgres
+from tests.support.tools import wait_for
 
 from .room import FIRING, MARKUP, Room, health
 
@@ -22,8 +25,8 @@ def live(client):
     return next(a for a in boiler["analyzers"] if a["id"] == boiler["live_analyzer"])
 
 
-def test_live_values_carry_their_basis_and_leave_out_what_is_missing(room):
-    room.measure(o2_pct=3.0, co_ppm=40.0)
+def test_live_values_carry_their_basis_and_leave_out_what_is_impossible(room):
+    room.measure(o2_pct=3.0, co_ppm=40.0, flue_temp_c=3276.7)
     reading = live(room.serve())["reading"]
     assert (reading["basis"], reading["status"], reading["stale"]) == ("wet", "ok", False)
     assert reading["values"]["air_ratio"] == pytest.approx(1.187, abs=0.001)
@@ -132,6 +135,23 @@ def test_an_unusable_database_is_said_and_the_daemon_still_reports(tmp_path):
         lines = client.get("/metrics").body.decode().splitlines()
         assert "orsat_database_up 0.0" in lines
         assert 'orsat_storage_spooled_readings{site="plant"} 4.0' in lines
+
+
+def test_a_database_server_may_go_and_come_back(tmp_path):
+    with Postgres() as postgres:
+        storage = f'[storage]\nurl = "{postgres.new_database()}"\n'
+        with Room(tmp_path, more=storage) as room:
+            room.measure(**FIRING)
+            client = room.serve()
+            period = {"since_ms": now_ms() - 60_000, "until_ms": now_ms() + 1}
+            assert client.get("/api/v1/readings.csv", **period).body.count(b"\n") == 2
+            trend = client.api("trend", analyzer="stack", quantity="o2_pct", **period)
+            assert trend["quantities"]["o2_pct"]["mean"] == [3]
+            postgres.stop()
+            assert client.get("/api/v1/status").status == client.get("/healthz").status == 503
+            postgres.start()
+            wait_for(lambda: client.get("/healthz").status == 200, "the database")
+            assert live(client)["id"] == "stack"
 
 
 def test_healthz_follows_the_daemon(room):

@@ -89,7 +89,7 @@ async def _ask(
             database, action, boiler, alarm, until_ms=until_ms, user=user, comment=asked.comment
         )
 
-    await backend.slow.run(leave_request)  # a write may have to wait for a lock
+    await backend.writes.run(leave_request)
     return json_response({"waiting": action}, 202)
 
 

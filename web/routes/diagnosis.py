@@ -39,6 +39,9 @@ def _diagnose(parcel: Parcel, query: _Query) -> Iterator[bytes]:
         )
     language = query.lang or site.site.language
     document = {"time_ms": time_ms, **found.document(language)}
+    text = Translator(language).text
+    sentences = {result.id: result.sentences for result in found.results}
     for result in (*document["findings"], *document["clear"], *document["cannot_tell"]):
-        result["title"] = Translator(language).text(f"finding.title.{result['id']}")
+        result["title"] = text(f"finding.title.{result['id']}")
+        result["sentences"] = [text(said.key, **said.values) for said in sentences[result["id"]]]
     yield orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY)

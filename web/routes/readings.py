@@ -1,6 +1,7 @@
 """Stored readings: as a trend, and as CSV."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pydantic import Field
 from starlette.requests import Request
@@ -44,8 +45,11 @@ async def trend(request: Request) -> Response:
 
     def read() -> Document:
         site = backend.site(query.site)
+        database = backend.database(site)
+        # Each choice of quantities is a large statement of its own, and the cache would keep all.
+        forgetful = database.engine.execution_options(compiled_cache=None)
         found = read_trend(
-            backend.database(site),
+            replace(database, engine=forgetful),
             query.quantity,
             query.since_ms,
             query.until_ms,

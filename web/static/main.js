@@ -57,7 +57,6 @@ async function start() {
     show({ anew: true });
     scrollTo(0, 0);
   });
-  show();
   watchStatus(show);
 }
 

@@ -20,7 +20,13 @@ export function coAgainstO2(current, signal) {
     const { site, boiler } = current();
     if (!boiler.live_analyzer) return;
     const until_ms = now();
-    const query = { site: site.id, analyzer: boiler.live_analyzer, quantity: [O2, CO], since_ms: until_ms - DAY, until_ms };
+    const query = {
+      site: site.id,
+      analyzer: boiler.live_analyzer,
+      quantity: [O2, CO],
+      since_ms: until_ms - DAY,
+      until_ms,
+    };
     const trend = await get("api/v1/trend", { ...query, points: MINUTES_A_DAY }).catch(() => null);
     if (trend) history = { x: trend.quantities[O2].mean, y: trend.quantities[CO].mean };
     update();
@@ -37,11 +43,27 @@ export function coAgainstO2(current, signal) {
       text: history.x.map((o2, i) => `${withUnit(O2, o2)} · ${withUnit(CO, history.y[i])}`),
       hoverinfo: "text",
     };
-    render(legend, !empty && legendItem("point", 2, t("co_o2.day")), live && legendItem("point", 0, t("trend.now")));
+    render(
+      legend,
+      !empty && legendItem("point", 2, t("co_o2.day")),
+      live && legendItem("point", 0, t("trend.now")),
+    );
     chart.draw([past, ...(live ? [nowMarker(live[O2], live[CO], 0)] : [])], {
-      xaxis: axis({ title: axisTitle(`${label(O2)} (%)`), showline: true, nticks: 6, visible: !empty }),
-      yaxis: axis({ title: axisTitle(`${label(CO)} (ppm)`), autorangeoptions: { include: [0, 50] }, nticks: 5, visible: !empty }),
-      annotations: empty ? [{ text: t("trend.none"), xref: "paper", yref: "paper", showarrow: false }] : [],
+      xaxis: axis({
+        title: axisTitle(`${label(O2)} (%)`),
+        showline: true,
+        nticks: 6,
+        visible: !empty,
+      }),
+      yaxis: axis({
+        title: axisTitle(`${label(CO)} (ppm)`),
+        autorangeoptions: { include: [0, 50] },
+        nticks: 5,
+        visible: !empty,
+      }),
+      annotations: empty
+        ? [{ text: t("trend.none"), xref: "paper", yref: "paper", showarrow: false }]
+        : [],
     });
   }
 

@@ -21,7 +21,8 @@ function plotly() {
   return loading;
 }
 
-export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+export const colour = (name) =>
+  getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
 /** A length in pixels that grows with the page's text, as on a wall screen. */
 export const rem = (size) => size * parseFloat(getComputedStyle(document.documentElement).fontSize);
@@ -39,7 +40,12 @@ export function seriesStyle(index) {
 /** An analyzer's present operating point. The first is larger, so that two that agree both show. */
 export function nowMarker(x, y, index) {
   const { color, symbol } = seriesStyle(index);
-  const marker = { color, symbol, size: rem(index ? 0.55 : 0.95), line: { color: colour("surface"), width: 1.5 } };
+  const marker = {
+    color,
+    symbol,
+    size: rem(index ? 0.55 : 0.95),
+    line: { color: colour("surface"), width: 1.5 },
+  };
   return { x: [x], y: [y], mode: "markers", marker, cliponaxis: false, hoverinfo: "skip" };
 }
 
@@ -57,12 +63,18 @@ export const axis = (more) => ({
   ...more,
 });
 
-export const axisTitle = (words) => ({ text: words, standoff: rem(0.4), font: { size: rem(0.75) } });
+export const axisTitle = (words) => ({
+  text: words,
+  standoff: rem(0.4),
+  font: { size: rem(0.75) },
+});
 
 /** A chart's `node`, and `draw(traces, layout)`. It frees itself when `signal` aborts. */
 export function plot(description, signal) {
   const node = h("div.plot", { role: "img", "aria-label": description });
-  const resize = new ResizeObserver(() => node.data && node.isConnected && window.Plotly.Plots.resize(node));
+  const resize = new ResizeObserver(
+    () => node.data && node.isConnected && window.Plotly.Plots.resize(node),
+  );
   resize.observe(node);
   signal.addEventListener("abort", () => {
     resize.disconnect();
@@ -71,7 +83,11 @@ export function plot(description, signal) {
   async function draw(traces, layout) {
     const Plotly = await plotly();
     if (!Plotly || signal.aborted) return;
-    const font = { family: getComputedStyle(node).fontFamily, size: rem(0.72), color: colour("muted") };
+    const font = {
+      family: getComputedStyle(node).fontFamily,
+      size: rem(0.72),
+      color: colour("muted"),
+    };
     const base = {
       font,
       paper_bgcolor: "transparent",
@@ -80,9 +96,18 @@ export function plot(description, signal) {
       separators: `${text("common.decimal_mark")}\u00a0`,
       showlegend: false,
       dragmode: false,
-      hoverlabel: { bgcolor: colour("surface"), bordercolor: colour("muted"), font: { ...font, color: colour("ink") } },
+      hoverlabel: {
+        bgcolor: colour("surface"),
+        bordercolor: colour("muted"),
+        font: { ...font, color: colour("ink") },
+      },
     };
-    await Plotly.react(node, traces, { ...base, ...layout }, { displayModeBar: false, showTips: false, doubleClick: false });
+    await Plotly.react(
+      node,
+      traces,
+      { ...base, ...layout },
+      { displayModeBar: false, showTips: false, doubleClick: false },
+    );
   }
   return { node, draw };
 }

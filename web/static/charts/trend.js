@@ -22,10 +22,16 @@ export function trendChart(current, signal, onZoom) {
     const series = await Promise.all(
       [...boiler.analyzers.entries()]
         .filter(([, analyzer]) => analyzers.includes(analyzer.id))
-        .map(async ([index, analyzer]) => ({ index, analyzer, ...(await get("api/v1/trend", { ...query, analyzer: analyzer.id })) })),
+        .map(async ([index, analyzer]) => ({
+          index,
+          analyzer,
+          ...(await get("api/v1/trend", { ...query, analyzer: analyzer.id })),
+        })),
     );
     chart.node.style.setProperty("--rows", names.length);
-    const rows = names.map((name) => series.filter((one) => one.quantities[name].mean.some((value) => value != null)));
+    const rows = names.map((name) =>
+      series.filter((one) => one.quantities[name].mean.some((value) => value != null)),
+    );
     const traces = rows.flatMap((drawn, row) => [
       { yaxis: axisId(row), x: [], y: [] }, // keeps an empty row on the chart
       ...drawn.flatMap((one) => seriesTraces(one, names[row], axisId(row), site.timezone, peaks)),
@@ -33,15 +39,28 @@ export function trendChart(current, signal, onZoom) {
     await chart.draw(traces, layout(chart.node, names, rows, range, site.timezone, zooms));
     const shown = series.filter((one) => rows.some((drawn) => drawn.includes(one)));
     const basisMatters = names.some((name) => quantities[name].on_basis);
-    render(legend, shown.map(({ index, analyzer, basis }) => legendItem("line", index, analyzer.id + (basisMatters ? ` (${t(`measured.${basis}`)})` : ""))));
+    render(
+      legend,
+      shown.map(({ index, analyzer, basis }) =>
+        legendItem(
+          "line",
+          index,
+          analyzer.id + (basisMatters ? ` (${t(`measured.${basis}`)})` : ""),
+        ),
+      ),
+    );
     chart.node.removeAllListeners?.("plotly_relayout");
     chart.node.on?.("plotly_relayout", (change) => {
-      if ("xaxis.range[0]" in change) onZoom([change["xaxis.range[0]"], change["xaxis.range[1]"]].map(Math.round));
+      if ("xaxis.range[0]" in change)
+        onZoom([change["xaxis.range[0]"], change["xaxis.range[1]"]].map(Math.round));
     });
   }
 
   async function load(...what) {
-    const error = await draw(...what).then(() => null, (error) => error);
+    const error = await draw(...what).then(
+      () => null,
+      (error) => error,
+    );
     if (error && !(error instanceof ApiError)) throw error;
     chart.node.classList.toggle("stale", error !== null);
     render(problem, error?.status > 0 && notice(errorText(error)));
@@ -61,9 +80,33 @@ function seriesTraces({ index, time_ms, step_ms, quantities: columns }, name, ya
   };
   const lonely = [...mean.keys()].filter(alone);
   return [
-    { yaxis, visible: peaks, ...band(time_ms, min, max), mode: "lines", fill: "toself", fillcolor: `${color}26`, line: { color: `${color}55`, width: 1 }, hoverinfo: "skip" },
-    { yaxis, x: lonely.map((i) => time_ms[i]), y: lonely.map((i) => mean[i]), mode: "markers", marker: { color, size: rem(0.3) }, hoverinfo: "skip" },
-    { yaxis, x: time_ms, y: mean, mode: "lines", line: { color, dash, width: rem(0.095) }, text: mean.map((value, i) => (value == null ? "" : hover(i))), hoverinfo: "text" },
+    {
+      yaxis,
+      visible: peaks,
+      ...band(time_ms, min, max),
+      mode: "lines",
+      fill: "toself",
+      fillcolor: `${color}26`,
+      line: { color: `${color}55`, width: rem(0.06) },
+      hoverinfo: "skip",
+    },
+    {
+      yaxis,
+      x: lonely.map((i) => time_ms[i]),
+      y: lonely.map((i) => mean[i]),
+      mode: "markers",
+      marker: { color, size: rem(0.3) },
+      hoverinfo: "skip",
+    },
+    {
+      yaxis,
+      x: time_ms,
+      y: mean,
+      mode: "lines",
+      line: { color, dash, width: rem(0.095) },
+      text: mean.map((value, i) => (value == null ? "" : hover(i))),
+      hoverinfo: "text",
+    },
   ];
 }
 
@@ -95,7 +138,13 @@ function calmScale(name, drawn) {
 
 function layout(node, names, rows, range, zone, zooms) {
   const title = rem(TITLE_REM) / Math.max(node.clientHeight - rem(1.6), rem(10));
-  const spike = { showspikes: true, spikemode: "across", spikethickness: -1, spikedash: "solid", spikecolor: colour("muted") };
+  const spike = {
+    showspikes: true,
+    spikemode: "across",
+    spikethickness: -1,
+    spikedash: "solid",
+    spikecolor: colour("muted"),
+  };
   const result = {
     margin: { l: rem(2.9), r: rem(0.6), t: 0, b: rem(1.6) },
     hovermode: "x",
@@ -121,7 +170,13 @@ function layout(node, names, rows, range, zone, zooms) {
     const empty = rows[row].length === 0;
     const { unit } = quantities[name];
     const paper = { xref: "paper", yref: "paper", showarrow: false };
-    result[`yaxis${axisId(row).slice(1)}`] = axis({ domain, ...calmScale(name, rows[row]), nticks: 5, showticklabels: !empty, showgrid: !empty });
+    result[`yaxis${axisId(row).slice(1)}`] = axis({
+      domain,
+      ...calmScale(name, rows[row]),
+      nticks: 5,
+      showticklabels: !empty,
+      showgrid: !empty,
+    });
     result.annotations.push({
       ...paper,
       text: label(name) + (unit && ` (${unit})`),
@@ -131,7 +186,14 @@ function layout(node, names, rows, range, zone, zooms) {
       xanchor: "left",
       yanchor: "bottom",
     });
-    if (empty) result.annotations.push({ ...paper, text: t("trend.none"), x: 0.5, y: (domain[0] + domain[1]) / 2, yanchor: "middle" });
+    if (empty)
+      result.annotations.push({
+        ...paper,
+        text: t("trend.none"),
+        x: 0.5,
+        y: (domain[0] + domain[1]) / 2,
+        yanchor: "middle",
+      });
   });
   return result;
 }

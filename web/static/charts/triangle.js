@@ -23,11 +23,27 @@ export function triangleChart(current, signal) {
     if (!lines) return render(legend, lines === null && t("triangle.none"));
     const points = current().boiler.analyzers.map(operatingPoint).filter(Boolean);
     const name = ({ id, measured }) => (measured ? id : `${id} (${t("triangle.calculated")})`);
-    render(legend, points.map((point) => legendItem("point", point.index, name(point))), h("span", t("triangle.lines")));
+    render(
+      legend,
+      points.map((point) => legendItem("point", point.index, name(point))),
+      h("span", t("triangle.lines")),
+    );
     const { complete } = lines;
     chart.draw([...grid(lines), ...points.map(({ o2, co2, index }) => nowMarker(o2, co2, index))], {
-      xaxis: axis({ title: axisTitle(`${label("o2_dry_pct")} (%)`), range: [0, 21.5], dtick: 3, showgrid: false, showline: true }),
-      yaxis: axis({ title: axisTitle(`${label("co2_dry_pct")} (%)`), range: [0, complete.start[1] * 1.12], nticks: 6, showgrid: false, showline: true }),
+      xaxis: axis({
+        title: axisTitle(`${label("o2_dry_pct")} (%)`),
+        range: [0, 21.5],
+        dtick: 3,
+        showgrid: false,
+        showline: true,
+      }),
+      yaxis: axis({
+        title: axisTitle(`${label("co2_dry_pct")} (%)`),
+        range: [0, complete.start[1] * 1.12],
+        nticks: 6,
+        showgrid: false,
+        showline: true,
+      }),
       annotations: labels(lines, chart.node.clientWidth > rem(30)),
     });
   }
@@ -54,19 +70,38 @@ function grid({ complete, air_ratio, co }) {
     hoverinfo: "skip",
   });
   return [
-    trace(co, { color: colour("series-2"), width: 1, dash: "dot" }),
-    trace(air_ratio, { color: `${colour("series-2")}77`, width: 1 }),
-    trace([complete, ...air_ratio.filter(({ value }) => value === 1)], { color: colour("series-2"), width: 1.5 }),
+    trace(co, { color: colour("series-2"), width: rem(0.06), dash: "dot" }),
+    trace(air_ratio, { color: `${colour("series-2")}77`, width: rem(0.06) }),
+    trace([complete, ...air_ratio.filter(({ value }) => value === 1)], {
+      color: colour("series-2"),
+      width: rem(0.1),
+    }),
   ];
 }
 
 function labels({ air_ratio, co }, roomy) {
   const small = { showarrow: false, xanchor: "left", yanchor: "bottom", font: { size: rem(0.65) } };
-  const named = air_ratio.filter(({ value }) => value >= 1 && (roomy || [1, 1.2, 1.6, 2, 3].includes(value)));
+  const named = air_ratio.filter(
+    ({ value }) => value >= 1 && (roomy || [1, 1.2, 1.6, 2, 3].includes(value)),
+  );
   return [
-    ...named.map(({ value, start: [x, y] }) => ({ ...small, x, y, yshift: rem(0.15), text: (value === 1 ? "λ " : "") + number(value, 1) })),
+    ...named.map(({ value, start: [x, y] }) => ({
+      ...small,
+      x,
+      y,
+      yshift: rem(0.15),
+      text: (value === 1 ? "λ " : "") + number(value, 1),
+    })),
     ...co
       .filter((_, index) => index % 2 === 0)
-      .map(({ value, start: [x, y] }) => ({ ...small, x, y, yanchor: "middle", xshift: 2, bgcolor: colour("surface"), text: `${value} % CO` })),
+      .map(({ value, start: [x, y] }) => ({
+        ...small,
+        x,
+        y,
+        yanchor: "middle",
+        xshift: 2,
+        bgcolor: colour("surface"),
+        text: `${value} % CO`,
+      })),
   ];
 }

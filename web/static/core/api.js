@@ -13,7 +13,10 @@ export class ApiError extends Error {
 /** A path with its query. A list repeats its key, and what is missing is left out. */
 export function url(path, query = {}) {
   const pairs = Object.entries(query).flatMap(([key, values]) =>
-    [values].flat().filter((value) => value != null).map((value) => [key, value]),
+    [values]
+      .flat()
+      .filter((value) => value != null)
+      .map((value) => [key, value]),
   );
   return pairs.length ? `${path}?${new URLSearchParams(pairs)}` : path;
 }

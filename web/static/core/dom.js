@@ -11,7 +11,8 @@ export function h(name, ...rest) {
     if (key === "class") classes.push(...[value].flat().filter(Boolean));
     else if (key === "style") Object.assign(element.style, value);
     else if (HANDLERS.includes(key)) element[key] = value;
-    else if (value != null && value !== false) element.setAttribute(key, value === true ? "" : value);
+    else if (value != null && value !== false)
+      element.setAttribute(key, value === true ? "" : value);
   }
   if (classes.length) element.className = classes.join(" ");
   element.append(...nodes(rest));
@@ -45,10 +46,12 @@ function patch(old, node) {
     if (old.data !== node.data) old.data = node.data;
     return;
   }
-  for (const name of old.getAttributeNames()) if (!node.hasAttribute(name)) old.removeAttribute(name);
+  for (const name of old.getAttributeNames())
+    if (!node.hasAttribute(name)) old.removeAttribute(name);
   for (const { name, value } of node.attributes) {
     if (old.getAttribute(name) === value) continue;
-    if (name === "style") old.style.cssText = value; // the content policy forbids the attribute
+    if (name === "style")
+      old.style.cssText = value; // the content policy forbids the attribute
     else old.setAttribute(name, value);
   }
   for (const handler of HANDLERS) old[handler] = node[handler];

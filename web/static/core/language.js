@@ -27,7 +27,8 @@ export const errorText = (error) => (error.status ? error.message : t("banner.lo
 export function number(value, decimals = 0) {
   if (!Number.isFinite(value)) return MISSING;
   const digits = Math.abs(value).toFixed(decimals);
-  const grouped = Math.abs(value) >= 10_000 ? digits.replace(/\B(?=(\d{3})+(\.|$))/g, "\u00a0") : digits;
+  const grouped =
+    Math.abs(value) >= 10_000 ? digits.replace(/\B(?=(\d{3})+(\.|$))/g, "\u00a0") : digits;
   const sign = value < 0 && Number(digits) ? "−" : "";
   return sign + grouped.replace(".", text("common.decimal_mark"));
 }
@@ -70,7 +71,11 @@ export function dateTime(ms, zone, { seconds = false } = {}) {
 
 export function duration(ms) {
   const seconds = Math.max(0, ms / 1000);
-  const units = [[86_400, "d"], [3600, "h"], [60, "min"]];
+  const units = [
+    [86_400, "d"],
+    [3600, "h"],
+    [60, "min"],
+  ];
   const [size, unit] = units.find(([size]) => seconds >= 2 * size) ?? [1, "s"];
   return `${Math.floor(seconds / size)}\u00a0${unit}`;
 }

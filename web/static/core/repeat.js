@@ -1,13 +1,13 @@
 /**
- * Run `job` now, and again a pause after each run ends, until `signal` aborts. A hidden tab rests.
- * Returns a function that asks for a run at once. Runs never overlap, so the last one wins.
+ * Run `job` now, and again a pause after each run ends, until `signal` aborts. A hidden tab rests,
+ * unless `evenHidden`. Returns a function that asks for a run at once. Runs never overlap.
  */
-export function repeat(job, pauseMs, signal) {
+export function repeat(job, pauseMs, signal, { evenHidden = false } = {}) {
   let timer, running, askedAgain;
   async function run() {
     clearTimeout(timer);
     askedAgain = running;
-    if (running || signal?.aborted || document.hidden) return;
+    if (running || signal?.aborted || (document.hidden && !evenHidden)) return;
     running = true;
     try {
       await job();

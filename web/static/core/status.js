@@ -11,24 +11,31 @@ const TIMEOUT_MS = 8000;
 export const status = { sites: null, error: null, signedIn: false };
 export let refreshStatus;
 let serverAheadMs = 0;
+let answeredAtMs = 0;
 
 /** The server's time: a wall screen's own clock may be far off. */
 export const now = () => Math.round(Date.now() + serverAheadMs);
 
-export const isStale = (reading) => !reading || reading.stale || status.error !== null;
+export const isStale = (reading) =>
+  !reading || reading.stale || status.error !== null || isBehind();
+
+/** As when a phone wakes up: what is on the screen is old before any request has failed. */
+const isBehind = () => Date.now() - answeredAtMs > PAUSE_MS + TIMEOUT_MS;
 
 export function watchStatus(onChange) {
   async function poll() {
+    if (isBehind()) onChange();
     try {
       const answer = await get("api/v1/status", { lang: language }, TIMEOUT_MS);
-      serverAheadMs = answer.time_ms - Date.now();
+      answeredAtMs = Date.now();
+      serverAheadMs = answer.time_ms - answeredAtMs;
       Object.assign(status, { sites: answer.sites, error: null, signedIn: answer.protected });
     } catch (error) {
       status.error = error;
     }
     onChange();
   }
-  refreshStatus = repeat(poll, () => PAUSE_MS);
+  refreshStatus = repeat(poll, () => PAUSE_MS, undefined, { evenHidden: true }); // the tab's title counts alarms
 }
 
 export function findBoiler(route) {

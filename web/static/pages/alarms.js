@@ -15,14 +15,22 @@ export function alarmsPage(route, signal) {
   const [standing, journal] = [h("div.stack"), h("div")];
   async function loadJournal() {
     const ofSite = async (site) => {
-      const { events } = await get("api/v1/alarms/events", { site: site.id, limit: JOURNAL_ROWS, lang: language });
+      const { events } = await get("api/v1/alarms/events", {
+        site: site.id,
+        limit: JOURNAL_ROWS,
+        lang: language,
+      });
       return events.map((event) => ({ site, event }));
     };
     const lines = await Promise.all(status.sites.map(ofSite)).catch(() => null); // the banner says why
     if (lines) render(journal, journalTable(lines.flat()));
   }
   repeat(loadJournal, () => 3000 + 500 * status.sites.length, signal);
-  const head = h("div.head", h("h1", t("nav.alarms")), h("div.inline", field(t("alarm.your_name"), userInput())));
+  const head = h(
+    "div.head",
+    h("h1", t("nav.alarms")),
+    h("div.inline", field(t("alarm.your_name"), userInput())),
+  );
   return {
     node: h("div.stack", head, standing, card(t("alarm.journal"), journal)),
     update: () => render(standing, standingAlarms()),
@@ -33,7 +41,12 @@ function standingAlarms() {
   const sites = status.sites.filter((site) => site.alarms.length);
   if (!sites.length) return h("p.card.empty", t(status.error ? "alarm.unknown" : "alarm.none"));
   return sites.map((site) =>
-    h("section.stack", { "data-key": site.id }, status.sites.length > 1 && h("h2", site.name), alarmList(site, site.alarms, { where: true })),
+    h(
+      "section.stack",
+      { "data-key": site.id },
+      status.sites.length > 1 && h("h2", site.name),
+      alarmList(site, site.alarms, { where: true }),
+    ),
   );
 }
 
@@ -41,7 +54,9 @@ function journalTable(lines) {
   if (!lines.length) return h("p.empty", t("alarm.journal_empty"));
   const many = status.sites.length > 1;
   if (many) lines.sort((a, b) => b.event.time_ms - a.event.time_ms);
-  const columns = ["time", "boiler", "event", "priority", "message", "who"].map((key) => t(`column.${key}`));
+  const columns = ["time", "boiler", "event", "priority", "message", "who"].map((key) =>
+    t(`column.${key}`),
+  );
   const row = ({ site, event }) => [
     h("span.nowrap", dateTime(event.time_ms, site.timezone, { seconds: true })),
     [many && `${site.name} · `, boilerOf(site, event.boiler)],

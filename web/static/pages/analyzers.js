@@ -10,28 +10,44 @@ import { basisName } from "../parts/tiles.js";
 
 export function analyzersPage() {
   const node = h("div.stack");
-  return { node, update: () => render(node, h("h1", t("nav.analyzers")), status.sites.map(siteCard)) };
+  return {
+    node,
+    update: () => render(node, h("h1", t("nav.analyzers")), status.sites.map(siteCard)),
+  };
 }
 
 function siteCard(site) {
-  const columns = ["analyzer", "boiler", "link", "last_reading", "polls", "failures"].map((key) => t(`column.${key}`));
-  const rows = site.boilers.flatMap((boiler) => boiler.analyzers.map((analyzer) => row(site, boiler, analyzer)));
+  const columns = ["analyzer", "boiler", "link", "last_reading", "polls", "failures"].map((key) =>
+    t(`column.${key}`),
+  );
+  const rows = site.boilers.flatMap((boiler) =>
+    boiler.analyzers.map((analyzer) => row(site, boiler, analyzer)),
+  );
   return card(
     [site.name, daemonChip(site.daemon)],
     rows.length ? table(columns, rows) : h("p.empty", t("analyzer.none")),
     site.daemon.health?.storage.error && notice(site.daemon.health.storage.error),
-    site.daemon.health && h("div", { class: status.error && "stale" }, daemonFacts(site, site.daemon.health)),
+    site.daemon.health &&
+      h("div", { class: status.error && "stale" }, daemonFacts(site, site.daemon.health)),
   );
 }
 
 function row(site, boiler, analyzer) {
   const { reading } = analyzer;
-  const kind = [t(analyzer.portable ? "analyzer.portable" : "analyzer.fixed"), basisName(analyzer.basis), analyzer.model, analyzer.serial_number];
+  const kind = [
+    t(analyzer.portable ? "analyzer.portable" : "analyzer.fixed"),
+    basisName(analyzer.basis),
+    analyzer.model,
+    analyzer.serial_number,
+  ];
   return [
     [h("b", analyzer.id), h("div.note", kind.filter(Boolean).join(" · "))],
     boilerOf(site, boiler.id),
     [linkChip(analyzer), h("div.note", analyzer.error)],
-    [readingChip(reading), h("div.note", reading && !reading.stale && (reading.reason || readingAge(reading)))],
+    [
+      readingChip(analyzer),
+      h("div.note", reading && !reading.stale && (reading.reason || readingAge(reading))),
+    ],
     number(analyzer.polls),
     number(analyzer.failures),
   ];
@@ -45,7 +61,8 @@ function linkChip({ online, portable }) {
 }
 
 function daemonFacts(site, { started_ms, mqtt, storage, queue }) {
-  const connection = (connected) => (connected ? t("health.connected") : chip(t("health.disconnected"), "medium"));
+  const connection = (connected) =>
+    connected ? t("health.connected") : chip(t("health.disconnected"), "medium");
   const loss = (count) => (count ? chip(number(count), "medium") : number(count));
   return facts([
     [t("health.started"), dateTime(started_ms, site.timezone)],

@@ -24,7 +24,9 @@ export const BOILER_TABS = {
 export function boilerFacts(boiler) {
   const analyzer = liveAnalyzer(boiler);
   const source = analyzer?.reading && `${analyzer.id} (${basisName(analyzer.reading.basis)})`;
-  return [boiler.fuel, boiler.rated_kw && `${number(boiler.rated_kw)}\u00a0kW`, source].filter(Boolean).join(" · ");
+  return [boiler.fuel, boiler.rated_kw && `${number(boiler.rated_kw)}\u00a0kW`, source]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 export function boilerPage(route, signal) {
@@ -35,7 +37,11 @@ export function boilerPage(route, signal) {
     found = findBoiler(route);
     const { site, boiler } = found;
     const tabLink = (page) =>
-      h("a", { href: boilerLink(page, site, boiler), "aria-current": page === route.page && "page" }, t(`tab.${page}`));
+      h(
+        "a",
+        { href: boilerLink(page, site, boiler), "aria-current": page === route.page && "page" },
+        t(`tab.${page}`),
+      );
     render(
       head,
       h(
@@ -43,7 +49,7 @@ export function boilerPage(route, signal) {
         h(
           "div.title",
           h("h1", boiler.name),
-          readingChip(liveAnalyzer(boiler)?.reading),
+          readingChip(liveAnalyzer(boiler)),
           !["running", "never"].includes(site.daemon.state) && daemonChip(site.daemon),
         ),
         h("p.note", `${site.name} · ${boilerFacts(boiler)}`),

@@ -14,8 +14,16 @@ export function inspectionsTab(current, signal) {
   async function load() {
     const { site, boiler } = current();
     try {
-      const { due, due_error, records } = await get("api/v1/inspections", { site: site.id, boiler: boiler.id, lang: language });
-      render(node, card(t("inspection.due"), due ? dueTable(due) : notice(due_error)), card(t("inspection.records"), recordTable(site, records)));
+      const { due, due_error, records } = await get("api/v1/inspections", {
+        site: site.id,
+        boiler: boiler.id,
+        lang: language,
+      });
+      render(
+        node,
+        card(t("inspection.due"), due ? dueTable(due) : notice(due_error)),
+        card(t("inspection.records"), recordTable(site, records)),
+      );
     } catch (error) {
       render(node, notice(errorText(error)));
     }
@@ -27,7 +35,11 @@ export function inspectionsTab(current, signal) {
 function dueTable(dues) {
   if (!dues.length) return h("p.empty", t("inspection.none_due"));
   const row = (due) => [
-    h("div.row", h("b", due.due_on ? day(due.due_on) : MISSING), due.overdue && chip(t("inspection.overdue"), "medium")),
+    h(
+      "div.row",
+      h("b", due.due_on ? day(due.due_on) : MISSING),
+      due.overdue && chip(t("inspection.overdue"), "medium"),
+    ),
     due.rules,
     due.label,
     due.last_on ? day(due.last_on) : MISSING,
@@ -39,14 +51,24 @@ function recordTable(site, records) {
   if (!records.length) return h("p.empty", t("inspection.no_records"));
   function row(record) {
     const correction = records.find((other) => other.corrects === record.id);
-    const remarks = [record.corrects && t("inspection.corrects", { id: record.corrects }), correction && t("inspection.corrected", { id: correction.id })];
+    const remarks = [
+      record.corrects && t("inspection.corrects", { id: record.corrects }),
+      correction && t("inspection.corrected", { id: correction.id }),
+    ];
     const priority = !correction && { fail: "high", incomplete: "medium" }[record.verdict];
     return [
       [String(record.id), h("div.note", remarks.filter(Boolean).join(" · "))],
       dateTime(record.time_ms, site.timezone),
       record.rules,
       chip(t(`inspection.${record.verdict}`), priority),
-      h("a.button", { href: url(`api/v1/inspections/${record.id}.pdf`, { site: site.id, lang: language }), download: true }, "PDF"),
+      h(
+        "a.button",
+        {
+          href: url(`api/v1/inspections/${record.id}.pdf`, { site: site.id, lang: language }),
+          download: true,
+        },
+        "PDF",
+      ),
     ];
   }
   return table(columns("number", "date", "rules", "verdict", "report"), records.map(row));

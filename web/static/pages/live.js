@@ -13,7 +13,12 @@ import { card, facts } from "../parts/blocks.js";
 import { heatBars } from "../parts/heat.js";
 import { readingChip } from "../parts/marks.js";
 import { basisName, tiles } from "../parts/tiles.js";
-import { USUAL_QUANTITIES, periodChoice, refreshMs, usualAnalyzers } from "../parts/trend_choices.js";
+import {
+  USUAL_QUANTITIES,
+  periodChoice,
+  refreshMs,
+  usualAnalyzers,
+} from "../parts/trend_choices.js";
 
 export function liveTab(current, signal) {
   const [top, heat, values, periods] = [h("div.stack"), h("div.heat"), h("div"), h("div")];
@@ -35,10 +40,23 @@ export function liveTab(current, signal) {
     const { site, boiler } = current();
     const reading = liveAnalyzer(boiler)?.reading;
     const alarms = unshelved(alarmsOf(site, boiler));
-    render(top, tiles(site, boiler), reading?.reason && h("p.note", reading.reason), alarms.length > 0 && alarmList(site, alarms));
+    render(
+      top,
+      tiles(site, boiler),
+      reading?.reason && h("p.note", reading.reason),
+      alarms.length > 0 && alarmList(site, alarms),
+    );
     render(periods, periodChoice(spanMs, pick, ["10min", "1h", "24h"]));
-    render(heat, h("div", { class: reading && isStale(reading) && "stale" }, heatBars(reading?.values)));
-    render(values, boiler.analyzers.filter((analyzer) => analyzer.reading).map((analyzer) => allValues(site, analyzer)));
+    render(
+      heat,
+      h("div", { class: reading && isStale(reading) && "stale" }, heatBars(reading?.values)),
+    );
+    render(
+      values,
+      boiler.analyzers
+        .filter((analyzer) => analyzer.reading)
+        .map((analyzer) => allValues(site, analyzer)),
+    );
     triangle.update();
     scatter.update();
   }
@@ -52,21 +70,35 @@ export function liveTab(current, signal) {
   return { node: h("div.stack", top, grid, card(t("all_values"), values)), update };
 }
 
-function allValues(site, { id, reading }) {
-  const name = (quantity, basis) => label(quantity) + (quantities[quantity].on_basis ? `, ${basisName(basis)}` : "");
+function allValues(site, analyzer) {
+  const { id, reading } = analyzer;
+  const name = (quantity, basis) =>
+    label(quantity) + (quantities[quantity].on_basis ? `, ${basisName(basis)}` : "");
   const own = (measured) =>
     Object.entries(reading.values)
       .filter(([quantity]) => quantities[quantity].measured === measured)
       .map(([quantity, value]) => [name(quantity, reading.basis), withUnit(quantity, value)]);
   const group = (key, pairs) => pairs.length > 0 && [h("h4", t(key)), facts(pairs)];
-  const borrowed = Object.entries(reading.borrowed).map(([quantity, { value, analyzer, basis }]) => [
-    `${name(quantity, basis)} (${t("from", { analyzer })})`,
-    withUnit(quantity, value),
-  ]);
+  const borrowed = Object.entries(reading.borrowed).map(
+    ([quantity, { value, analyzer, basis }]) => [
+      `${name(quantity, basis)} (${t("from", { analyzer })})`,
+      withUnit(quantity, value),
+    ],
+  );
   return h(
     "section.values",
-    h("h3", id, h("span.note", dateTime(reading.time_ms, site.timezone, { seconds: true })), readingChip(reading)),
-    h("div", { class: isStale(reading) && "stale" }, group("as_measured", [...own(true), ...borrowed]), group("calculated", own(false))),
+    h(
+      "h3",
+      id,
+      h("span.note", dateTime(reading.time_ms, site.timezone, { seconds: true })),
+      readingChip(analyzer),
+    ),
+    h(
+      "div",
+      { class: isStale(reading) && "stale" },
+      group("as_measured", [...own(true), ...borrowed]),
+      group("calculated", own(false)),
+    ),
     reading.assumed && h("p.note", `${t("assumed")}: ${reading.assumed}`),
   );
 }

@@ -17,7 +17,9 @@ export function overviewPage() {
 }
 
 function siteSection(site) {
-  const ownAlarms = unshelved(site.alarms).filter((alarm) => !site.boilers.some(({ id }) => id === alarm.boiler));
+  const ownAlarms = unshelved(site.alarms).filter(
+    (alarm) => !site.boilers.some(({ id }) => id === alarm.boiler),
+  );
   return h(
     "section.stack",
     h("div.title", h("h1", site.name), daemonChip(site.daemon)),
@@ -30,17 +32,32 @@ function siteSection(site) {
 function boilerCard(site, boiler) {
   const alarms = unshelved(alarmsOf(site, boiler));
   const line = (alarm) =>
-    h("li", shape(alarm.priority), h("span", alarm.message, " ", h("span.note.nowrap", `${t(`event.${alarm.event}`)} ${ago(now() - alarm.time_ms)}`)));
+    h(
+      "li",
+      shape(alarm.priority),
+      h(
+        "span",
+        alarm.message,
+        " ",
+        h("span.note.nowrap", `${t(`event.${alarm.event}`)} ${ago(now() - alarm.time_ms)}`),
+      ),
+    );
   return h(
     "a.card.boiler",
     { href: boilerLink("live", site, boiler), "data-key": boiler.id },
-    h("header", h("h2", boiler.name), readingChip(liveAnalyzer(boiler)?.reading), h("span.note", boilerFacts(boiler))),
+    h(
+      "header",
+      h("h2", boiler.name),
+      readingChip(liveAnalyzer(boiler)),
+      h("span.note", boilerFacts(boiler)),
+    ),
     tiles(site, boiler),
     alarms.length > 0 &&
       h(
         "ul.brief",
         alarms.slice(0, ALARMS_SHOWN).map(line),
-        alarms.length > ALARMS_SHOWN && h("li.note", t("alarm.more", { count: alarms.length - ALARMS_SHOWN })),
+        alarms.length > ALARMS_SHOWN &&
+          h("li.note", t("alarm.more", { count: alarms.length - ALARMS_SHOWN })),
       ),
   );
 }

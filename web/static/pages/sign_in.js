@@ -6,7 +6,12 @@ import { card, field } from "../parts/blocks.js";
 import { notice } from "../parts/marks.js";
 
 export function signInPage() {
-  const password = h("input", { type: "password", autocomplete: "current-password", required: true, autofocus: true });
+  const password = h("input", {
+    type: "password",
+    autocomplete: "current-password",
+    required: true,
+    autofocus: true,
+  });
   const problem = h("div");
   function onsubmit(event) {
     event.preventDefault();
@@ -16,6 +21,12 @@ export function signInPage() {
       password.select();
     });
   }
-  const form = h("form", { onsubmit }, field(t("sign_in.password"), password), problem, h("button.primary", t("sign_in.title")));
+  const form = h(
+    "form",
+    { onsubmit },
+    field(t("sign_in.password"), password),
+    problem,
+    h("button.primary", t("sign_in.title")),
+  );
   return { node: h("div.sign-in", card(t("sign_in.title"), form)) };
 }

@@ -8,9 +8,15 @@ import { dateTime, label, language, limits, quantities, t } from "../core/langua
 import { repeat } from "../core/repeat.js";
 import { liveAnalyzer, now } from "../core/status.js";
 import { toggles } from "../parts/blocks.js";
-import { USUAL_QUANTITIES, periodChoice, refreshMs, usualAnalyzers } from "../parts/trend_choices.js";
+import {
+  USUAL_QUANTITIES,
+  periodChoice,
+  refreshMs,
+  usualAnalyzers,
+} from "../parts/trend_choices.js";
 
-const toggled = (list, item) => (list.includes(item) ? list.filter((other) => other !== item) : [...list, item]);
+const toggled = (list, item) =>
+  list.includes(item) ? list.filter((other) => other !== item) : [...list, item];
 
 export function trendsTab(current, signal) {
   const view = {
@@ -40,7 +46,10 @@ export function trendsTab(current, signal) {
     render(times, timeControls(current(), view, range(), change));
     render(series, seriesControls(current(), view, change));
   }
-  return { node: h("section.card.trends", times, series, chart.node, h("p.note", t("trend.how"))), update };
+  return {
+    node: h("section.card.trends", times, series, chart.node, h("p.note", t("trend.how"))),
+    update,
+  };
 }
 
 /** A boiler that is known only from old files opens on them, not on an empty today. */
@@ -51,18 +60,32 @@ function lastHeard(boiler) {
 
 function timeControls({ site, boiler }, view, [since_ms, until_ms], change) {
   const step = (key, arrow, untilMs, disabled) =>
-    h("button", { "aria-label": t(key), title: t(key), disabled, onclick: () => change({ untilMs }) }, arrow);
+    h(
+      "button",
+      { "aria-label": t(key), title: t(key), disabled, onclick: () => change({ untilMs }) },
+      arrow,
+    );
   const csv = url("api/v1/readings.csv", { site: site.id, boiler: boiler.id, since_ms, until_ms });
   return h(
     "div.row",
-    h("div.periods", periodChoice(view.spanMs, (spanMs) => change({ spanMs }))),
+    h(
+      "div.periods",
+      periodChoice(view.spanMs, (spanMs) => change({ spanMs })),
+    ),
     h(
       "div.toggles",
       step("trend.earlier", "‹", until_ms - view.spanMs, since_ms < view.spanMs),
       step("trend.later", "›", until_ms + view.spanMs, !view.untilMs),
-      h("button", { disabled: !view.untilMs, onclick: () => change({ untilMs: null }) }, t("trend.now")),
+      h(
+        "button",
+        { disabled: !view.untilMs, onclick: () => change({ untilMs: null }) },
+        t("trend.now"),
+      ),
     ),
-    h("span.note.grow", `${dateTime(since_ms, site.timezone)} – ${dateTime(until_ms, site.timezone)} · ${site.timezone}`),
+    h(
+      "span.note.grow",
+      `${dateTime(since_ms, site.timezone)} – ${dateTime(until_ms, site.timezone)} · ${site.timezone}`,
+    ),
     h("a.button", { href: csv, download: true }, t("files.download")),
   );
 }
@@ -71,7 +94,10 @@ function seriesControls({ boiler }, view, change) {
   const remove = (quantity) =>
     h(
       "button.tag",
-      { disabled: view.quantities.length === 1, onclick: () => change({ quantities: toggled(view.quantities, quantity) }) },
+      {
+        disabled: view.quantities.length === 1,
+        onclick: () => change({ quantities: toggled(view.quantities, quantity) }),
+      },
       label(quantity),
       h("span", { "aria-label": t("trend.remove") }, "×"),
     );
@@ -88,12 +114,20 @@ function seriesControls({ boiler }, view, change) {
     view.quantities.map(remove),
     h(
       "select",
-      { "aria-label": t("trend.add"), disabled: view.quantities.length >= limits.trend_quantities, onchange },
+      {
+        "aria-label": t("trend.add"),
+        disabled: view.quantities.length >= limits.trend_quantities,
+        onchange,
+      },
       h("option", { value: "" }, t("trend.add")),
       others.map((value) => h("option", { value }, label(value))),
     ),
     h("span.grow"),
-    toggles([["peaks", t("trend.peaks")]], () => view.peaks, () => change({ peaks: !view.peaks })),
+    toggles(
+      [["peaks", t("trend.peaks")]],
+      () => view.peaks,
+      () => change({ peaks: !view.peaks }),
+    ),
     boiler.analyzers.length > 1 &&
       toggles(
         boiler.analyzers.map(({ id }) => [id, id]),

@@ -13,11 +13,18 @@ const SHELVE_S = [900, 3600, 8 * 3600, 86_400, 7 * 86_400];
 
 /** With `where`, each alarm also names its boiler. */
 export const alarmList = (site, alarms, { where = false } = {}) =>
-  h("ul.alarms", alarms.map((alarm) => row(site, alarm, where)));
+  h(
+    "ul.alarms",
+    alarms.map((alarm) => row(site, alarm, where)),
+  );
 
 export function boilerOf(site, id) {
   const boiler = site.boilers.find((boiler) => boiler.id === id);
-  return boiler ? h("a", { href: boilerLink("live", site, boiler) }, boiler.name) : id === "site" ? site.name : id;
+  return boiler
+    ? h("a", { href: boilerLink("live", site, boiler) }, boiler.name)
+    : id === "site"
+      ? site.name
+      : id;
 }
 
 function row(site, alarm, where) {
@@ -31,16 +38,27 @@ function row(site, alarm, where) {
   const loud = alarm.active && !alarm.acknowledged && !alarm.shelved;
   return h(
     "li.alarm",
-    { class: [alarm.priority, loud && "loud", alarm.shelved && "shelved"], "data-key": JSON.stringify([alarm.boiler, alarm.alarm]) },
+    {
+      class: [alarm.priority, loud && "loud", alarm.shelved && "shelved"],
+      "data-key": JSON.stringify([alarm.boiler, alarm.alarm]),
+    },
     priorityMark(alarm.priority),
-    h("div.what", h("div.message", alarm.message), h("div.note", about.map((part, i) => [i > 0 && " · ", part]))),
+    h(
+      "div.what",
+      h("div.message", alarm.message),
+      h(
+        "div.note",
+        about.map((part, i) => [i > 0 && " · ", part]),
+      ),
+    ),
     h("div.state", stateWords(site, alarm)),
     h("div.actions", actions(site, alarm)),
   );
 }
 
 function stateWords(site, alarm) {
-  if (alarm.shelved) return t("alarm.shelved", { time: dateTime(alarm.shelved_until_ms, site.timezone) });
+  if (alarm.shelved)
+    return t("alarm.shelved", { time: dateTime(alarm.shelved_until_ms, site.timezone) });
   if (!alarm.active) return t("alarm.cleared");
   return t(alarm.acknowledged ? "alarm.acknowledged" : "alarm.unacknowledged");
 }
@@ -48,11 +66,19 @@ function stateWords(site, alarm) {
 function actions(site, alarm) {
   if (alarm.waiting) {
     const alive = ["running", "unhealthy"].includes(site.daemon.state);
-    return h("span.waiting", { role: "status" }, t(alive ? "alarm.waiting" : "alarm.waiting_stopped"));
+    return h(
+      "span.waiting",
+      { role: "status" },
+      t(alive ? "alarm.waiting" : "alarm.waiting_stopped"),
+    );
   }
   const disabled = status.error !== null;
-  const button = (key, act) => h("button", { disabled, "data-key": key, onclick: () => act(site, alarm) }, t(`alarm.${key}`));
-  return [!alarm.acknowledged && button("acknowledge", acknowledge), alarm.shelved ? button("unshelve", unshelve) : button("shelve", shelve)];
+  const button = (key, act) =>
+    h("button", { disabled, "data-key": key, onclick: () => act(site, alarm) }, t(`alarm.${key}`));
+  return [
+    !alarm.acknowledged && button("acknowledge", acknowledge),
+    alarm.shelved ? button("unshelve", unshelve) : button("shelve", shelve),
+  ];
 }
 
 async function ask(action, site, { boiler, alarm }, more) {
@@ -65,7 +91,14 @@ const acknowledge = (site, alarm) => ask("acknowledge", site, alarm).catch(compl
 const unshelve = (site, alarm) => ask("shelve", site, alarm, { duration_s: 0 }).catch(complain);
 
 const complain = (error) =>
-  dialog(h("form", { method: "dialog" }, notice(errorText(error)), h("div.buttons", h("button", t("close")))));
+  dialog(
+    h(
+      "form",
+      { method: "dialog" },
+      notice(errorText(error)),
+      h("div.buttons", h("button", t("close"))),
+    ),
+  );
 
 function shelve(site, alarm) {
   const problem = h("div");
@@ -73,7 +106,10 @@ function shelve(site, alarm) {
     event.preventDefault();
     const given = Object.fromEntries(new FormData(event.target));
     prefer("user", given.user);
-    ask("shelve", site, alarm, { duration_s: Number(given.duration_s), comment: given.comment || undefined }).then(
+    ask("shelve", site, alarm, {
+      duration_s: Number(given.duration_s),
+      comment: given.comment || undefined,
+    }).then(
       () => box.close(),
       (error) => render(problem, notice(errorText(error))),
     );

@@ -12,7 +12,11 @@ export function heatBars(values = {}) {
     [label("flue_loss_pct"), values.flue_loss_pct],
     [label("unburnt_loss_pct"), values.unburnt_loss_pct],
     knowsShell && [text("chart.heat.boiler"), values.efficiency_net_pct - useful],
-    values.condensation_gain_pct > 0 && [label("condensation_gain_pct"), -values.condensation_gain_pct, "gain"],
+    values.condensation_gain_pct > 0 && [
+      label("condensation_gain_pct"),
+      -values.condensation_gain_pct,
+      "gain",
+    ],
   ].filter(Boolean);
   const full = Math.max(100, useful);
   const bar = ([name, share, kind]) =>
@@ -20,7 +24,10 @@ export function heatBars(values = {}) {
       "div.share",
       h("span", name),
       h("b", `${number(share, 2)}\u00a0%`),
-      h("div.track", h("div", { class: kind, style: { width: `${(100 * Math.abs(share)) / full}%` } })),
+      h(
+        "div.track",
+        h("div", { class: kind, style: { width: `${(100 * Math.abs(share)) / full}%` } }),
+      ),
     );
   return [shares.map(bar), h("p.note", t("heat.basis"))];
 }

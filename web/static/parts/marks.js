@@ -23,11 +23,16 @@ export function alarmCount(alarms) {
 export const chip = (words, priority) =>
   h("span.chip", { class: priority }, priority && shape(priority), words);
 
-export const notice = (...words) => h("p.notice", { role: "alert" }, shape("medium"), h("span", words));
+export const notice = (...words) =>
+  h("p.notice", { role: "alert" }, shape("medium"), h("span", words));
 
-export function readingChip(reading) {
+export function readingChip(analyzer) {
+  const reading = analyzer?.reading;
   if (!reading) return chip(t("no_readings"));
   if (isStale(reading)) return h("span.chip.stale", `${t("stale")} · ${readingAge(reading)}`);
+  // Neither a thermometer nor a portable in fresh air knows what the burner is doing.
+  if (reading.status === "ok" && !("air_ratio" in reading.values)) return chip(t("measuring"));
+  if (reading.status === "off" && analyzer.portable) return chip(t("in_air"));
   const abnormal = ["fault", "invalid"].includes(reading.status);
   return chip(text(`common.status.${reading.status}`), abnormal ? "medium" : null);
 }

@@ -19,10 +19,20 @@ export function renderShell(route, redraw) {
   const alarms = locked ? [] : unshelved((status.sites ?? []).flatMap((site) => site.alarms));
   const current = ["alarms", "analyzers"].includes(route.page) ? route.page : "overview";
   const item = (page, extra) =>
-    h("a", { href: link(page), "aria-current": page === current && "page" }, t(`nav.${page}`), extra);
+    h(
+      "a",
+      { href: link(page), "aria-current": page === current && "page" },
+      t(`nav.${page}`),
+      extra,
+    );
   render(
     document.getElementById("bar"),
-    h("a.brand", { href: link("overview") }, h("img", { src: "static/icon.svg", alt: "" }), "Orsat"),
+    h(
+      "a.brand",
+      { href: link("overview") },
+      h("img", { src: "static/icon.svg", alt: "" }),
+      "Orsat",
+    ),
     h("nav", !locked && [item("overview"), item("alarms", alarmCount(alarms)), item("analyzers")]),
     h("div.tools", languageChoice(), themeButton(redraw), status.signedIn && !locked && signOut()),
   );
@@ -64,4 +74,8 @@ function dropFromAddress(name) {
 }
 
 const signOut = () =>
-  h("button", { onclick: () => post("ui/sign-out").then(() => location.reload()) }, t("sign_in.out"));
+  h(
+    "button",
+    { onclick: () => post("ui/sign-out").then(() => location.reload()) },
+    t("sign_in.out"),
+  );

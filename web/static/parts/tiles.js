@@ -38,14 +38,27 @@ function mainFigures(reading) {
   const co =
     measuredCo && value("co_air_free_ppm") == null
       ? { ...plain("co_ppm"), title: measuredCo }
-      : { ...plain("co_air_free_ppm"), detail: measuredCo && beside("co_ppm", t(`measured.${basis("co_ppm")}`)) };
+      : {
+          ...plain("co_air_free_ppm"),
+          detail: measuredCo && beside("co_ppm", t(`measured.${basis("co_ppm")}`)),
+        };
   const lender = reading?.borrowed.flue_temp_c?.analyzer;
   return [
     { ...plain("excess_air_pct"), detail: beside("air_ratio", "λ"), also: ["air_ratio"] },
-    { ...plain("efficiency_net_pct"), detail: beside("efficiency_gross_pct", t("gross")), also: ["efficiency_gross_pct"] },
-    { ...plain("combustion_efficiency_pct"), detail: value("combustion_efficiency_pct") != null && t("energy_released") },
+    {
+      ...plain("efficiency_net_pct"),
+      detail: beside("efficiency_gross_pct", t("gross")),
+      also: ["efficiency_gross_pct"],
+    },
+    {
+      ...plain("combustion_efficiency_pct"),
+      detail: value("combustion_efficiency_pct") != null && t("energy_released"),
+    },
     { ...co, also: ["co_ppm", "co_air_free_ppm"] },
-    { ...plain("flue_temp_c"), detail: lender ? t("from", { analyzer: lender }) : beside("dew_point_c", t("dew_point")) },
+    {
+      ...plain("flue_temp_c"),
+      detail: lender ? t("from", { analyzer: lender }) : beside("dew_point_c", t("dew_point")),
+    },
     ...["dry", "wet"].map((on) => ({
       ...plain(`o2_${on}_pct`),
       value: o2(on),
@@ -56,7 +69,9 @@ function mainFigures(reading) {
 }
 
 function tile({ quantity, title, value, detail, also = [] }, alarms) {
-  const priority = worstPriority(alarms.filter((alarm) => [quantity, ...also].includes(alarm.quantity)));
+  const priority = worstPriority(
+    alarms.filter((alarm) => [quantity, ...also].includes(alarm.quantity)),
+  );
   return h(
     "div.tile",
     { class: priority, "data-quantity": quantity },
@@ -65,7 +80,8 @@ function tile({ quantity, title, value, detail, also = [] }, alarms) {
       "div.figure",
       h("span.value", figure(quantity, value)),
       value != null && h("span.unit", quantities[quantity].unit),
-      priority && h("span.flag", { role: "img", "aria-label": t("alarm.in_alarm") }, shape(priority)),
+      priority &&
+        h("span.flag", { role: "img", "aria-label": t("alarm.in_alarm") }, shape(priority)),
     ),
     h("div.detail", detail),
   );

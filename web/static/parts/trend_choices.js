@@ -4,7 +4,12 @@ import { DAY, HOUR, MINUTE } from "../core/calendar.js";
 import { t } from "../core/language.js";
 import { toggles } from "./blocks.js";
 
-export const USUAL_QUANTITIES = ["o2_dry_pct", "co_air_free_ppm", "flue_temp_c", "efficiency_net_pct"];
+export const USUAL_QUANTITIES = [
+  "o2_dry_pct",
+  "co_air_free_ppm",
+  "flue_temp_c",
+  "efficiency_net_pct",
+];
 
 const SPANS_MS = {
   "1min": MINUTE,
@@ -21,8 +26,14 @@ const SPANS_MS = {
 export const refreshMs = (spanMs) => Math.min(MINUTE, Math.max(2000, spanMs / 720));
 
 export const periodChoice = (spanMs, pick, names = Object.keys(SPANS_MS)) =>
-  toggles(names.map((name) => [SPANS_MS[name], t(`period.${name}`)]), (span) => span === spanMs, pick);
+  toggles(
+    names.map((name) => [SPANS_MS[name], t(`period.${name}`)]),
+    (span) => span === spanMs,
+    pick,
+  );
 
 /** The fixed instruments, and a portable only where it stands for the boiler: it may lie in air. */
 export const usualAnalyzers = (boiler) =>
-  boiler.analyzers.filter(({ id, portable }) => !portable || id === boiler.live_analyzer).map(({ id }) => id);
+  boiler.analyzers
+    .filter(({ id, portable }) => !portable || id === boiler.live_analyzer)
+    .map(({ id }) => id);
