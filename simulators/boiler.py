@@ -131,8 +131,10 @@ class SimulatedBoiler(Source):
         shown = as_measured(gas, basis)
         share = gas.dry_share if basis == "wet" else 1.0
         nox_ppm = share * self._firing.nox_ppm * (0.7 + 0.5 * load) / (air_ratio * dilution)
+        # More O2 also means less water, so a dry point is a little over `share` of a wet one.
+        wet_per_dry = share + (1 - share) * shown["o2_pct"] / np.maximum(21 - 100 * gas.o2_dry, 3)
         return {
-            "o2_pct": shown["o2_pct"] + (share * self._probe_error(times) if basis == "wet" else 0),
+            "o2_pct": shown["o2_pct"] + (basis == "wet") * wet_per_dry * self._probe_error(times),
             "co2_pct": shown["co2_pct"],
             "co_ppm": shown["co_ppm"],
             "no_ppm": 0.95 * nox_ppm,

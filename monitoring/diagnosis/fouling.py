@@ -18,9 +18,10 @@ _LEAST_DAYS, _LEAST_MINUTES = 5, 60
 _SURE_RISE_C = 5  # beyond the uncertainty; the seasons alone can move an unmeasured air this much
 _THERMOMETER_C = 1.0
 _CLEANING_DROP_C = 6
-_ONE_RATE_C, _SAME_O2_PCT = 4, 0.5
+_ONE_RATE_C, _SAME_O2_PCT = 4, 0.75
 _LOAD_REACH_PCT = 5
 _TELLING_SWING_C = 0.7
+_LIKELY_DRIFT_PCT, _FLUE_C_PER_O2_PCT = 1.0, 4.0  # rules of thumb
 
 
 def fouling(firing: Firing, costing: Costing) -> Result:
@@ -105,8 +106,9 @@ def _daily_swing(firing: Firing, name: str) -> float:
 
 
 def _change(firing: Firing, name: str) -> float:
+    """Over the whole period, of which the middles of the outer thirds span two thirds."""
     early, late = _thirds(firing)
-    return median(late[name]) - median(early[name])
+    return 1.5 * (median(late[name]) - median(early[name]))
 
 
 def _fires_at_one_rate(firing: Firing) -> bool:
@@ -127,12 +129,14 @@ def _trend(firing: Firing) -> Trend:
     o2_pct, load = firing["o2_pct"], firing["load_pct"]
     dilution = o2_pct / (21 - o2_pct)
     causes = [dilution, *([load, load**2, load * dilution] if firing.has("load_pct") else [])]
-    doubts = [_THERMOMETER_C]
+    # A slow change of O2 may be the probe's drift, and then the O2 is not equal after all.
+    drift_pct = min(abs(_change(firing, "o2_pct")), _LIKELY_DRIFT_PCT)
+    doubts = [_THERMOMETER_C, _FLUE_C_PER_O2_PCT * drift_pct]
     for name in filter(firing.has, ("air_temp_c", *WATER)):
         if _daily_swing(firing, name) >= _TELLING_SWING_C:
             causes.append(firing[name])
         else:  # it moves too slowly to be told from fouling, and may pass on all of its change
-            doubts.append(1.5 * _change(firing, name))
+            doubts.append(_change(firing, name))
     segments = int(np.clip(_days(firing) // 7, 1, 4))
     trend = fit_trend(firing["time"], firing["flue_temp_c"], causes, segments, _THERMOMETER_C)
     return trend._replace(uncertainty=hypot(trend.uncertainty, *doubts))

@@ -1,4 +1,4 @@
-"""One pass over a boiler's minute summaries, a week at a time, keeping a bounded digest."""
+"""One pass over a boiler's minute summaries, two days at a time, keeping a bounded digest."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -17,11 +17,11 @@ from .firing import DEMAND, QUANTITIES, Firing, joined, settled_firing
 from .minutes import MINUTE_MS, Minutes
 from .results import Visit
 from .statistics import Mask
-from .visits import LONGEST_VISIT_MINUTES, Week, visits_in
+from .visits import LONGEST_VISIT_MINUTES, Chunk, visits_in
 
-_WEEK_MS = 7 * DAY_MS
-_MARGIN_MS = LONGEST_VISIT_MINUTES * MINUTE_MS  # so that nothing is cut at a week's edge
-_MOST_MINUTES = 50_000
+_CHUNK_MS = 2 * DAY_MS
+_MARGIN_MS = LONGEST_VISIT_MINUTES * MINUTE_MS  # so that nothing is cut at a chunk's edge
+_MOST_MINUTES = 20_000
 _READ = (*QUANTITIES, "flame", "co2_pct")
 
 
@@ -54,17 +54,17 @@ def survey(
     # A portable that is taken out of the flue is no stop, so it counts only where it is alone.
     watchers = days.keys() - portables or days.keys()
     sources = _sources(days, portables)
-    weeks = sorted({int(day) // _WEEK_MS for each in days.values() for day in each.time_ms})
+    chunks = sorted({int(day) // _CHUNK_MS for each in days.values() for day in each.time_ms})
     found, parts, demand = Survey(), [], _Demand()
-    for start_ms in (week * _WEEK_MS for week in weeks):
-        first_ms, last_ms = start_ms - _MARGIN_MS, start_ms + _WEEK_MS + _MARGIN_MS
+    for start_ms in (chunk * _CHUNK_MS for chunk in chunks):
+        first_ms, last_ms = start_ms - _MARGIN_MS, start_ms + _CHUNK_MS + _MARGIN_MS
         first_ms = first_ms if since_ms is None else max(first_ms, since_ms)
         last_ms = last_ms if until_ms is None else min(last_ms, until_ms)
         logs = {each: Minutes(read(each, MINUTE_MS, first_ms, last_ms)) for each in days}
-        week = Week(start_ms / MINUTE_MS, (start_ms + _WEEK_MS) / MINUTE_MS, logs, sources)
-        found.visits += visits_in(week, site, boiler, portables)
+        chunk = Chunk(start_ms / MINUTE_MS, (start_ms + _CHUNK_MS) / MINUTE_MS, logs, sources)
+        found.visits += visits_in(chunk, site, boiler, portables)
         for analyzer, log in logs.items():
-            own = week.holds(log.time)
+            own = chunk.holds(log.time)
             seen = [*found.span_ms, *log.summaries.time_ms[own].tolist()]
             found.span_ms = [min(seen), max(seen)] if seen else []
             demand.add(log, own, [each for each in DEMAND if sources.get(each) == analyzer])
@@ -73,8 +73,8 @@ def survey(
         if "o2_pct" in sources:
             stops = np.concatenate([logs[analyzer].stopped for analyzer in watchers])
             firing = settled_firing(boiler, logs, sources, stops)
-            most = max(_MOST_MINUTES // len(weeks), 50)
-            parts.append(firing.where(week.holds(firing["time"])).thinned(most))
+            most = max(_MOST_MINUTES // len(chunks), 24)
+            parts.append(firing.where(chunk.holds(firing["time"])).thinned(most))
     found.firing, found.mean_demand = joined(parts), demand.means()
     return found
 

@@ -29,7 +29,7 @@ _WETTEST_PCT = 70
 _USUAL_MOISTURE_ERROR_PCT = 10
 
 
-class Week(NamedTuple):
+class Chunk(NamedTuple):
     """The logs reach a margin beyond `start` and `end`, which are in minutes since 1970."""
 
     start: float
@@ -41,25 +41,25 @@ class Week(NamedTuple):
         return (times >= self.start) & (times < self.end)
 
 
-def visits_in(week: Week, site: Site, boiler: Boiler, portables: set[str]) -> Iterator[Visit]:
-    for names in permutations(week.logs, 2):
-        probe, reference = (week.logs[name] for name in names)
+def visits_in(chunk: Chunk, site: Site, boiler: Boiler, portables: set[str]) -> Iterator[Visit]:
+    for names in permutations(chunk.logs, 2):
+        probe, reference = (chunk.logs[name] for name in names)
         wet = bool(probe.wet.any())
         is_checked = wet or (names[1] in portables and names[0] not in portables)
         if is_checked and len(probe.time) and len(reference.time) and not reference.wet.any():
-            pairs = _pairs(probe, reference, week)
+            pairs = _pairs(probe, reference, chunk)
             pairs["probe_dry"] = dry_o2(boiler, pairs["probe"], wet, pairs)
             both = np.flatnonzero(np.isfinite(pairs["probe_dry"] - pairs["reference"]))
-            for rows in _spells(pairs["time"][both], week):
+            for rows in _spells(pairs["time"][both], chunk):
                 chosen = {name: values[both[rows]] for name, values in pairs.items()}
                 yield _compare(names, chosen, site, boiler, wet)
 
 
-def _pairs(probe: Minutes, reference: Minutes, week: Week) -> dict[str, Floats]:
+def _pairs(probe: Minutes, reference: Minutes, chunk: Chunk) -> dict[str, Floats]:
     """Both O2 values at the times of whichever reports less often."""
     sparser = max(probe, reference, key=lambda log: log.cadence)
     times = sparser.time
-    columns = lent(SURROUNDINGS, sparser, week.logs, week.sources)
+    columns = lent(SURROUNDINGS, sparser, chunk.logs, chunk.sources)
     return columns | {
         "time": times,
         "probe": probe.at(_steady_o2(probe), times, _NEAR_MINUTES),
@@ -74,14 +74,14 @@ def _steady_o2(log: Minutes) -> Floats:
     return np.where(np.append(moving, False) | np.append(False, moving), np.nan, o2_pct)
 
 
-def _spells(times: Floats, week: Week) -> Iterator[Mask]:
-    """The rows of each visit that begins in this week."""
+def _spells(times: Floats, chunk: Chunk) -> Iterator[Mask]:
+    """The rows of each visit that begins in this chunk."""
     spell = np.cumsum(np.diff(times, prepend=-np.inf) > _PAUSE_MINUTES)
     for rows in (spell == number for number in np.unique(spell)):
         is_long = np.ptp(times[rows]) >= LONGEST_VISIT_MINUTES - _PAUSE_MINUTES
         days = times // DAY_MINUTES
         for part in [rows & (days == day) for day in np.unique(days[rows])] if is_long else [rows]:
-            if part.sum() >= LEAST_MINUTES and week.holds(times[part][:1]).all():
+            if part.sum() >= LEAST_MINUTES and chunk.holds(times[part][:1]).all():
                 yield part
 
 

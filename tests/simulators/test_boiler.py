@@ -48,7 +48,7 @@ def test_the_probe_drifts_and_the_portable_does_not():
         analyze("natural-gas", basis="wet", o2_pct=b.measure("wet", times)["o2_pct"]).o2_dry_pct
         for b in (drifted, sound)
     ]
-    assert (dry[0] - dry[1]).mean() == pytest.approx(1.0, abs=0.06)
+    assert (dry[0] - dry[1]).mean() == pytest.approx(1.0, abs=0.02)
     assert (drifted.measure("dry", times)["o2_pct"] == sound.measure("dry", times)["o2_pct"]).all()
 
 

@@ -89,8 +89,9 @@ def test_visits_show_the_drift_and_the_latest_decides():
     assert early.findings == []
 
 
-def test_a_visit_across_the_end_of_a_week_is_one_visit(rng):
-    with stored(*visit(rng, start_s=7 * DAY - 300)) as (site, database):
+@pytest.mark.parametrize("day", [1, 2])
+def test_a_visit_across_midnight_is_one_visit(rng, day):
+    with stored(*visit(rng, start_s=day * DAY - 300)) as (site, database):
         assert len(diagnose(site, database, "b1").visits) == 1
 
 
