@@ -97,12 +97,12 @@ def open_and_describe(file: Path, options: FileOptions, *, need_dates: bool = Fa
     return log
 
 
-def with_progress(log: Log, blocks: Iterable[Item]) -> Iterator[Item]:
+def with_progress(log: Log, blocks: Iterable[Item], *, show_bar: bool = True) -> Iterator[Item]:
     """The blocks, with a bar on a terminal if there are many, and then the count of bad cells."""
     remaining = iter(blocks)
     for block in remaining:
         yield block
-        if log.fraction_read < 1 and sys.stderr.isatty():
+        if show_bar and log.fraction_read < 1 and sys.stderr.isatty():
             with click.progressbar(length=_BAR_STEPS, label="Reading", file=sys.stderr) as bar:
                 for later in remaining:
                     yield later

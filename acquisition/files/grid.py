@@ -1,13 +1,16 @@
 """Rows of text cells: what every format is turned into before it is understood."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+
+from ...analysis.errors import OrsatError
 
 Row = list[str]
 BLOCK_ROWS = 8192
 HEAD_ROWS = 500  # the header must lie within these
 MAX_COLUMNS = 2000
+MAX_DOCUMENT_VALUES = 1_000_000
 
 
 class Rows(NamedTuple):
@@ -26,9 +29,15 @@ class Grid:
     row_word: str = "line"  # what messages call a row
 
 
-def document_grid(maker: str, header: Row, measurements: list[Row]) -> Grid:
+def document_grid(maker: str, header: Row, measurements: Iterable[Row]) -> Grid:
     """A document's measurements, numbered from 1, under a title and a header."""
-    rows = [[maker], header, *measurements]
-    whole = Rows(range(-1, len(measurements) + 1), rows)
+    if len(header) > MAX_COLUMNS:
+        raise OrsatError(f"has more than the limit of {MAX_COLUMNS} channels")
+    rows = [[maker], header]
+    for row in measurements:
+        rows.append(row)
+        if len(rows) * len(header) > MAX_DOCUMENT_VALUES:
+            raise OrsatError(f"has more than the limit of {MAX_DOCUMENT_VALUES} values")
+    whole = Rows(range(-1, len(rows) - 1), rows)
     head = Rows(whole.lines[:HEAD_ROWS], rows[:HEAD_ROWS])
     return Grid(head, lambda: iter([whole]), row_word="measurement")

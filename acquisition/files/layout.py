@@ -15,6 +15,7 @@ from .table import Table, fold, measurement_places, trimmed
 from .vocabulary import SENSES
 
 _ROWS_TRIED = 30  # below a row that might be the header
+_CELLS_TRIED = 5000  # as headings, before a file is given up
 _MOST_HEADER_ROWS = 5
 _STAMP = re.compile(r"\d+([-/.]\w+[-/.]|:)\d")
 _RULED = re.compile(r"[-=_:+ ]{5,}")
@@ -29,12 +30,14 @@ class _Score(NamedTuple):
 
 def find_table(grids: list[Grid], options: FileOptions) -> Table:
     """The reading of the file under which most known columns have numbers below them."""
+    too_wide = [g for g in grids if any(len(trimmed(row)) > MAX_COLUMNS for row in g.head.cells)]
+    if any(not grid.separator.startswith(" ") for grid in too_wide):
+        raise OrsatError(f"has more than the limit of {MAX_COLUMNS} columns")
+    grids = [grid for grid in grids if grid not in too_wide]
     mapped = frozenset(fold(name) for name in options.mapping.values() if name)
     found = list(filter(None, (_best_header(grid, mapped) for grid in grids)))
     found.sort(key=lambda entry: entry[0], reverse=True)
     table = found[0][1] if found else _without_known_header(grids, options)
-    if len(table.header) > MAX_COLUMNS:
-        raise OrsatError(f"has more than the limit of {MAX_COLUMNS} columns")
     if not table.grid.sheet or len(grids) == 1:
         return table
     rivals = [t.grid.sheet for score, t in found if score.filled * 2 >= found[0][0].filled > 0]
@@ -46,13 +49,16 @@ def find_table(grids: list[Grid], options: FileOptions) -> Table:
 
 def _best_header(grid: Grid, mapped: frozenset[str]) -> tuple[_Score, Table] | None:
     best: tuple[_Score, Table] | None = None
-    rows_of_data = 0
+    rows_of_data, cells_left = 0, _CELLS_TRIED
     for place, row in enumerate(grid.head.cells):
+        if cells_left < 0:
+            break
         if _holds_data(row, mapped):
             rows_of_data += bool(best and best[0].filled)
             if rows_of_data > _ROWS_TRIED:
                 break
         elif trimmed(row):
+            cells_left -= sum(map(bool, row))
             table = _table_at(grid, place, mapped)
             score = _score(table, len(row), mapped)
             if score and (not best or _beats((score, table), best, rows_of_data)):

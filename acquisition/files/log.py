@@ -86,7 +86,8 @@ class Log:
         self.text_columns = list(choice.texts)  # such as fuel, basis and analyzer
         self.basis = choice.basis  # where the headings state it
         fuels = table.column(choice.texts["fuel"]) if "fuel" in choice.texts else []
-        self.first_fuel = next(filter(None, map(text_from_cell, fuels)), "")
+        self.first_fuels = list(dict.fromkeys(filter(None, map(text_from_cell, fuels))))
+        self.first_fuel = next(iter(self.first_fuels), "")
         self.timed = time is not None  # the rows' intervals are known
         self.time_doubt = time.doubt if time else _NO_TIME_FOUND
         self.dated = not self.time_doubt  # and so are their instants

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...analysis.errors import OrsatError
 from .columns import choose_columns
-from .grid import MAX_COLUMNS, Grid, document_grid
+from .grid import Grid, document_grid
 from .layout import find_table
 from .numbers import read_numbers
 from .options import FileOptions
@@ -49,19 +49,17 @@ def _grid(document: dict[str, Any]) -> Grid:
         said = "; ".join(f"{error.get('description')} ({error.get('name')})" for error in errors)
         raise OrsatError(f"the instrument reports an error: {quoted(said, 300)}")
     channels = document["channels"]
-    if len(channels) > MAX_COLUMNS:
-        raise OrsatError(f"has more than the limit of {MAX_COLUMNS} channels")
     fuels = [p.get("description") for p in document.get("properties") or [] if _is_fuel(p)]
     fuel = [str(fuels[0] or "").strip("\0 ")] if fuels else []
     header = ["Timestamp", *map(_heading, channels), *(["Fuel"] if fuel else [])]
-    rows = [
+    rows = (
         [
             _stamp(next(iter(moment.values())).get("timeStamp") or document.get("timeStamp")),
             *(_cell(moment.get(index, {})) for index in range(len(channels))),
             *fuel,
         ]
         for moment in _moments([channel.get("values") or [] for channel in channels])
-    ]
+    )
     return document_grid("testo", header, rows)
 
 

@@ -8,7 +8,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, fromstring
 
 from ...analysis.errors import OrsatError
-from .grid import MAX_COLUMNS, Grid, document_grid
+from .grid import Grid, document_grid
 
 _UNITS = {
     "VOL_PERCENT": "%",
@@ -37,11 +37,9 @@ def ziv_grid(text: str) -> Grid:
         cause = f"; its state is {state.strip()}" if state else ""
         raise OrsatError(f"XML, but with no ZIV measurement{cause}")
     header = list(dict.fromkeys(name for record in records for name in record))
-    if len(header) > MAX_COLUMNS:
-        raise OrsatError(f"has more than the limit of {MAX_COLUMNS} columns")
     if len({record["Boiler"] for record in records}) == 1:
         header.remove("Boiler")
-    rows = [[record.get(name, "") for name in header] for record in records]
+    rows = ([record.get(name, "") for name in header] for record in records)
     return document_grid("ZIV", header, rows)
 
 

@@ -1,5 +1,6 @@
 """`orsat analyze`: every row of a file, with no database."""
 
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -64,7 +65,7 @@ def command(
     extra = extra_fuels(fuels_file)
     given = find_fuel(fuel_name, extra) if fuel_name else None
     log = open_and_describe(file, file_options)
-    first_fuel = given or fuel_named(log.first_fuel, extra)
+    first_fuel = given or next(filter(None, (fuel_named(n, extra) for n in log.first_fuels)), None)
     if not first_fuel:
         named = f"the file's fuel {quoted(log.first_fuel)} is not known; " * bool(log.first_fuel)
         raise OrsatError(f"{named}give the fuel with --fuel or --fuels; `orsat fuel` lists them")
@@ -81,7 +82,8 @@ def command(
     def columns() -> Iterator[Columns]:
         statuses: Counter[str] = Counter()
         assumed: set[str] = set()
-        for block in with_progress(log, log.blocks(basis or "dry")):
+        blocks = log.blocks(basis or "dry")
+        for block in with_progress(log, blocks, show_bar=not sys.stdout.isatty()):
             readings = fuels.derive(block)
             statuses.update(readings.status)
             assumed.update(*(text.split("; ") for text in set(readings.assumed) if text))

@@ -140,6 +140,11 @@ def test_mistakes_are_named(analyze, options, cause):
         analyze(LOG, *options)
 
 
+def test_an_unknown_fuel_in_the_first_row_costs_only_that_row(analyze):
+    rows = json.loads(analyze("fuel,o2_pct\nmystery,3\npropane,3\n", "--json").stdout)
+    assert [row["status"] for row in rows] == ["invalid", "ok"]
+
+
 def test_a_missing_file_is_exit_code_2(tmp_path):
     done = orsat("analyze", tmp_path / "absent.csv", "--fuel", "methane", expect=2)
     assert "absent.csv: cannot be read" in done.stderr and not done.stdout
