@@ -1,5 +1,6 @@
 """A log file into a site's database, for `orsat import` and for uploads alike."""
 
+import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -17,6 +18,7 @@ from ..config.fuels import site_boilers, site_fuels
 from ..config.site import Site
 from ..storage.database import Database
 from ..storage.ingest import add_readings
+from ..storage.schema import DAY_MS
 
 
 class Import:
@@ -71,6 +73,17 @@ class Import:
         ends = (int(times.min()), int(times.max()), *self.span_ms)
         self.span_ms = min(ends), max(ends)
 
+    @property
+    def warnings(self) -> list[str]:
+        """What the user must know once the rows are stored."""
+        days = self._site.storage.retention_days
+        if not (days and self.span_ms and self.span_ms[0] < time.time() * 1000 - days * DAY_MS):
+            return []
+        return [
+            f"some of these readings are older than retention_days = {days:g}, so the daemon will"
+            " delete them and keep only their summaries; raise or remove that key to keep them"
+        ]
+
     def document(self) -> dict[str, Any]:
         """The outcome, for JSON."""
         first_ms, last_ms = self.span_ms or (None, None)
@@ -83,5 +96,5 @@ class Import:
             "last_ms": last_ms,
             "statuses": dict(self.statuses),
             "notes": self.notes,
-            "problems": self.log.problems,
+            "problems": [*self.log.problems, *self.warnings],
         }

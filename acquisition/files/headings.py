@@ -9,8 +9,11 @@ from ...analysis.quantities import MEASURED
 from ...analysis.records import Basis
 from .vocabulary import PHRASES, SENSES, SHORT_NAMES
 
-# Columns that hold no quantity. The last three are read only under these very names.
-ROLES = ("time", "date", "fuel", "basis", "status", "boiler", "analyzer", "note", "borrowed")
+# Columns that hold no quantity.
+ROLES = (
+    *("time", "date", "fuel", "basis", "status", "boiler"),
+    *("analyzer", "note", "borrowed", "time_uncertain"),  # only under these very names
+)
 OWN_NAME, SPECIFIC, GENERAL, VAGUE = range(4)  # ranks; the lowest wins
 _MAX_HEADING_LETTERS = 200
 

@@ -43,6 +43,9 @@ class RowReader:
             samples.state = list(map(_state, self.text(rows, "status")))
         if "borrowed" in texts:
             samples.borrowed = list(map(borrowed_from_cell, self.text(rows, "borrowed")))
+        if "time_uncertain" in texts:
+            flags = self.text(rows, "time_uncertain")
+            samples.time_uncertain = [flag.lower() == "true" for flag in flags]
         if "basis" in texts:
             self._read_basis(rows, samples)
         return samples

@@ -20,7 +20,7 @@ Columns = dict[str, Sequence[str] | Floats | NDArray[np.bool_]]
 EXPORTED = (
     *("time", "boiler", "analyzer", "basis", "status", "reason"),
     *QUANTITIES,
-    *("fuel", "assumed", "note", "borrowed"),
+    *("fuel", "assumed", "note", "borrowed", "time_uncertain"),
 )
 _ALL_TIMES = re.compile(r"(?:\0*+[0-9][0-9T:.+-]*+)*+\0*")  # which need no guard
 _GUARD_DECIMALS = 5  # kept of a derived figure, beyond those that are shown to people
@@ -43,6 +43,8 @@ def reading_columns(
             columns[name] = iso_times(samples.time_ms, zone)
         elif name == "borrowed":
             columns[name] = list(map(borrowed_to_text, samples.borrowed))
+        elif name == "time_uncertain":
+            columns[name] = np.array(samples.time_uncertain, np.bool_)
         elif name in DERIVED:
             decimals = DERIVED[name].decimals + _GUARD_DECIMALS
             columns[name] = np.round(readings.derived.get(name, missing), decimals) + 0.0

@@ -35,6 +35,8 @@ def command(
     with open_database(site, create=True) as database:
         save_site(database, site)
         job.store(database, with_progress(job.log, job.samples()))
+    for line in job.warnings:
+        note(line)
     if as_json:
         print_json(job.document())
         return

@@ -124,7 +124,7 @@ def test_an_export_imports_again_unchanged(plant, tmp_path):
         sample(123, {"o2_pct": 0.1 + 2.2, "co_ppm": 9999.0, "draught_pa": -12.5}, borrowed=lent),
         sample(123, {"o2_pct": 3.0}, tiebreak=1, state="calibrating", note='-zero, "gas"\nflows'),
         sample(2000, {"flue_temp_c": 170.0}),
-        sample(3000, {"o2_pct": 35.0}),
+        sample(3000, {"o2_pct": 35.0}, time_uncertain=True),
     ]
     site = load_site(plant.site)
     with open_database(site, create=True) as database:
@@ -148,6 +148,13 @@ def test_a_file_of_several_boilers_is_not_mixed(plant):
 def test_another_fuel_in_the_file_is_said(plant):
     outcome = plant.take("time,Fuel,O2 %\n2026-01-31 10:00,Gasóleo,3\n")
     assert any("'Gasóleo'; the boiler's, natural-gas" in line for line in outcome["notes"])
+
+
+def test_rows_that_retention_will_delete_are_said(plant):
+    old = "time,o2_pct\n2001-01-31 10:00,3\n"
+    assert not plant.take(old)["problems"]
+    plant.site.write_text(SITE.replace("[storage]", "[storage]\nretention_days = 90"))
+    assert "retention_days = 90" in plant.take(old)["problems"][0]
 
 
 def test_export_chooses_by_name_and_period(plant):
