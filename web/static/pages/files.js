@@ -73,7 +73,10 @@ function uploadForm(site, boiler) {
 /** Each is labelled with its flag too, since that is how the reader's messages name it. */
 function readingOptions(site) {
   const option = (control) =>
-    field(`${t(`files.${control.name}`)} (--${control.name.replace("_", "-")})`, control);
+    field(
+      [t(`files.${control.name}`), " ", h("span.nowrap", `(--${control.name.replace("_", "-")})`)],
+      control,
+    );
   const automatic = ["", t("files.automatic")];
   return h(
     "details",
@@ -106,7 +109,7 @@ function imported(site, { added, already_stored, first_ms, last_ms, notes, probl
       h("p", `${dateTime(first_ms, site.timezone)} – ${dateTime(last_ms, site.timezone)}`),
     problems.length > 0 && notice(problems.join("\n")),
     h(
-      "ul.lines.note",
+      "ul.advice.note",
       notes.map((note) => h("li", note)),
     ),
   ];
