@@ -1,6 +1,9 @@
+from functools import cache
+
 import pytest
 
 from orsat.storage import open_database
+from orsat.storage.schema import metadata
 from tests.storage.making import make_site
 from tests.support.databases import MariaDb, Postgres
 
@@ -41,8 +44,23 @@ def server(kind, servers):
 
 
 @pytest.fixture
-def url(server, tmp_path):
-    return server.new_database() if server else f"sqlite:///{tmp_path / 'orsat.db'}"
+def url(request, server, tmp_path):
+    """A new database, except that tests of ready tables share one, which saves a second each."""
+    if server is None:
+        return f"sqlite:///{tmp_path / 'orsat.db'}"
+    if "database" in request.fixturenames and "own_tables" not in request.fixturenames:
+        return _shared_url(server)
+    return server.new_database()
+
+
+@cache
+def _shared_url(server):
+    return server.new_database()
+
+
+@pytest.fixture
+def own_tables():
+    """For a test that alters the tables or their format."""
 
 
 @pytest.fixture
@@ -53,6 +71,9 @@ def site(url, tmp_path):
 @pytest.fixture
 def database(site):
     with open_database(site, create=True) as database:
+        with database.transaction() as connection:
+            for table in metadata.tables:
+                connection.exec_driver_sql(f"DELETE FROM {table}")
         yield database
 
 

@@ -86,14 +86,14 @@ def test_several_processes_create_one_database_at_once(site, tmp_path):
         assert sql(database, "SELECT * FROM alembic_version") == [(migrate.FORMATS[-1],)]
 
 
-def test_a_migration_that_was_cut_short_is_finished(database, site):
+def test_a_migration_that_was_cut_short_is_finished(database, site, own_tables):
     sql(database, "DELETE FROM alembic_version")
     sql(database, "DROP TABLE summary_hour")
     with open_database(site, create=True) as again:
         assert add_readings(again, numbered(0, 1)) == 1
 
 
-def test_a_newer_format_is_refused_also_by_those_already_connected(database, site):
+def test_a_newer_format_is_refused_also_by_those_already_connected(database, site, own_tables):
     sql(database, "UPDATE alembic_version SET version_num = '9999'")
     for attempt in (
         lambda: open_database(site, create=True),
@@ -116,7 +116,7 @@ def test_a_newer_file_keeps_every_byte(database, site):
     assert database.address.file.read_bytes() == before
 
 
-def test_the_tables_of_another_program_are_not_adopted(database, site):
+def test_the_tables_of_another_program_are_not_adopted(database, site, own_tables):
     sql(database, "DROP TABLE alembic_version")
     with pytest.raises(DatabaseRefused, match="another program"):
         open_database(site, create=True)

@@ -64,7 +64,7 @@ def write_locked(database):
         yield
 
 
-def test_a_stop_stores_and_summarises_what_was_put(site, start):
+def test_a_stop_stores_and_summarises_what_was_put(site, database, start):
     writer = start(site)
     until(writer, connected=True)
     writer.put(numbered(0, 60, o2_pct=3))
@@ -73,9 +73,8 @@ def test_a_stop_stores_and_summarises_what_was_put(site, start):
     writer.put(numbered(90, 10))
     writer.stop()
     assert holds_exactly(site, 100)
-    with open_database(site) as database:
-        columns = "readings, o2_pct_count, flue_temp_c_count"
-        assert sql(database, f"SELECT {columns} FROM summary_hour") == [(100, 60, 30)]
+    columns = "readings, o2_pct_count, flue_temp_c_count"
+    assert sql(database, f"SELECT {columns} FROM summary_hour") == [(100, 60, 30)]
 
 
 def test_a_long_read_holds_nothing_up_and_a_lock_loses_nothing(site, database, start):
@@ -117,7 +116,9 @@ def test_a_server_that_is_absent_and_then_goes_away_loses_nothing(
 
 
 @on_servers
-def test_readings_reach_the_spool_while_the_server_hangs(site, server, start, monkeypatch):
+def test_readings_reach_the_spool_while_the_server_hangs(
+    site, database, server, start, monkeypatch
+):
     monkeypatch.setattr(writer_module, "_HUNG_AFTER_S", 0.3)
     writer = start(site)
     until(writer, connected=True)
@@ -132,7 +133,7 @@ def test_readings_reach_the_spool_while_the_server_hangs(site, server, start, mo
 
 
 @pytest.mark.parametrize("landed", [False, True])
-def test_a_commit_of_unknown_outcome_lands_once(site, start, monkeypatch, landed):
+def test_a_commit_of_unknown_outcome_lands_once(site, database, start, monkeypatch, landed):
     writer = start(site)
     until(writer, connected=True)
     commit, failures = Connection.commit, []
@@ -165,7 +166,7 @@ def test_a_clock_set_back_overwrites_nothing_and_the_latest_is_the_last_measured
     assert read_latest(database).columns["co_ppm"].tolist() == [2]
 
 
-def test_a_row_that_is_refused_is_put_aside_and_blocks_nothing(site, database, start):
+def test_a_row_that_is_refused_is_put_aside_and_blocks_nothing(site, database, start, own_tables):
     if database.address.file:
         refuse = "WHEN NEW.co_ppm < 0 BEGIN SELECT RAISE(ABORT, 'no'); END"
         sql(database, f"CREATE TRIGGER picky BEFORE INSERT ON readings {refuse}")
@@ -209,7 +210,7 @@ def test_a_file_removed_while_in_use_is_made_again(site, database, start):
 
 
 def test_a_second_daemon_is_refused_from_any_folder_but_another_site_is_not(
-    site, url, start, tmp_path, monkeypatch
+    site, database, url, start, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(lease, "SILENCE_S", 2)
     first = start(site)
