@@ -73,7 +73,8 @@ class Backend:
         return site
 
     def parcel(self, site: Site) -> Parcel:
-        return Parcel(self._address, site.description())
+        storage = site.storage.model_dump(include={"retention_days"})  # an import warns of it
+        return Parcel(self._address, site.description() | {"storage": storage})
 
     def close(self) -> None:
         if self._database:

@@ -127,12 +127,13 @@ def test_a_download_that_is_given_up_leaves_no_process(room):
 
 
 def test_an_upload_makes_the_first_database_and_twice_adds_nothing(tmp_path):
-    with Room(tmp_path, create=False) as room:
+    with Room(tmp_path, create=False, more="[storage]\nretention_days = 1\n") as room:
         client = room.serve()
         reply = client.get("/api/v1/readings.csv", **A_DAY)
         assert (reply.status, "no data yet" in reply.error) == (503, True)
         first, second = (upload(client, LOG.encode("cp1252")).json for _ in range(2))
         assert (first["added"], second["added"], second["already_stored"]) == (3, 0, 3)
+        assert "retention_days = 1" in first["warnings"][0]
         assert first["first_ms"] == LOG_STARTS_MS
         assert any("T. humos" in note for note in first["notes"])
         assert client.api("status")["sites"][0]["boilers"][0]["live_analyzer"] == "visit"
