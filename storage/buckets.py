@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, Double, literal_column, select
 
 from ..analysis.records import Floats
 from .database import Database
@@ -75,15 +75,16 @@ def read_parts(
                 where.append(table.c.analyzer.in_(analyzers))
             if level in stale:
                 where.append(table.c.time_ms.not_in(stale[level]))
-            group = (bucket_of(table, step_ms), table.c.status, table.c.basis)
-            query = select(*group, *aggregates(table, names)).where(*where).group_by(*group)
+            group = (bucket_of(step_ms), table.c.status, table.c.basis)
+            statistics = (literal_column(sql, Double) for sql in aggregates(table, names).values())
+            query = select(*group, *statistics).where(*where).group_by(*group)
             for bucket, status, basis, *numbers in connection.execute(query):
                 rows.append((bucket, status == "ok", status == "off", basis == "wet", *numbers))
 
         read(level, since_ms, until_ms)
         while level in stale:
             for run in _runs(stale[level], level):
-                inside = bucket_of(LEVELS[FINER[level]], level).in_(run)
+                inside = bucket_of(level).in_(run)
                 read(FINER[level], run[0], run[-1] + level, inside)
             level = FINER[level]
     return np.array(rows, dtype=np.float64).reshape(-1, 5 + len(STATISTICS) * len(names))

@@ -5,22 +5,21 @@ period from the level below and clears the mark, so a crash at any point only le
 """
 
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from itertools import compress
 from typing import Any
 
 from sqlalchemy import (
     BigInteger,
     ColumnElement,
     Connection,
-    Executable,
+    CursorResult,
     Table,
     bindparam,
     delete,
-    exists,
     func,
-    insert,
     literal_column,
     select,
+    text,
 )
 
 from ..analysis.quantities import MEASURED, QUANTITIES
@@ -39,6 +38,7 @@ from .statements import insert_columns
 
 FINER = {DAY_MS: HOUR_MS, HOUR_MS: MINUTE_MS, MINUTE_MS: 0}  # 0 stands for the readings
 LEVELS = {0: readings} | SUMMARY_TABLES
+_KEYS = ("site", "analyzer", "boiler", "basis", "status")
 
 # These bound one step.
 _MAX_ANALYZER_PERIODS = 600
@@ -53,21 +53,24 @@ def mark_stale(connection: Connection, site: str, times_ms: Iterable[int]) -> No
     insert_columns(connection, stale_summaries, columns, on_conflict=())
 
 
-def bucket_of(table: Table, step_ms: int) -> ColumnElement[int]:
-    """The start of a row's bucket. The step is literal, so that GROUP BY sees one expression."""
-    step, time_ms = literal_column(str(step_ms), BigInteger), table.c.time_ms
-    return time_ms - (time_ms % step + step) % step  # SQL's % is negative before 1970
+def bucket_of(step_ms: int) -> ColumnElement[int]:
+    """The start of a row's bucket."""
+    return literal_column(_bucket_sql(step_ms), BigInteger)
 
 
-def aggregates(table: Table, quantities: Iterable[str]) -> Sequence[ColumnElement[Any]]:
-    """The count of readings, then the statistics of each quantity, over a group of rows."""
+def _bucket_sql(step_ms: int) -> str:
+    return f"(time_ms - (time_ms % {step_ms} + {step_ms}) % {step_ms})"  # % is negative before 1970
+
+
+def aggregates(table: Table, quantities: Iterable[str]) -> dict[str, str]:
+    """SQL for the count of readings and each quantity's statistics, by summary column."""
     rows = "COUNT(*)" if table is readings else "SUM(readings)"
     of = _of_readings if table is readings else _of_summaries
-    return [literal_column(rows).label("readings")] + [
-        literal_column(sql).label(f"{quantity}_{statistic}")
+    return {"readings": rows} | {
+        f"{quantity}_{statistic}": sql
         for quantity in quantities
         for statistic, sql in zip(STATISTICS, of(quantity), strict=True)
-    ]
+    }
 
 
 def _of_readings(name: str) -> list[str]:
@@ -131,66 +134,41 @@ def _next_due(
 
 
 def _rebuild(connection: Connection, site: str, period_ms: int, starts: Sequence[int]) -> None:
+    """In plain SQL: as SQLAlchemy's objects, statements this wide hold on to several MiB."""
     target, source = LEVELS[period_ms], LEVELS[FINER[period_ms]]
-    chosen = {"s": site, "starts": starts, "since": starts[0], "until": starts[-1] + period_ms}
-    if before := _counts(connection, target, period_ms, chosen):
+    bucket = _bucket_sql(period_ms)
+    chosen = f"site = :site AND time_ms >= :since AND time_ms < :until AND {bucket} IN :starts"
+    values = {"site": site, "starts": starts, "since": starts[0], "until": starts[-1] + period_ms}
+
+    def run(sql: str) -> CursorResult[*tuple[Any, ...]]:
+        return connection.execute(text(sql).bindparams(bindparam("starts", expanding=True)), values)
+
+    def counts(table: Table) -> dict[tuple[int, str], int]:
+        columns = f"{bucket}, analyzer, {aggregates(table, ())['readings']}"
+        rows = run(f"SELECT {columns} FROM {table.name} WHERE {chosen} GROUP BY 1, 2")
+        return {(time_ms, analyzer): count for time_ms, analyzer, count in rows}
+
+    if before := counts(target):
         # A summary of more readings than are left has outlived its retention, and is kept.
-        now = _counts(connection, source, period_ms, chosen)
-        outdated = [
-            {"s": site, "t": time_ms, "a": analyzer}
-            for (time_ms, analyzer), count in before.items()
-            if now.get((time_ms, analyzer), 0) >= count
-        ]
-        if outdated:
-            key = {"site": "s", "time_ms": "t", "analyzer": "a"}
-            same = (target.c[name] == bindparam(bound) for name, bound in key.items())
-            connection.execute(delete(target).where(*same), outdated)
-    # Most quantities are not measured at a given site, and leaving them out halves the work.
-    found = connection.execute(_count_values(period_ms), chosen).one()
-    present = tuple(name for name, count in zip(QUANTITIES, found, strict=True) if count)
-    connection.execute(_fill_missing(period_ms, present), chosen)
-    marks = stale_summaries.c
-    done = (marks.site == site, marks.period_ms == period_ms, marks.time_ms.in_(starts))
-    connection.execute(delete(stale_summaries).where(*done))
-
-
-def _in_chosen_periods(table: Table, period_ms: int) -> list[ColumnElement[bool]]:
-    return [
-        table.c.site == bindparam("s"),
-        table.c.time_ms >= bindparam("since"),
-        table.c.time_ms < bindparam("until"),
-        bucket_of(table, period_ms).in_(bindparam("starts", expanding=True)),
-    ]
-
-
-def _counts(
-    connection: Connection, table: Table, period_ms: int, chosen: dict[str, Any]
-) -> dict[tuple[int, str], int]:
-    group = (bucket_of(table, period_ms), table.c.analyzer)
-    query = select(*group, *aggregates(table, ())).where(*_in_chosen_periods(table, period_ms))
-    rows = connection.execute(query.group_by(*group), chosen)
-    return {(time_ms, analyzer): count for time_ms, analyzer, count in rows}
-
-
-@lru_cache
-def _count_values(period_ms: int) -> Executable:
-    source = LEVELS[FINER[period_ms]]
+        now = counts(source)
+        _delete(connection, target, site, [key for key in before if now.get(key, 0) >= before[key]])
+    # Most quantities are not measured at a given site, and leaving them out saves work.
     ending = "" if source is readings else "_mean"
-    counts = (literal_column(f"COUNT({name}{ending})", BigInteger) for name in QUANTITIES)
-    return select(*counts).select_from(source).where(*_in_chosen_periods(source, period_ms))
-
-
-@lru_cache(maxsize=12)
-def _fill_missing(period_ms: int, quantities: tuple[str, ...]) -> Executable:
-    target, source = LEVELS[period_ms], LEVELS[FINER[period_ms]]
-    bucket, keys = bucket_of(source, period_ms), source.c["site", "analyzer", "boiler", "basis"]
-    groups = (
-        select(bucket.label("time_ms"), *keys, source.c.status, *aggregates(source, quantities))
-        .where(*_in_chosen_periods(source, period_ms))
-        .group_by(bucket, *keys, source.c.status)
-        .subquery()
+    tallies = ", ".join(f"COUNT({name}{ending})" for name in QUANTITIES)
+    found = run(f"SELECT {tallies} FROM {source.name} WHERE {chosen}").one()
+    columns = {"time_ms": bucket} | {name: name for name in _KEYS}
+    columns |= aggregates(source, compress(QUANTITIES, found))
+    run(
+        f"INSERT INTO {target.name} ({', '.join(columns)}) SELECT * FROM ("
+        f"SELECT {', '.join(f'{sql} AS {name}' for name, sql in columns.items())}"
+        f" FROM {source.name} WHERE {chosen} GROUP BY 1, {', '.join(_KEYS)}) fresh"
+        f" WHERE NOT EXISTS (SELECT 1 FROM {target.name} kept WHERE kept.site = fresh.site"
+        " AND kept.time_ms = fresh.time_ms AND kept.analyzer = fresh.analyzer)"
     )
-    kept = target.alias()
-    same = (kept.c[name] == groups.c[name] for name in ("site", "time_ms", "analyzer"))
-    missing = select(groups).where(~exists().where(*same))
-    return insert(target).from_select(list(groups.c.keys()), missing)
+    run(f"DELETE FROM {stale_summaries.name} WHERE period_ms = {period_ms} AND {chosen}")
+
+
+def _delete(connection: Connection, table: Table, site: str, keys: list[tuple[int, str]]) -> None:
+    same = (table.c[name] == bindparam(name) for name in ("site", "time_ms", "analyzer"))
+    if rows := [{"site": site, "time_ms": time_ms, "analyzer": name} for time_ms, name in keys]:
+        connection.execute(delete(table).where(*same), rows)
