@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -38,7 +39,7 @@ def simulated_room(
     boiler: SimulatedBoiler, folder: Path, broker_port: int, web_port: int
 ) -> Iterator[Site]:
     """The site of a wet probe on Modbus TCP and a dry portable on a serial line."""
-    serial_line = "pty" if os.name == "posix" else "tcp"
+    serial_line: Literal["pty", "tcp"] = "pty" if os.name == "posix" else "tcp"
     with (
         serve("sim-probe", boiler) as probe,
         serve("sim-portable", boiler, link=serial_line, interval_s=_INTERVAL_S) as portable,

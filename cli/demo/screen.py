@@ -45,9 +45,9 @@ def subscription(port: int) -> Iterator[Inbox]:
             inbox.put((message.topic, json.loads(message.payload)))
 
     client = Client(CallbackAPIVersion.VERSION2)
-    client.on_connect = lambda *_: client.subscribe("orsat/+/+/+/+", qos=1)
     client.on_message = on_message
     client.connect("127.0.0.1", port)
+    client.subscribe("orsat/+/+/+/+", qos=1)
     client.loop_start()
     try:
         yield inbox
