@@ -133,7 +133,7 @@ def test_an_upload_makes_the_first_database_and_twice_adds_nothing(tmp_path):
         assert (reply.status, "no data yet" in reply.error) == (503, True)
         first, second = (upload(client, LOG.encode("cp1252")).json for _ in range(2))
         assert (first["added"], second["added"], second["already_stored"]) == (3, 0, 3)
-        assert "retention_days = 1" in first["warnings"][0]
+        assert "retention_days = 1" in first["problems"][-1]
         assert first["first_ms"] == LOG_STARTS_MS
         assert any("T. humos" in note for note in first["notes"])
         assert client.api("status")["sites"][0]["boilers"][0]["live_analyzer"] == "visit"

@@ -102,12 +102,11 @@ function readingOptions(site) {
   );
 }
 
-function imported(site, { added, already_stored, first_ms, last_ms, notes, problems, warnings }) {
+function imported(site, { added, already_stored, first_ms, last_ms, notes, problems }) {
   return [
     h("b", t("files.done", { added: number(added), known: number(already_stored) })),
     first_ms !== null &&
       h("p", `${dateTime(first_ms, site.timezone)} – ${dateTime(last_ms, site.timezone)}`),
-    warnings.map((warning) => notice(warning)),
     problems.length > 0 && notice(problems.join("\n")),
     h(
       "ul.advice.note",
