@@ -146,9 +146,7 @@ def _moisture(curve: tuple[Floats, Floats], o2_error_pct: float) -> tuple[float,
     None if no moisture does, or if any would: saturated gas says nothing of the fuel.
     """
     moistures, offsets = curve
-    if np.ptp(offsets) < 2 * o2_error_pct or not (
-        offsets[0] - o2_error_pct <= 0 <= offsets[-1] + o2_error_pct
-    ):
+    if np.ptp(offsets) < 2 * o2_error_pct or not offsets[0] <= 0 <= offsets[-1]:
         return None
     low, best, high = np.interp([-o2_error_pct, 0, o2_error_pct], offsets, moistures)
     return float(best), float(max(best - low, high - best))
