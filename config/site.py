@@ -82,7 +82,7 @@ class Site(Table):
         return self.analyzers[name]
 
     def description(self) -> dict[str, Any]:
-        """What a reader of the database needs to know of this site: no link, path or secret."""
+        """What a reader of the database needs to know of this site: no link and no secret."""
         analyzer_keys = {"boiler", "basis", "portable", "interval_s", "stale_after_s"}
         analyzer_keys |= {"model", "serial_number", "accuracy", "calibrated_on", "calibration_due"}
         return self.model_dump(

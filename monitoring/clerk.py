@@ -135,6 +135,15 @@ class Clerk:
             if request.action == "shelve":
                 until_ms = request.until_ms or 0
                 alarms.book.shelve(key, now_ms(), until_ms, request.user, request.comment)
+            elif self._raised_unseen(key):
+                return "the alarm has been raised again since"
             else:
                 alarms.book.acknowledge(key, now_ms(), request.user, request.comment)
         return None
+
+    def _raised_unseen(self, key: tuple[str, str]) -> bool:
+        """An operator cannot have meant an event that has yet to reach the database."""
+        return any(
+            (event.boiler, event.alarm, event.event) == (*key, "raised")
+            for _, event in self._desk.journal.waiting("database")
+        )

@@ -19,7 +19,7 @@ from orsat.config.fuels import site_boilers
 from orsat.monitoring import clock
 from orsat.monitoring.daemon import Daemon
 from orsat.simulators import Fixed, SimulatedBoiler, serve
-from orsat.storage.alarms import read_alarm_states
+from orsat.storage.alarms import add_request, find_request, read_alarm_states
 from orsat.storage.database import open_database
 from orsat.storage.ingest import add_readings
 from tests.support.daemon import DaemonProcess, exported
@@ -57,10 +57,28 @@ def test_with_no_broker_alarms_are_stored_and_logged_and_sigterm_flushes(room):
     room.set_co(250)
     site = room.write_site()
     with DaemonProcess(site) as daemon:
-        daemon.wait_for_log("Alarm b1/co raised: CO is 250 ppm")
+        daemon.wait_for_log("Alarm b1/co raised: CO reached 250 ppm")
         assert "already running" in orsat("run", site, expect=2).stderr
     assert [row["event"] for row in exported(site, "--alarms")] == ["raised"]
     room.assert_each_poll_stored_once()
+
+
+def test_an_acknowledgement_that_waited_does_not_cover_a_later_alarm(room):
+    room.set_co(250)
+    site = room.write_site()
+    with DaemonProcess(site) as daemon:
+        daemon.wait_for_log("b1/co raised")
+    with open_database(load_site(site)) as database:
+        request = add_request(database, "acknowledge", "b1", "co")
+        with database.transaction(), daemon:  # locked, so the request waits
+            room.set_co(20)
+            daemon.wait_for_log("b1/co cleared")
+            room.set_co(250)
+            wait_for(lambda: daemon.log.count("b1/co raised") == 2, "the second alarm")
+        with daemon:
+            wait_for(lambda: find_request(database, request).done_ms, "the request")
+        assert "raised again" in find_request(database, request).refusal
+        assert not read_alarm_states(database)[0].acknowledged
 
 
 def test_an_oxygen_probe_borrows_the_flue_temperature_only_while_it_is_fresh(room):

@@ -22,7 +22,7 @@ def test_the_condition_must_hold_for_the_whole_delay():
     assert bench.run(1, stack=HIGH).history("co") == ["raised"]
     event = bench.newest("co")
     assert (event.value, event.limit, event.quantity) == (500, 400, "co_ppm")
-    assert event.message == "CO is 500 ppm, above the limit of 400"
+    assert event.message == "CO reached 500 ppm, above the limit of 400"
 
 
 def test_deadband_and_off_delay_act_on_the_way_back():
