@@ -23,6 +23,7 @@ _DEAD_UNITS_SHARE = 0.2  # of a link's time, while any other unit on it answers
 _REOPEN_AFTER_SILENCE_S = 5.0
 _STUCK_AFTER_S = 60.0
 _STOP_WAIT_S = 2.0
+_HEAD_START_S = 0.0005  # that a link gets over the next, for each of its units
 
 log = logging.getLogger(__name__)
 
@@ -42,8 +43,12 @@ class Poller:
         self._recorder = Recorder(record, [thread.link for thread in self._threads])
 
     def start(self) -> None:
+        # Busy links that poll at the same instant fight for the interpreter, at thrice the cost.
+        start, offset_s = monotonic(), 0.0
         for thread in self._threads:
+            thread.first_poll_at = start + offset_s % 1
             thread.start()
+            offset_s += _HEAD_START_S * len(thread.stations)
 
     def stop(self) -> None:
         """No callback starts after this returns, even if a link is still trying to connect."""
@@ -79,6 +84,7 @@ class _LinkThread(threading.Thread):
         self.stations = stations
         self.link = stations[0].link
         super().__init__(name=f"link {self.link.name}", daemon=True)
+        self.first_poll_at = 0.0
         self._on_sample = on_sample
         self._on_failure = on_failure
         self._longest_timeout_s = max(one.analyzer.timeout_s for one in stations)
@@ -100,7 +106,7 @@ class _LinkThread(threading.Thread):
         link = self.link
         releases = self.stations[0].analyzer.release_after_poll and not self.stations[0].streams
         turn = count()  # among equal times, the one that has waited longest goes first
-        start = monotonic()
+        start = max(self.first_poll_at, monotonic())
         schedule = [(start, next(turn), station) for station in self.stations]
         while True:
             due, _, station = schedule[0]

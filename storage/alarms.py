@@ -8,7 +8,7 @@ from operator import ge, gt, le, lt
 from typing import Any, Literal
 
 import orjson
-from sqlalchemy import Connection, Select, and_, func, select, update
+from sqlalchemy import Connection, Select, and_, bindparam, func, select, update
 
 from ..analysis.records import AlarmEvent
 from .database import Database
@@ -40,6 +40,10 @@ class AlarmRequest:
 
 _REQUESTS = select(
     *(alarm_requests.c[_RESERVED_IN_SQL.get(f.name, f.name)] for f in fields(AlarmRequest))
+).where(alarm_requests.c.site == bindparam("site"))
+# Built once, since the daemon asks twice a second.
+_PENDING_REQUESTS = _REQUESTS.where(alarm_requests.c.done_ms.is_(None)).order_by(
+    alarm_requests.c.id
 )
 
 
@@ -140,7 +144,7 @@ def add_request(
 
 def pending_requests(database: Database) -> list[AlarmRequest]:
     """Those that the daemon has yet to finish, oldest first."""
-    return _requests(database, _REQUESTS.where(alarm_requests.c.done_ms.is_(None)))
+    return _requests(database, _PENDING_REQUESTS)
 
 
 def find_request(database: Database, request_id: int) -> AlarmRequest | None:
@@ -148,9 +152,8 @@ def find_request(database: Database, request_id: int) -> AlarmRequest | None:
 
 
 def _requests(database: Database, query: Select[*tuple[Any, ...]]) -> list[AlarmRequest]:
-    query = query.where(alarm_requests.c.site == database.site_id).order_by(alarm_requests.c.id)
     with database.connect() as connection:
-        return [AlarmRequest(*row) for row in connection.execute(query)]
+        return [AlarmRequest(*row) for row in connection.execute(query, {"site": database.site_id})]
 
 
 def finish_request(database: Database, request_id: int, refusal: str | None = None) -> None:

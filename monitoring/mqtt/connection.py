@@ -121,11 +121,13 @@ class Connection:
 
     @contextmanager
     def bundled(self) -> Iterator[None]:
-        """Send many small messages in few packets, where the system can."""
+        """Send many QoS 0 messages cheaply, in few packets where the system can."""
         cork = getattr(socket, "TCP_CORK", None)
         if cork:
             self._socket().setsockopt(socket.IPPROTO_TCP, cork, 1)
+        self._client.on_publish = None  # preparing each call costs paho more than the sending
         yield
+        self._client.on_publish = self._on_acknowledged
         if cork:
             self._socket().setsockopt(socket.IPPROTO_TCP, cork, 0)
 
