@@ -86,8 +86,13 @@ class AlarmBook:
         until_ms = min(max(until_ms, time_ms), time_ms + MAX_SHELVE_S * 1000)
         if key not in self.newest or self.newest[key].shelved_until_ms == until_ms:
             return
+        if until_ms == time_ms and key not in self._shelved_for_s:
+            return
         self._shelved_for_s[key] = (until_ms - time_ms) / 1000
-        changes = {"acknowledged": True, "active": key in self._conditions}
+        cause = self._conditions.get(key)
+        changes = {"acknowledged": True, "active": cause is not None}
+        if cause:  # it may have come back, unannounced, since the newest event
+            changes |= self._said(cause)
         self._follow(key, "shelved", time_ms, user, comment, shelved_until_ms=until_ms, **changes)
 
     def pass_time(self, elapsed_s: float, time_ms: int) -> None:

@@ -1,18 +1,21 @@
 """Judge the analyzers themselves: offline, faulty, frozen or giving impossible values."""
 
 from collections.abc import Sequence
-from math import isnan, nan
+from math import inf, isnan, nan
 from typing import Any
 
+from ...analysis.quantities import MEASURED
 from ...analysis.records import Readings, Sample, Status
 from ...config.site import Site
 from .book import AlarmBook
 from .rules import Rules
 from .switch import Switch
 
+_CALM_FOR_S = 10.0  # so long, a healthy analyzer's ordinary readings get no close look
+
 
 class _Analyzer:
-    __slots__ = ("calm", "error", "fresh_s", "heard_s", "last_ms", "o2_pct", "switches")
+    __slots__ = ("calm_until_s", "error", "fresh_s", "heard_s", "last_ms", "o2_pct", "switches")
 
     def __init__(self, fresh_s: float, switches: dict[str, Switch], now_s: float) -> None:
         self.fresh_s = fresh_s
@@ -21,7 +24,7 @@ class _Analyzer:
         self.last_ms: int | None = None
         self.error: str | None = None
         self.o2_pct = nan
-        self.calm = False  # none of its alarms is active or about to be
+        self.calm_until_s = -inf
 
     def follow(self, kind: str, condition: bool, sample: Sample, **said: str | float) -> None:
         if kind in self.switches:
@@ -30,6 +33,8 @@ class _Analyzer:
 
 class HealthJudge:
     def __init__(self, site: Site, rules: Rules, book: AlarmBook, now_s: float) -> None:
+        watched = {rule.settings.quantity for rule in rules.limits}
+        self._watched = [quantity for name, quantity in MEASURED.items() if name in watched]
         self._analyzers: dict[str, _Analyzer] = {}
         for name, settings in site.analyzers.items():
             if settings.connect:
@@ -45,7 +50,7 @@ class HealthJudge:
     def reconsider(self) -> None:
         """The book has taken up states from elsewhere."""
         for analyzer in self._analyzers.values():
-            analyzer.calm = False
+            analyzer.calm_until_s = -inf
 
     def note_failure(self, analyzer: str, cause: str) -> None:
         self._analyzers[analyzer].error = cause
@@ -55,7 +60,7 @@ class HealthJudge:
             analyzer = self._analyzers[sample.analyzer]
             o2_pct = sample.values.get("o2_pct", nan)
             unremarkable = status == "ok" and not sample.note and o2_pct != analyzer.o2_pct
-            if not (analyzer.calm and unremarkable):
+            if not unremarkable or sample.monotonic_s >= analyzer.calm_until_s:
                 self._judge_one(analyzer, sample, status, reason)
             analyzer.heard_s, analyzer.last_ms = sample.monotonic_s, sample.time_ms
             analyzer.o2_pct, analyzer.error = o2_pct, None
@@ -69,16 +74,23 @@ class HealthJudge:
             lost_a_channel = any(map(isnan, sample.values.values()))
             analyzer.follow("fault", status == "fault" or lost_a_channel, sample, cause=reason)
         if status in ("ok", "off", "invalid"):
-            analyzer.follow("invalid", status == "invalid", sample, cause=reason)
+            impossible = reason if status == "invalid" else self._beyond_judging(sample)
+            analyzer.follow("invalid", bool(impossible), sample, cause=impossible)
         o2_pct = sample.values.get("o2_pct", nan)
         if not isnan(o2_pct) and not isnan(analyzer.o2_pct):
             # Air reads the same for hours on end, so only a firing boiler can show a frozen cell.
             frozen = status == "ok" and o2_pct == analyzer.o2_pct
             analyzer.follow("frozen", frozen, sample, value=round(o2_pct, 3))
-        analyzer.calm = analyzer.last_ms is not None and not any(
-            switch.flag.on or switch.flag.changing_since_s is not None
-            for switch in analyzer.switches.values()
-        )
+        calm = all(switch.at_rest for switch in analyzer.switches.values())
+        analyzer.calm_until_s = sample.monotonic_s + _CALM_FOR_S if calm else -inf
+
+    def _beyond_judging(self, sample: Sample) -> str:
+        """A value so far out that the limits on it are blind, as an open thermocouple gives."""
+        for quantity in self._watched:
+            value = sample.values.get(quantity.name, nan)
+            if value < quantity.low or value > quantity.high:
+                return f"{quantity.name} = {value:g}"
+        return ""
 
     def judge_silence(self, now_s: float, time_ms: int) -> None:
         for analyzer in self._analyzers.values():
@@ -87,7 +99,7 @@ class HealthJudge:
                     {"cause": analyzer.error} if analyzer.error else {"cause_key": "alarm.silent"}
                 )
                 analyzer.switches["offline"].follow(True, now_s, time_ms, **said)
-                analyzer.calm = False
+                analyzer.calm_until_s = -inf
 
     def report(self, now_s: float) -> dict[str, dict[str, Any]]:
         return {

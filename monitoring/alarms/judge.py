@@ -33,10 +33,10 @@ class Alarms:
         for event in newest:
             key = (event.boiler, event.alarm)
             cause = self.book.condition(key)
+            if cause is None or self._limits.resume(key, cause, now_s):
+                continue
             reviewed = key[0] in self._boilers and key[1].startswith(self._review_prefixes)
-            if cause and self._limits.watches(key):
-                self._limits.resume(key, cause, now_s)
-            elif cause and not reviewed and key not in self._switched:
+            if not reviewed and key not in self._switched:
                 self.book.withdraw(key, time_ms)
         self.health.reconsider()
 

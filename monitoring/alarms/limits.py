@@ -110,16 +110,22 @@ class LimitJudge:
         """Whether any analyzer is judged for this alarm."""
         return key in self._of_alarm
 
-    def resume(self, key: Key, cause: Cause, now_s: float) -> None:
-        """Go on with an alarm that was active before a restart.
+    def resume(self, key: Key, cause: Cause, now_s: float) -> bool:
+        """Go on with an alarm that was active before a restart, if what raised it is still judged.
 
         Only the analyzer that raised it is known to hold it; the others get time to speak.
         """
+        company = self._of_alarm.get(key, [])
+        raisers = [
+            w for w in company if (w.analyzer, w.quantity) == (cause.analyzer, cause.quantity)
+        ]
+        if not raisers:
+            return False
         self._stirred.add(key)
-        for watch in self._of_alarm[key]:
-            raised_it = (watch.analyzer, watch.quantity) == (cause.analyzer, cause.quantity)
+        for watch in company:
             watch.flag.on, watch.judged_s = True, now_s
-            watch.lapses = watch.portable or not raised_it
+            watch.lapses = watch.portable or watch not in raisers
+        return True
 
     def judge(self, rows: Sequence[Sample], readings: Readings) -> None:
         present = readings.columns
@@ -140,6 +146,9 @@ class LimitJudge:
         if not quantity.low <= value <= quantity.high:  # a missing value is no evidence either way
             if status == "off":
                 watch.flag.changing_since_s = None
+            only_presumed = watch.lapses and not watch.portable
+            if only_presumed and watch.quantity in MEASURED and watch.quantity not in sample.values:
+                watch.flag.on = False
             return
         if now_s - watch.judged_s > watch.fresh_s:  # a delay does not run through a long gap
             watch.flag.changing_since_s = None
@@ -152,8 +161,10 @@ class LimitJudge:
         if beyond:
             watch.lapses = watch.portable
         company = self._of_alarm[watch.key]
-        if status == "ok" and not beyond:
+        if not beyond and status == "ok":
             _release_absent(company, now_s)
+        elif not beyond and not watch.portable:  # a stop says nothing of figures that need a flame
+            _release_absent([w for w in company if w.quantity == watch.quantity], now_s)
 
         active = any(other.flag.on for other in company)
         if active != bool(self._book.condition(watch.key)):

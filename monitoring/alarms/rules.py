@@ -5,12 +5,14 @@ from functools import cache
 from typing import NamedTuple
 
 from ...analysis.errors import OrsatError, did_you_mean
+from ...analysis.quantities import QUANTITIES
 from ...config.alarm import AlarmSettings
 from ...config.fuels import site_boilers
 from ...config.site import Site
 from .defaults import DAEMON_DEFAULTS, HEALTH_DEFAULTS, default_limits
 
 SITE = "site"  # stands in the boiler's place for the daemon's own alarms
+_SIGNED_UNITS = ("°C", "Pa")  # in any other, a real value does not fall below zero
 
 
 class Rule(NamedTuple):
@@ -31,7 +33,8 @@ class Rules(NamedTuple):
 
 
 def site_rules(site: Site) -> Rules:
-    """Raises `OrsatError` for an `[alarms]` table that cannot work."""
+    """Raises `OrsatError` for settings with which an alarm cannot work."""
+    _check_freshness(site)
     health = {
         name: {
             kind: Rule(analyzer.boiler, f"{name}-{kind}", settings)
@@ -47,7 +50,10 @@ def site_rules(site: Site) -> Rules:
         if (settings := _adjusted(default, site, name, SITE, None)).enabled
     }
     _check_tables(site, {rule.name for kinds in health.values() for rule in kinds.values()})
-    return Rules([rule for rule in _limits(site) if rule.settings.enabled], health, daemon)
+    limits = [rule for rule in _limits(site) if rule.settings.enabled]
+    for rule in limits:
+        _check_that_it_can_clear(rule)
+    return Rules(limits, health, daemon)
 
 
 def _limits(site: Site) -> Iterator[Rule]:
@@ -60,8 +66,20 @@ def _limits(site: Site) -> Iterator[Rule]:
         }
         for name, default in defaults_for(conditions.fuel.kind, site.boilers[boiler].condensing):
             if name not in own:
-                yield Rule(boiler, name, _adjusted(default, site, name, boiler, None))
+                yield from _default_rules(default, site, name, boiler)
         yield from (Rule(boiler, name, table) for name, table in own.items())
+
+
+def _default_rules(default: AlarmSettings, site: Site, name: str, boiler: str) -> Iterator[Rule]:
+    """A change for one analyzer leaves the default in force for the boiler's others."""
+    table = site.alarms.get(name)
+    if table is None or table.analyzer is None:
+        yield Rule(boiler, name, _adjusted(default, site, name, boiler, None))
+        return
+    for analyzer, settings in site.analyzers.items():
+        if settings.boiler == boiler:
+            adjusted = _adjusted(default, site, name, boiler, analyzer)
+            yield Rule(boiler, name, adjusted.model_copy(update={"analyzer": analyzer}))
 
 
 def _covers(site: Site, table: AlarmSettings, boiler: str) -> bool:
@@ -78,7 +96,31 @@ def _adjusted(
         return default
     if analyzer and table.analyzer not in (None, analyzer):
         return default
-    return default.model_copy(update={key: getattr(table, key) for key in table.model_fields_set})
+    changes = {key: getattr(table, key) for key in table.model_fields_set}
+    if table.above:  # the default's deadband would keep a much lower limit from ever clearing
+        lowest = min(abs(limit) for _, limit in table.above)
+        changes.setdefault("deadband", min(default.deadband, lowest / 2))
+    return default.model_copy(update=changes)
+
+
+def _check_freshness(site: Site) -> None:
+    for name, analyzer in site.analyzers.items():
+        if analyzer.connect and analyzer.stale_after_s <= analyzer.interval_s:
+            raise OrsatError(
+                f"analyzers.{name}: stale_after_s must be longer than interval_s "
+                f"({analyzer.interval_s:g}), or no alarm's delay could run from poll to poll"
+            )
+
+
+def _check_that_it_can_clear(rule: Rule) -> None:
+    deadband = rule.settings.deadband
+    if QUANTITIES[str(rule.settings.quantity)].unit not in _SIGNED_UNITS:
+        for _, limit in rule.settings.above or ():
+            if 0 <= limit < deadband:
+                raise OrsatError(
+                    f"alarms.{rule.name}: a deadband of {deadband:g} under a limit of {limit:g} "
+                    "reaches below zero, so the alarm could never clear"
+                )
 
 
 def _check_tables(site: Site, health_alarms: set[str]) -> None:

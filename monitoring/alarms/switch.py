@@ -16,6 +16,11 @@ class Switch:
         self._analyzer = analyzer
         self.flag = DelayedFlag(rule.settings, on=False)
 
+    @property
+    def at_rest(self) -> bool:
+        """Neither active nor about to be."""
+        return self._book.condition(self._key) is None and self.flag.changing_since_s is None
+
     def follow(self, condition: bool, now_s: float, time_ms: int, /, **said: str | float) -> None:
         """`said` fills the blanks of the message."""
         self.flag.on = self._book.condition(self._key) is not None

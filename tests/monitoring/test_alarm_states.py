@@ -5,7 +5,7 @@ import pytest
 from orsat.analysis import OrsatError
 from orsat.monitoring.alarms.book import MAX_SHELVE_S, Cause
 
-from .bench import SITE, Bench
+from .bench import AIR, SITE, Bench
 
 CO = '[alarms.co]\nquantity = "co_ppm"\nabove = 400\n'
 HIGH = {"co_ppm": 450}
@@ -109,6 +109,8 @@ def test_messages_are_in_the_sites_language():
     ("table", "words"),
     [
         ("[alarms.co-hihg]\nabove = 1", "did you mean 'co-high'"),
+        ("[alarms.co-high]\nabove = 30\ndeadband = 50", "could never clear"),
+        ("interval_s = 60", "visit: stale_after_s must be longer"),
         ("[alarms.offline]\nabove = 1", "takes no quantity or limit"),
         ("[alarms.co-high]\nbelow = 1", "limit is `above`"),
         ("[alarms.stack-offline]\ndelay_s = 1", r"\[alarms.offline\]"),
@@ -121,3 +123,62 @@ def test_messages_are_in_the_sites_language():
 def test_a_rule_that_cannot_work_is_refused(table, words):
     with pytest.raises(OrsatError, match=words):
         Bench(table)
+
+
+def test_ending_a_shelving_that_is_not_there_changes_nothing():
+    bench = Bench(CO).run(1, stack=HIGH)
+    shelve(bench, 0)
+    assert bench.run(2, stack=HIGH).history("co") == ["raised"]
+
+
+def test_shelving_anew_tells_of_the_condition_that_came_back_meanwhile():
+    bench = Bench(CO).run(1, stack=HIGH)
+    shelve(bench, 60)
+    shelve(bench.run(1, stack={}).run(1, stack={"co_ppm": 700}), 600)
+    assert (bench.newest("co").active, bench.newest("co").value) == (True, 700)
+
+
+def test_an_alarm_goes_with_the_only_analyzer_that_could_see_it():
+    bench = Bench(CO).run(1, stack=HIGH)
+    bench = Bench(CO, SITE.replace("analyzers.stack", "analyzers.other"), earlier=bench)
+    assert bench.history("co") == ["cleared"]
+
+
+@pytest.mark.parametrize("sensor", ["stack", "visit"])
+def test_after_a_restart_room_co_clears_though_the_burner_stays_off(sensor):
+    def in_the_room(co_ppm):
+        return {"stack": AIR, sensor: AIR | {"room_co_ppm": co_ppm}}
+
+    bench = Bench(earlier=Bench().run(9, **in_the_room(80)))
+    assert bench.run(20, **in_the_room(80)).history("room-co-very-high") == []
+    assert bench.run(20, **in_the_room(0)).history("room-co-very-high") == ["cleared"]
+
+
+def test_a_fault_clears_when_the_analyzer_warms_up_after_a_restart():
+    bench = Bench(earlier=Bench().run(35, "fault", stack={}))
+    bench.run(5, "warming", stack={}).run(11, stack={})
+    assert bench.history("stack-fault") == ["cleared"]
+
+
+@pytest.mark.parametrize("values", [{"co_ppm": -9999}, {"room_co_ppm": 9e9}, {"flue_temp_c": 3276}])
+def test_an_impossible_value_that_blinds_an_alarm_is_an_alarm(values):
+    bench = Bench().run(5, stack={}).run(41, stack=values)
+    assert bench.history() == {"stack-invalid"}
+    assert next(iter(values)) in bench.newest("stack-invalid").message
+    assert bench.run(11, stack={}).history("stack-invalid") == ["raised", "cleared"]
+
+
+def test_a_flow_meter_a_little_under_zero_is_no_alarm():
+    assert Bench().run(60, stack=AIR | {"fuel_flow_m3_h": -0.2}).history() == set()
+
+
+@pytest.mark.parametrize("change", ["enabled = false", "above = 900"])
+def test_changing_a_default_for_one_analyzer_leaves_it_to_the_others(change):
+    bench = Bench(f'[alarms.co-high]\nanalyzer = "visit"\n{change}')
+    assert bench.run(15, stack={}, visit=HIGH).history() == set()
+    assert bench.run(15, stack=HIGH).history() == {"co-high"}
+
+
+def test_a_default_with_a_lowered_limit_can_still_clear():
+    bench = Bench("[alarms.co-high]\nabove = 40").run(11, stack=HIGH).run(6, stack={"co_ppm": 5})
+    assert bench.history("co-high") == ["raised", "cleared"]
