@@ -4,7 +4,9 @@ import socket
 from typing import NamedTuple
 
 from ..config import Site
+from ..monitoring.mqtt.connection import Credentials
 from ..storage.address import address_of
+from ..web.server import safe_binding
 
 _TIMEOUT_S = 2.0
 _DATABASE_PORTS = {"postgresql": 5432, "mysql": 3306, "mariadb": 3306}
@@ -18,7 +20,9 @@ class Service(NamedTuple):
 
 
 def services(site: Site) -> list[Service]:
-    """Raises `OrsatError` for a database URL that can never work, or a secret that is not there."""
+    """Raises `OrsatError` for a URL, secret, certificate or address that `run` would refuse."""
+    if site.web:
+        safe_binding(site.web)
     address = address_of(site.storage)
     if address.file:
         state = "exists" if address.file.exists() else "will be created"
@@ -29,8 +33,7 @@ def services(site: Site) -> list[Service]:
     else:
         found = [Service("Database", address.name, None, "not tried")]
     if mqtt := site.mqtt:
-        if mqtt.password:
-            mqtt.password.reveal()
+        Credentials(mqtt)
         place = f"{mqtt.host}:{mqtt.broker_port}"
         found.append(Service("Broker", place, *_knock(mqtt.host, mqtt.broker_port)))
     return found

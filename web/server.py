@@ -40,14 +40,8 @@ class Dashboard:
     def start(self) -> None:
         """Listen, and answer from a thread. The database need not be there yet."""
         settings = self._settings
-        credentials = Credentials(settings)
-        family, address = _resolve(settings)
+        family, address, credentials = safe_binding(settings)
         loopback = ip_address(address).is_loopback
-        if not loopback and not credentials.required:
-            raise OrsatError(
-                f"web.host '{settings.host}' can be reached from other machines; "
-                "set web.password or web.token, or leave host at 127.0.0.1"
-            )
         listener = _listen(family, address, settings.port)
         self._port = listener.getsockname()[1]
         backend = Backend(self._site, self._health)
@@ -63,6 +57,18 @@ class Dashboard:
             server.should_exit = True
             thread.join(_STOP_TIMEOUT_S)
             backend.close()
+
+
+def safe_binding(settings: WebSettings) -> tuple[socket.AddressFamily, str, Credentials]:
+    """Raises `OrsatError` for a secret that is not there, or an open address without one."""
+    credentials = Credentials(settings)
+    family, address = _resolve(settings)
+    if not ip_address(address).is_loopback and not credentials.required:
+        raise OrsatError(
+            f"web.host '{settings.host}' can be reached from other machines; "
+            "set web.password or web.token, or leave host at 127.0.0.1"
+        )
+    return family, address, credentials
 
 
 def _resolve(settings: WebSettings) -> tuple[socket.AddressFamily, str]:

@@ -13,6 +13,7 @@ from ...analysis.errors import OrsatError, did_you_mean
 from ...analysis.records import AlarmEvent
 from ...config.site import Site, load_site
 from ...monitoring.alarms.book import MAX_SHELVE_S
+from ...monitoring.alarms.rules import SITE
 from ...monitoring.clock import now_ms
 from ...storage.alarms import Action, add_request, find_request, read_alarm_states
 from ...storage.database import Database, open_database
@@ -60,6 +61,7 @@ def command(
     """
     site = load_site(site_file)
     with open_database(site) as database:
+        _check_names(site, read_alarm_states(database), boiler, alarm)
         if action != "list":
             chosen = _one_alarm(read_alarm_states(database, boiler=boiler), alarm)
             boiler, show_all = chosen.boiler, True
@@ -80,13 +82,22 @@ def command(
         click.echo("No alarm needs attention.")
 
 
+def _check_names(
+    site: Site, states: list[AlarmEvent], boiler: str | None, alarm: str | None
+) -> None:
+    """A slip of the keys must not be answered with "No alarm needs attention"."""
+    if boiler is not None and boiler not in {SITE, *(event.boiler for event in states)}:
+        site.boiler(boiler)
+    raised = {event.alarm for event in states if boiler in (None, event.boiler)}
+    if alarm is not None and alarm not in raised:
+        hint = did_you_mean(alarm, raised) if raised else ""
+        raise OrsatError(f"no alarm '{alarm}' has been raised{hint}")
+
+
 def _one_alarm(states: list[AlarmEvent], name: str | None) -> AlarmEvent:
     if name is None:
         raise OrsatError("name the alarm; `orsat alarms SITE` lists them")
     found = [event for event in states if event.alarm == name]
-    if not found:
-        hint = did_you_mean(name, {event.alarm for event in states}) if states else ""
-        raise OrsatError(f"no alarm '{name}' has been raised{hint}")
     if len(found) > 1:
         boilers = ", ".join(event.boiler for event in found)
         raise OrsatError(f"'{name}' exists on {boilers}; choose one with --boiler")

@@ -26,7 +26,8 @@ def command(site_file: Path, as_json: bool) -> None:
     with open_database(site) as database:
         heard_ms, health = read_heartbeat(database) or (None, {})
         active = [event for event in read_alarm_states(database) if event.active]
-    running = bool(heard_ms and now_ms() - heard_ms < SILENT_AFTER_S * 1000 and health["running"])
+    lately = heard_ms is not None and abs(now_ms() - heard_ms) < SILENT_AFTER_S * 1000
+    running = lately and health["running"]
     status = health | {
         "site": site.id,
         "running": running,
@@ -56,6 +57,7 @@ def _print(site: Site, status: dict[str, Any], stopped_in_order: bool) -> None:
     print_table(
         [
             ("Daemon", f"{state}, since {local_time(status['started_ms'], site.zone)}"),
+            ("As of", f"{max(0, now_ms() - status['heartbeat_ms']) // 1000} s ago"),
             ("Storage", storage["error"] or "connected"),
             ("Readings", f"{storage['stored']} stored, {storage['spooled']} spooled, {lost} lost"),
             ("MQTT", _broker(status["mqtt"])),

@@ -6,7 +6,7 @@ import socket
 import pytest
 from click.testing import CliRunner
 
-from orsat.analysis import analyze
+from orsat.analysis import OrsatError, analyze
 from orsat.cli.commands.check import command
 from orsat.simulators import Fixed, serve
 from orsat.simulators.site_text import site_text
@@ -94,3 +94,16 @@ def test_a_bad_alarm_is_exit_code_2(site):
     done = orsat("check", site("[alarms.co-hihg]\nabove = 300\n"), expect=2)
     assert "site.toml" in done.stderr
     assert "co-hihg" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ('[web]\nhost = "0.0.0.0"', "set web.password"),
+        ('[web]\npassword = { file = "absent.secret" }', "absent.secret"),
+        ('[mqtt]\nport = {port}\nca_file = "absent.crt"', "ca_file cannot be used"),
+    ],
+)
+def test_refuses_what_the_daemon_would_refuse(site, table, words):
+    with pytest.raises(OrsatError, match=words):
+        check(site(table.replace("{port}", str(free_port()))))
