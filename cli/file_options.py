@@ -89,9 +89,9 @@ def file_options(command: Callable[..., None]) -> Callable[..., None]:
     return gathered
 
 
-def open_and_describe(file: Path, options: FileOptions, *, need_dates: bool = False) -> Log:
+def open_and_describe(file: Path, options: FileOptions) -> Log:
     """Open the log, and say which column was taken for what."""
-    log = open_log(file, options, need_dates=need_dates)
+    log = open_log(file, options)
     for line in log.notes:
         note(line)
     return log

@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 
 from ...analysis.errors import OrsatError
-from .grid import BLOCK_ROWS, HEAD_ROWS, Grid, Rows
+from .grid import BLOCK_ROWS, HEAD_ROWS, Grid, Row, Rows
 from .source import MIB, Source
 
 MAX_LINE_LETTERS = MIB // 8
@@ -15,12 +15,14 @@ _MAX_LINES_IN_A_CELL = 20
 # Two spaces stand for any wider gap, and one space for any gap at all.
 _SEPARATORS = (",", ";", "\t", "|", "  ", " ")
 _WIDE_GAP = re.compile(r"\s{2,}")
+_ROWS_COMPARED = 10  # above a last line that may be cut short
+_BARE_NUMBER = re.compile(r"-?\d[\d.,]*")
 
 
 def delimited_grids(source: Source) -> list[Grid]:
     """The file under each separator that it might use."""
     head: list[str] = []
-    for lines in _lines(source):
+    for lines, _ in _lines(source):
         head += lines
         if len(head) >= HEAD_ROWS or sum(map(len, head)) > 4 * MIB:
             break
@@ -31,13 +33,34 @@ def delimited_grids(source: Source) -> list[Grid]:
 
 def _read(source: Source, separator: str) -> Iterator[Rows]:
     first = 1
-    for lines in _lines(source):
-        yield _split(lines, first, separator)
+    for lines, is_last in _lines(source):
+        rows = _split(lines, first, separator)
+        if is_last and _ends_mid_number(rows.cells):
+            rows.cells[-1][-1] += " (cut short)"  # and so a bad cell like any other
+        yield rows
         first += len(lines)
 
 
-def _lines(source: Source) -> Iterator[list[str]]:
-    """Blocks of whole lines, which do not end inside a quoted cell."""
+def _ends_mid_number(rows: list[Row]) -> bool:
+    """Whether an unended last line stops before the digits that the rows above it all have."""
+    *above, last = rows[-_ROWS_COMPARED - 1 :]
+    if not (last and _BARE_NUMBER.fullmatch(last[-1].strip())):
+        return False
+    *others, own = [
+        re.sub(r"\d", "0", cell)
+        for row in (*above, last)
+        if len(row) >= len(last) and _BARE_NUMBER.fullmatch(cell := row[len(last) - 1].strip())
+    ]
+    # A small table typed by hand may well end, whole, with a shorter number.
+    telling = len(others) == _ROWS_COMPARED or (bool(others) and len(last) < len(above[-1]))
+    return telling and all(other != own and other.startswith(own) for other in others)
+
+
+def _lines(source: Source) -> Iterator[tuple[list[str], bool]]:
+    """Blocks of whole lines, which do not end inside a quoted cell, and whether each is the last.
+
+    The very last line is what follows the last line end, so it is usually empty.
+    """
     lines: list[str] = []
     rest = ""
     for piece in source.text():
@@ -50,13 +73,13 @@ def _lines(source: Source) -> Iterator[list[str]]:
         lines += whole
         while len(lines) > BLOCK_ROWS + _MAX_LINES_IN_A_CELL:
             end = _block_end(lines, BLOCK_ROWS)
-            yield lines[:end]
+            yield lines[:end], False
             del lines[:end]
         if len(lines) > 2 * _MAX_LINES_IN_A_CELL and sum(map(len, lines)) > 2 * MIB:
             end = _block_end(lines, len(lines) - _MAX_LINES_IN_A_CELL)
-            yield lines[:end]
+            yield lines[:end], False
             del lines[:end]
-    yield [*lines, rest.rstrip("\r\x1a")]
+    yield [*lines, *rest.rstrip("\x1a").split("\r")], True
 
 
 def _unix(text: str) -> str:

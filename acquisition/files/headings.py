@@ -40,6 +40,7 @@ _UNITS = {
 _UNIT = re.compile(
     "|".join(rf"((?:(?<![a-z])|(?=[%°]))(?:{pattern})(?:(?![a-z])|(?<=%)))" for pattern in _UNITS)
 )
+_IN_BEFORE_UNIT = re.compile(rf"(?<!water) in +(?={_UNIT.pattern})")  # Wassertemperatur in °C
 _LETTER_UNIT = re.compile(r"[(\[]\s*([cfkv])\s*[)\]]|[\s,/]([cf])$|^([cfk])$|[,/]\s*(k)$")
 _REFERENCE_O2 = re.compile(r"@|\b(co|nox?|no2|so2)\s*(\(\s*(\d+|n|o2)\s*%?\s*\)|[(\s]\s*\d+\s*%)")
 _CAMEL = re.compile(r"(?<=[a-z0-9])(?=[A-Z][a-z])|(?<=[a-z]{2})(?=[A-Z])")
@@ -47,7 +48,7 @@ _CAPITALIZED_UNIT = re.compile(
     r"(?i)ppmv?[dw]?(?![a-z])|\b([kh]pa|[km]wh|(in|mm)(h2o|w[cgs]?|hg|ca))\b"
 )
 _TAG = re.compile(r"[a-z]|[a-z]{0,4}\d+[a-z]?")  # B-2, AT101
-_GASES = {name for name, quantity in MEASURED.items() if name in SENSES.values()}
+_GASES = MEASURED.keys() & SENSES.values()
 _OBJECTIONS = {
     "setting": "a setting, not a measurement",
     "corrected": "corrected to a reference O₂",
@@ -107,7 +108,7 @@ def read_heading(text: str) -> Heading:
         return Heading(text, "", (folded,), folded, OWN_NAME)
     if (own := re.sub(r"[\s-]+", "_", folded)) in MEASURED:
         return Heading(text, MEASURED[own].unit, tuple(own.split("_")), own)
-    unit, rest = split_unit(_spaced(text[:_MAX_HEADING_LETTERS]))
+    unit, rest = split_unit(_IN_BEFORE_UNIT.sub(" ", _spaced(text[:_MAX_HEADING_LETTERS])))
     words = _words(rest)
     senses = {SENSES[word] for word in words if word in SENSES} - {""}
     if _REFERENCE_O2.search(folded):

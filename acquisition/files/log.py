@@ -78,7 +78,6 @@ class Log:
         self._problems = Problems(table.grid.row_word)
         self._marks = decimal_marks(table, self._columns, options.decimal, self._survey)
         self._time = time = find_time(table, choice.times, options, self._survey)
-
         if not time:
             refuse_if_always_longer(table)
 

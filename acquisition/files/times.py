@@ -10,7 +10,7 @@ import numpy as np
 from ...analysis.errors import OrsatError
 from ...analysis.records import Floats
 from .grid import Row, Rows
-from .headings import plain
+from .headings import plain, read_heading
 from .numbers import cell_number
 from .options import DateOrder, FileOptions
 from .problems import quoted
@@ -28,6 +28,7 @@ _COUNTS = (
 )
 _YEAR_2000_MS, _YEAR_2100_MS = 946_684_800_000, 4_102_444_800_000
 _UTC_IN_HEADING = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?([+-])(\d\d?)(?::?(\d\d))?)?")
+_DOTTED = re.compile(r"\d\d?\.\d\d\.\d\d")
 _ELAPSED = {r"ms": 1, r"s|secs?|seconds?|seg|sek": 1000, r"min|minutes?": 60_000, r"h": 3_600_000}
 
 
@@ -100,14 +101,15 @@ def find_time(
             if headed and not table.head
             else None
         )
-    column = _combined(table, found)
+    column = _combined(table, found, headed)
     names = " with ".join(quoted(table.header[index]) for index in column.indexes)
-
     heading = plain(" ".join(table.header[index] for index in column.indexes))
     column = replace(column, note=f"time is {names}{column.note}")
     if column.offset_ms is None and (zone := _UTC_IN_HEADING.search(heading)):
         minutes = int(zone[2] or 0) * 60 + int(zone[3] or 0)
         column = replace(column, offset_ms=minutes * (-60_000 if zone[1] == "-" else 60_000))
+    if column.kind == "dated" and (doubt := _lost_time_of_day(column, table, headed)):
+        return replace(column, doubt=doubt)
     if column.kind != "dated":
         example = "2026-01-31" if column.kind == "clock" else "2026-01-31T14:30"
         doubt = f"{names} holds no date; give the log's start as in --start {example}"
@@ -139,9 +141,13 @@ def _by_content(table: Table, index: int, headed: bool) -> TimeColumn | None:
     return TimeColumn((index,), "elapsed", (unit_ms, 0)) if unit_ms else None
 
 
-def _combined(table: Table, found: list[TimeColumn]) -> TimeColumn:
+def _combined(table: Table, found: list[TimeColumn], headed: list[int]) -> TimeColumn:
     dated = [column for column in found if column.kind == "dated"]
     clocks = [column for column in found if column.kind == "clock"]
+    # Beside a date, 09.30.05 is a time of day, although alone it would be a date.
+    dotted = [i for i in _clock_headed(table, headed) if _DOTTED.fullmatch(_first_cell(table, i))]
+    if days := [column for column in dated if column.indexes[0] not in dotted]:
+        dated, clocks = days, clocks + [TimeColumn((index,), "clock") for index in dotted]
     full = [column for column in dated if _has_time_of_day(column, table)]
     if not full and dated and clocks and dated[0].count is None:
         return replace(dated[0], indexes=dated[0].indexes + clocks[0].indexes)
@@ -150,6 +156,34 @@ def _combined(table: Table, found: list[TimeColumn]) -> TimeColumn:
         names = ", ".join(quoted(table.header[other.indexes[0]]) for other in others)
         return replace(best, note=f"{best.note}, preferred to {names}; --map changes that")
     return best
+
+
+def _first_cell(table: Table, index: int) -> str:
+    return next(filter(None, map(str.strip, table.column(index))), "")
+
+
+def _clock_headed(table: Table, headed: list[int]) -> list[int]:
+    """The columns that are headed as a time and nothing else, and are not empty."""
+    return [
+        index
+        for index in headed
+        if (heading := read_heading(table.header[index])).target == "time"
+        and not heading.strange
+        and _first_cell(table, index)
+    ]
+
+
+def _lost_time_of_day(column: TimeColumn, table: Table, headed: list[int]) -> str:
+    """Why every row would be put at midnight, although the file has a column for the time."""
+    unread = [index for index in _clock_headed(table, headed) if index not in column.indexes]
+    if not unread or len(column.indexes) > 1 or _has_time_of_day(column, table):
+        return ""
+    example = _first_cell(table, unread[0])
+    return (
+        f"{quoted(example)} under {quoted(table.header[unread[0]])} cannot be joined to the date;"
+        " write them as 2026-01-31 and 14:30, or take the date alone with"
+        f" --map time={column.indexes[0] + 1}"
+    )
 
 
 def _has_time_of_day(column: TimeColumn, table: Table) -> bool:

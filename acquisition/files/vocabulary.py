@@ -3,12 +3,17 @@
 Words are in lower case with no accents. Each group names a sense; `headings.py` has the grammar.
 """
 
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 _GROUPS = {
     # Gases
     "o2_pct": "o2 oxygen oxigeno oxigenio sauerstoff oxygene ossigeno",
     "co2_pct": "co2",
     "co2_infrared": "co2i co2ir",
-    "co_ppm": "co kohlenmonoxid",
+    "co_ppm": "co kohlenmonoxid kohlenstoffmonoxid",
     "no_ppm": "no",
     "no2_ppm": "no2",
     "nox_ppm": "nox",
@@ -32,7 +37,8 @@ _GROUPS = {
     "flow": "flow caudal vazao durchfluss debit portata",
     # Where
     "flue": "flue fluegas stack stk exhaust exh chimney fg humo humos chimenea gases fumo fumos"
-    " fumaca chamine exaustao escape abgas rauchgas kamin fumee fumees cheminee fumi camino",
+    " fumaca chamine exaustao escape abgas rauchgas kamin fumee fumees cheminee fumi camino"
+    " scarico",
     "gas": "gas gaz",
     "air": "air aire ar luft aria",
     "combustion": "combustion comb comburente comburant combustao combustione verbrennung"
@@ -47,7 +53,7 @@ _GROUPS = {
     "out": "out outlet exit leaving supply salida saida austritt sortie uscita after despues nach",
     "water_in": "return retorno rucklauf ruecklauf retour ritorno feedwater",
     "water_out": "impulsion ida vorlauf depart mandata",
-    "boiler": "boiler caldera caldeira kessel chaudiere caldaia",
+    "boiler": "boiler caldera calderas caldeira caldeiras kessel chaudiere caldaia",
     # Columns that hold no quantity
     "date": "date fecha data datum day dia",
     "time": "time hora zeit uhrzeit heure ora orario horario tiempo tempo temps timestamp"
@@ -61,8 +67,8 @@ _GROUPS = {
     " allarme threshold trim demand command cmd output bias offset span zero cal calibration range"
     " valve damper fan position nominal rated design",
     "corrected": "corr cor corrected corregido corrigido corrige corretto korr norm normalized"
-    " normalised normalizado undiluted undil unv unverdunnt uco cok con coaf af free airfree cond"
-    " cco cno cnox cso2",
+    " normalised normalizado undiluted undil unv unverd unverdunnt uco cok con coaf af free airfree"
+    " cond cco cno cnox cso2",
     "computed": "calc calculated computed calculado berechnet calcule calcolato estimated predicted"
     " excess exceso excesso ratio loss losses dew dewpoint rocio orvalho taupunkt rosee rugiada"
     " net nett diff differential delta dp rise efficiency eff",
@@ -80,33 +86,13 @@ _GROUPS = {
     " sensor probe sonda sonde zirconia cems dil diluted burner quemador queimador brenner"
     " bruleur bruciatore unit plant economizer economiser eco econ rate relative rel relativa"
     " number num nr numero index indice type tipo name id local vol volume ch channel canal"
-    " kanal bacharach",
+    " kanal bacharach na nas nos nei nel dans les economizador economiseur economizzatore",
 }
 SENSES = {word: sense for sense, words in _GROUPS.items() for word in words.split()}
 # Words that an English heading would not use. Those who use them measure in Celsius.
-NOT_ENGLISH = frozenset(
-    [
-        "temperatura",
-        "temperatur",
-        "humo",
-        "humos",
-        "chimenea",
-        "fumos",
-        "fumaca",
-        "chamine",
-        "abgas",
-        "rauchgas",
-        "fumee",
-        "fumees",
-        "fumi",
-        "aire",
-        "luft",
-        "aria",
-        "ambiente",
-        "th",
-        "vt",
-        "tl",
-    ]
+NOT_ENGLISH = _words(
+    "temperatura temperatur humo humos chimenea fumos fumaca chamine abgas rauchgas fumee"
+    " fumees fumi aire luft aria ambiente th vt tl"
 )
 
 # Phrases that are read as one word.
@@ -118,6 +104,8 @@ PHRASES = {
     r"nitrogen dioxide": "no2",
     r"sul(f|ph)ur dioxide|dioxido de (azufre|enxofre)": "so2",
     r"\bnox (as|como|als) no2\b": "nox",
+    r"\b(excess|exceso de|excesso de) (?=o2\b|oxygen|oxigen)": "",  # unlike excess air, measured
+    r"\bin (?=(the )?(flue|stack|exhaust|abgas))|(?<=. )no (?=gas|ambiente)": "",
     r"\bh2 comp(ensated)?\b": "",
     r"\b(dry|wet) basis\b": r"\1",
     r"\bbase (seca|humeda|umida)\b": r"\1",
@@ -135,54 +123,17 @@ SHORT_NAMES = {
     "water_out_temp_c": "hct wtt tcr trad tec tman",
 }
 # Names of results that only hand-held analyzers log, and the makers of those.
-HAND_HELD_RESULTS = frozenset(
-    ["qa", "qagr", "qanet", "uco", "counv", "cocor", "cond", "coaf", "effn", "effg", "xair", "atp"]
-)
+HAND_HELD_RESULTS = _words("qa qagr qanet uco counv cocor cond coaf effn effg xair atp")
 HAND_HELD_MAKERS = "testo|ziv|kane|bacharach|w(o|oe|ö)hler|ecom|mru|seitron|sauermann|kimo"
-GERMAN_NAMES = frozenset(["vt", "zug", "atp", "counv", "coumg", "wtt"])
+GERMAN_NAMES = _words("vt zug atp counv coumg wtt")
 
 # Labels of rows that sum up the others.
-SUMMARY_WORDS = frozenset(
-    [
-        "total",
-        "totals",
-        "totale",
-        "totales",
-        "subtotal",
-        "sum",
-        "suma",
-        "soma",
-        "summe",
-        "somme",
-        "gesamt",
-        "average",
-        "avg",
-        "mean",
-        "median",
-        "promedio",
-        "mittelwert",
-        "moyenne",
-        "std",
-        "stdev",
-        "count",
-    ]
+SUMMARY_WORDS = _words(
+    "total totals totale totales subtotal sum suma soma summe somme gesamt average avg mean"
+    " median promedio mittelwert moyenne std stdev count"
 )
 # The same, unless the first column holds labels: then they are the burner's stages.
-STAGE_WORDS = frozenset(
-    [
-        "min",
-        "minimum",
-        "minimo",
-        "minima",
-        "max",
-        "maximum",
-        "maximo",
-        "maxima",
-        "massimo",
-        "media",
-        "mittel",
-    ]
-)
+STAGE_WORDS = _words("min minimum minimo minima max maximum maximo maxima massimo media mittel")
 
 STATES = {
     word: state

@@ -8,13 +8,15 @@ from orsat.analysis.quantities import MEASURED
 TAKEN = {
     "o2_pct": "O2 (%)|% O₂|O2[Vol.-%]|O2%|%O2|Oxígeno %|Sauerstoff [%]|Restsauerstoff (%)|O₂ vol%"
     "|Stack O2 (% dry)|B-2 Exhaust O2, %|Boiler1_O2_PV [%]|Teneur en O2 (%)|Ossigeno (%)|O2 Pct"
-    "|oxygen_percent|O2（％）|AT-101 O2 %|Flue gas oxygen content (%)|FlueO2Percent|O2 (% v/v)",
+    "|oxygen_percent|O2（％）|AT-101 O2 %|Flue gas oxygen content (%)|FlueO2Percent|O2 (% v/v)"
+    "|O2 in %|O2 in flue gas (%)|Excess O2 (%)|O2 nos gases (%)|O2 no gás (%)|O2 nei fumi (%)",
     "co_ppm": "CO (ppm)|ppm CO|CO_Dil [ppm]|Carbon monoxide, ppm|COppm|Monóxido de carbono (ppm)"
-    "|CO (ppmvd)|CO H2 comp. [ppm]|Stack CO ppmv",
+    "|CO (ppmvd)|CO H2 comp. [ppm]|Stack CO ppmv|CO in ppm|CO dans les fumées (ppm)",
     "flue_temp_c": "T. humos [°C]| B-2 Exhaust Temp, °C|Abgastemperatur [°C]|°C FT|Tf (C)|TH ºC"
     "|T-Stack (degC)|Tstack °C|FlueGasTemp_C|Temperatura dos gases (°C)|Temp. fumées (°C)|FLUE °C"
     "|T fumi [°C]|Temperatura da chaminé (ºC)|T-Gas [°C]|flue gas temperature ℃|stack_temp_c"
-    "|Rauchgastemp. °C|T_Flue [°C]|Temp. gases de combustión (Â°C)|Economizer outlet flue temp, °C",
+    "|Rauchgastemp. °C|T_Flue [°C]|Temp. gases de combustión (Â°C)|Economizer outlet flue temp, °C"
+    "|T.Gas in °C|Temp. dos gases na chaminé (°C)|Temperatura gas di scarico (°C)",
     "air_temp_c": "T. aire [°C]|Verbrennungslufttemperatur (°C)|T-Air °C|Tamb (C)|T-Luft [°C]"
     "|Combustion air temp (°C)|Temp. ambiente ºC|T aria comburente (°C)"
     "|BLR1.TT_202.CombAirTemp degC|ambient_temp_c"
@@ -25,7 +27,8 @@ TAKEN = {
     "co2_pct": "CO2IR (%)|CO₂ %|CO2i (%)",
     "draught_pa": "Tiro (Pa)|Draft [Pa]|Kaminzug [Pa]",
     "load_pct": "Firing Rate, %|Carga (%)|Modulation %",
-    "water_in_temp_c": "Entering Water Temp, °C|Rücklauftemperatur [°C]|T retorno (°C)",
+    "water_in_temp_c": "Entering Water Temp, °C|Rücklauftemperatur [°C]|T retorno (°C)|Water in °C",
+    "water_out_temp_c": "Vorlauftemperatur in °C",
 }
 NEVER = (
     "O2 setpoint (%)|O2 ref (%)|O2-Bezug [%]|O2 trim %|Consigna O2 %|O2 sensor (mV)|O2_SP|CO/CO2"
@@ -35,7 +38,7 @@ NEVER = (
     "|Gas pressure (kPa)|Steam pressure (bar)|Net stack temp °C|Flue temp limit °C|Dew point °C"
     "|Excess air (%)|Exceso de aire %|No.|Code|O2 cell temp °C|Dissolved O2 (ppb)|Max flue temp °C"
     "|Inlet temp °C|Supply air temp °C|Water flow (L/s)|FT-101|Flue loss (%)"
-    "|CO₂ (kg/h)|Flue gas flow (m³/h)"
+    "|CO₂ (kg/h)|Flue gas flow (m³/h)|Wassertemperatur in °C|CO [ppm] unverd."
 )
 
 

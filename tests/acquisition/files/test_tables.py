@@ -176,3 +176,22 @@ def test_damage_never_crashes(read):
 
 def test_a_burners_stages_are_readings_and_their_mean_is_not(read):
     assert read("Stage,O2 %\nMin,5\nMax,3\nAverage,4\n").values == {"o2_pct": [5, 3]}
+
+
+@pytest.mark.parametrize(
+    ("rows", "end", "values", "cut"),
+    [
+        (1, "3.5,18", [3.5, None, None], "18"),
+        (10, "3.5,180.5,2", [3.5, 180.5, None], "2"),
+        (10, "3.5,180.5,20.", [3.5, 180.5, None], "20."),
+        (10, "3.5,180.5,20.1", [3.5, 180.5, 20.1], ""),
+        (10, "3.5,180.5", [3.5, 180.5, None], ""),
+        (10, "3.5,180.5,2\n", [3.5, 180.5, 2], ""),
+        (10, "3.5,180.5,2\r", [3.5, 180.5, 2], ""),
+        (3, "3.5,180.5,21", [3.5, 180.5, 21], ""),
+    ],
+)
+def test_a_number_cut_short_by_the_end_of_the_file_is_a_bad_cell(read, rows, end, values, cut):
+    log = read("o2_pct,flue_temp_c,air_temp_c\n" + "3.1,180.2,20.4\n" * rows + end)
+    assert [column[-1] for column in log.values.values()] == values
+    assert (f"line {rows + 2} '{cut} (cut short)'" in log.problems) == bool(cut)

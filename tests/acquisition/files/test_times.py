@@ -121,3 +121,19 @@ def test_rows_that_share_a_time_are_numbered_in_any_order():
             expected.append(seen[time])
             seen[time] += 1
         assert occurrences.number(times).tolist() == expected
+
+
+@pytest.mark.parametrize("clock", ["09.30.05", "09.00.00"])  # the first could be a date
+def test_a_time_of_day_with_dots_is_joined_to_its_date(read, clock):
+    log = read(f"Data;Ora;O2 %\n15.03.26;{clock};3,1\n")
+    assert log.times == [f"2026-03-15T{clock.replace('.', ':')}"]
+
+
+@pytest.mark.parametrize(
+    "cells", ["2026-03-15;093005", "15/03/2026;9", "15/03/2026;0.25", "46096;09:30:05"]
+)
+def test_rows_are_not_put_at_midnight_for_want_of_a_readable_time_of_day(read, cells):
+    text = f"Date;Time;O2 %\n{cells};3\n"
+    log = read(text).log
+    assert not log.dated and "--map time=1" in log.time_doubt
+    assert read(text, mapping={"time": "1"}).log.dated
