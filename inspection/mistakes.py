@@ -34,7 +34,8 @@ def point_warnings(situation: Situation, point: Measurement, zone: tzinfo) -> li
     log, stretch = point.taken.log, point.taken.stretch
     notes = list(_of_values(situation, point))
     if log and stretch:
-        notes += [*_of_stretch(situation.pack, log, stretch), *_of_co(log, stretch, zone)]
+        notes += _of_stretch(situation.pack, log, stretch)
+        notes += _of_co(situation.pack, log, stretch, zone)
     elif log:
         notes.insert(0, _why_no_stretch(log))
     if point.taken.cut_short:
@@ -108,13 +109,14 @@ def _of_stretch(pack: Pack, log: Log, stretch: Stretch) -> Iterator[Note]:
         yield warning("other-states")
 
 
-def _of_co(log: Log, stretch: Stretch, zone: tzinfo) -> Iterator[Note]:
+def _of_co(pack: Pack, log: Log, stretch: Stretch, zone: tzinfo) -> Iterator[Note]:
     co_ppm = log.column("co_ppm")
     averaged, firing = co_ppm[stretch.rows], co_ppm[log.firing]
     if not np.isfinite(averaged).any():
         return
     if gaps := int(np.isnan(firing).sum()):
-        yield warning("co-gaps", rows=gaps)
+        judges_co = any(check.figure.startswith("co_") for check in pack.checks)
+        yield warning("co-gaps", judges_co and stretch.co_unseen, rows=gaps)
     mean_ppm, peak = averaged[np.isfinite(averaged)].mean(), log.firing[np.nanargmax(firing)]
     if co_ppm[peak] > max(mean_ppm * _PEAK_FACTOR, mean_ppm + _PEAK_RISE_PPM):
         yield warning("co-peak", value=Number(co_ppm[peak], 0), when=when(log, peak, zone))

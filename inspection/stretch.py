@@ -33,13 +33,15 @@ class Stretch:
     flue_drift_c: float
     since_start_s: float | None  # None: the log does not show the start
     worst_co_rows: Rows | None  # the average of the same visit that has most CO
+    co_unseen: bool  # some average of the same visit has no CO, as when the cell is over its range
     other_states: bool  # the burner was also steady at other values
 
 
 def find_stretch(log: Log, demand: Demand, load: Load | None = None) -> Stretch | None:
     """The steadiest window late in the longest steady spell; None if the burner never fired.
 
-    Where the log has the load, only the highest steady load counts, or the one asked for.
+    Only the highest steady load counts, or the one asked for. Where the log lacks the load, the
+    hottest steady flue stands for the highest.
     """
     if not len(log.firing):
         return None
@@ -63,7 +65,7 @@ def describe(log: Log, demand: Demand, judged: Windows, window: int) -> Stretch:
     steady = judged.full & (unrest <= 1)
     rows = average.rows(window)
     same_visit = abs(average.time_ms - average.time_ms[window]) <= SAME_VISIT_MS
-    settled = _settled(log, average, judged, steady)
+    settled = _settled(log, average, judged, steady) & same_visit
     since_start_s = seconds_since_start(log, average)[window]
     too_few = len(rows) < MIN_ROWS and unrest[window] <= 1
     return Stretch(
@@ -73,7 +75,9 @@ def describe(log: Log, demand: Demand, judged: Windows, window: int) -> Stretch:
         long_enough=bool(average.full[window] or average.seconds[window] >= demand.average_s),
         flue_drift_c=float(judged.drift("flue_temp_c")[window]),
         since_start_s=float(since_start_s) if np.isfinite(since_start_s) else None,
-        worst_co_rows=_worst_co(average, settled & same_visit, steady, window),
+        worst_co_rows=_worst_co(average, settled, steady, window),
+        co_unseen="co_ppm" not in log.lenders
+        and bool(np.isnan(average.mean("co_ppm")[settled]).any()),
         other_states=any(
             (abs(mean[steady] - mean[window]) > step * demand.slack).any()
             for mean, step in ((average.mean(name), step) for name, step in _OTHER_STATE.items())
@@ -105,7 +109,9 @@ def _preferred(log: Log, steady: Mask, average: Windows, demand: Demand, load: L
     load_pct = average.mean("load_pct")
     loads = load_pct[chosen & np.isfinite(load_pct)]
     if not len(loads):
-        return chosen
+        flue_c = average.mean("flue_temp_c")
+        hot = flue_c >= flue_c[chosen].max() - _OTHER_STATE["flue_temp_c"] * demand.slack
+        return chosen if load else narrowed(chosen, hot)
     wanted = {"low": loads.min(), "part": (loads.min() + loads.max()) / 2}.get(load or "")
     distance = abs(load_pct - (loads.max() if wanted is None else wanted))
     near: Mask = distance <= np.nanmin(distance[chosen]) + _SAME_LOAD_PCT

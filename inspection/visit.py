@@ -60,8 +60,8 @@ def inspect(
     """The inspection's time is that of its last sample, or `undated_at` if none has one."""
     pack, fuel, zone = visit.pack, visit.method.boiler.fuel, visit.zone
     time = max(filter(None, (_end(one, zone) for one in taken)), default=undated_at)
-    situation = _situation(visit, time)
     points = [measure(index, one, visit.method, zone) for index, one in enumerate(taken)]
+    situation = _situation(visit, time, points)
     in_scope, warnings = scope_of(situation)
     checks = []
     if in_scope is not False:
@@ -98,11 +98,16 @@ def inspect(
     )
 
 
-def _situation(visit: Visit, time: datetime) -> Situation:
+def _situation(visit: Visit, time: datetime, points: list[Measurement]) -> Situation:
     built_on = (visit.settings.inspection or InspectionSettings()).commissioned_on
     if built_on and built_on > time.date():
         raise OrsatError(f"the boiler was commissioned on {built_on}, after this inspection")
-    return situation_of(visit.pack, visit.settings, visit.method.boiler.fuel, time.date())
+    pack = visit.pack
+    condenses = any(point.figures.number("condensation_gain_pct") > 0 for point in points)
+    if condenses and pack.assume.get("condensing") is False:  # the flue puts that in doubt
+        others = {name: value for name, value in pack.assume.items() if name != "condensing"}
+        pack = pack.model_copy(update={"assume": others})
+    return situation_of(pack, visit.settings, visit.method.boiler.fuel, time.date())
 
 
 def _once(notes: list[Note], points: int) -> list[Note]:

@@ -26,7 +26,10 @@ language_option = click.option(
 )
 
 _COLOURS = {"pass": "green", "fail": "red", "incomplete": "yellow"}
-_RECORD_START = b'{\n  "verdict": '
+_REPORT_MARK = b"/Creator (Orsat)"
+_RECORD_MARK = b'\n  "orsat_version": '
+_SIGNATURE_MARK = b"/ByteRange"  # of a PDF that has been signed since
+_LARGEST_REPORT_BYTES = 64 * 2**20
 _COLUMNS = 100
 _WORDS = Translator("en")
 
@@ -37,13 +40,15 @@ def check_report_path(pdf: Path, inputs: Iterable[Path]) -> None:
         raise OrsatError(f"{pdf}: the JSON goes beside the report; name the report .pdf")
     if not (pdf.parent.is_dir() and os.access(pdf.parent, os.W_OK)):
         raise OrsatError(f"{pdf}: the folder does not exist or cannot be written to")
-    for path, start in ((pdf, b"%PDF"), (pdf.with_suffix(".json"), _RECORD_START)):
+    for path, mark in ((pdf, _REPORT_MARK), (pdf.with_suffix(".json"), _RECORD_MARK)):
         if path.is_file():
             with path.open("r+b") as file:  # also fails now if a viewer has it locked
-                found = file.read(len(start))
-            if found not in (b"", start) or any(p.exists() and path.samefile(p) for p in inputs):
+                found = file.read(_LARGEST_REPORT_BYTES)
+            foreign = found and (mark not in found or _SIGNATURE_MARK in found)
+            if foreign or any(p.exists() and path.samefile(p) for p in inputs):
                 raise OrsatError(
-                    f"{path} is no earlier report and would be overwritten; choose another --pdf"
+                    f"{path} is no earlier report, or is signed, and would be overwritten;"
+                    " choose another --pdf"
                 )
 
 
@@ -51,9 +56,10 @@ def write_report(record: Record, pdf: Path, language: Language) -> None:
     from ...inspection.report.pdf import has_unprintable_text, render_pdf  # slow to import
 
     beside = pdf.with_suffix(".json")
+    verb = "replaced" if pdf.exists() else "wrote"
     beside.write_bytes(record.model_dump_json(indent=2).encode() + b"\n")
     pdf.write_bytes(render_pdf(record, language))
-    note(f"wrote {pdf} and {beside}")
+    note(f"{verb} {pdf} and {beside}")
     if has_unprintable_text(record):
         note("the report's font lacks some characters; they are printed as [U+code]")
 

@@ -12,10 +12,17 @@ from .fuel_class import guessed_class, shipped_class
 from .pack import FUEL_CLASSES, Pack
 from .possibilities import Situation
 
+_MOST_OUTPUT_PER_INPUT = 1.2  # a condensing boiler gives more than its net input
+
 
 def situation_of(pack: Pack, boiler: BoilerSettings, fuel: Fuel, day: date) -> Situation:
     """Facts that only the boiler's other packs ask for are left out."""
     settings = boiler.inspection or InspectionSettings()
+    output_kw, input_kw = boiler.rated_kw, settings.rated_input_kw
+    if output_kw and input_kw and output_kw > input_kw * _MOST_OUTPUT_PER_INPUT:
+        raise OrsatError(
+            f"a heat input of {input_kw:g} kW cannot give an output of {output_kw:g} kW"
+        )
     stated = {name: value for name, value in settings.facts.items() if name in pack.choices}
     for name, value in stated.items():
         pack.check_fact(name, value)

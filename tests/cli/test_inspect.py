@@ -30,6 +30,7 @@ def test_a_failing_boiler_exits_0_with_json_and_a_report(tmp_path):
     assert document["verdict"] == "fail"
     assert pdf.read_bytes().startswith(b"%PDF")
     assert json.loads(pdf.with_suffix(".json").read_bytes()) == document
+    assert "replaced" in run("inspect", *GERMAN, *TYPED, "--pdf", pdf).stderr
 
 
 @pytest.mark.parametrize("rules", ["good-practice", "de-1bimschv"])
@@ -188,12 +189,17 @@ def test_four_months_of_a_real_boiler():
         (["log.csv", "--point=high", "--point=low"], "does not tell"),
         (["log.csv", "--pdf", "log.csv"], "would be overwritten"),
         (["log.csv", "--pdf", "other.pdf"], "other.json is no earlier report"),
+        (["log.csv", "--pdf", "manual.pdf"], "manual.pdf is no earlier report"),
+        (["log.csv", "--pdf", "signed.pdf"], "or is signed"),
+        (["log.csv", "--rated-input-kw", "1.1"], "1.1 kW cannot give an output of 100 kW"),
     ],
 )
 def test_a_mistake_is_named_and_overwrites_nothing(tmp_path, monkeypatch, arguments, message):
     monkeypatch.chdir(tmp_path)
     write_log(tmp_path / "log.csv")
     (tmp_path / "other.json").write_text("{}")
+    (tmp_path / "manual.pdf").write_text("%PDF-1.4 /Creator (Writer)")
+    (tmp_path / "signed.pdf").write_text("%PDF-1.4 /Creator (Orsat) /ByteRange [0 1 2 3]")
     files = {path: path.read_bytes() for path in tmp_path.iterdir()}
     with pytest.raises(OrsatError, match=re.escape(message)):
         run("inspect", *GERMAN, *arguments)

@@ -171,3 +171,19 @@ def test_live_starts_again_when_the_burner_stops_during_the_average():
 def test_live_does_not_average_while_co_is_climbing():
     _, done_s = follow(lambda t: make_log(t, co_ppm=np.minimum(t * 10, 900)), Demand(30), 300)
     assert done_s >= 90 + 30
+
+
+@pytest.mark.parametrize("high_first", [True, False])
+def test_with_no_load_column_a_long_low_fire_does_not_hide_a_failing_high_fire(high_first):
+    t = np.arange(0, 900, 5)
+    high = t < 200 if high_first else t >= 700
+    record = logged(make_visit(GERMAN), make_log(t, flue_temp_c=np.where(high, 260, 120)))
+    assert (record.verdict, record.points[0].measured["flue_temp_c"].value) == ("fail", 260)
+
+
+@pytest.mark.parametrize(("gap_s", "verdict"), [(10, "pass"), (300, "incomplete")])
+def test_a_co_cell_over_its_range_is_not_passed_on_the_rows_that_it_could_read(gap_s, verdict):
+    t = np.arange(0, 900, 10)
+    log = make_log(t, co_ppm=np.where((t >= 400) & (t < 400 + gap_s), np.nan, 300))
+    record = logged(make_visit(), log)
+    assert (record.verdict, "co-gaps" in ids(record.warnings)) == (verdict, True)

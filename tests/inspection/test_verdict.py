@@ -311,3 +311,16 @@ def test_what_holds_at_every_load_point_is_said_once():
     points = [point("high", room_co_ppm=60), point("low", room_co_ppm=60, o2_pct=13)]
     said = [(note.id, note.point) for note in inspect(make_visit(), points, NOW).warnings]
     assert said == [("room-co-danger", None), ("diluted", 1)]
+
+
+def test_a_flue_that_condenses_is_not_assumed_to_be_of_a_boiler_that_does_not():
+    def limit(**facts):
+        visit = make_visit("it-dpr74", kw=24, built=date(2015, 1, 1), **facts)
+        return check_of(typed(visit, flue_temp_c=45), "efficiency").limit
+
+    # DPR 74/2013 at 24 kW: 89 + 2 log P if condensing, else 87 + 2 log P
+    assert limit() == pytest.approx(91.76, abs=0.005)
+    assert limit(condensing=False) == pytest.approx(89.76, abs=0.005)
+    # In Germany the doubt waives the water's 60 °C, but not the loss check.
+    record = typed(make_visit("de-1bimschv"), flue_temp_c=45, water_out_temp_c=40)
+    assert (record.verdict, check_of(record, "flue-loss").limit) == ("pass", 9)
