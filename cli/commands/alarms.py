@@ -12,7 +12,7 @@ import click
 from ...analysis.errors import OrsatError, did_you_mean
 from ...analysis.records import AlarmEvent
 from ...config.site import Site, load_site
-from ...monitoring.alarms.book import MAX_SHELVE_S
+from ...monitoring.alarms.book import MAX_SHELVE_S, MOST_PRESSING_FIRST
 from ...monitoring.alarms.rules import SITE
 from ...monitoring.clock import now_ms
 from ...storage.alarms import Action, add_request, find_request, read_alarm_states
@@ -22,7 +22,6 @@ from ..output import json_option, note, print_json, print_table
 
 DAEMON_WAIT_S = 5.0
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
-_PRIORITY_ORDER = ("high", "medium", "low")
 
 
 @click.command()
@@ -72,7 +71,7 @@ def command(
             for event in read_alarm_states(database, boiler=boiler)
             if alarm in (None, event.alarm) and (show_all or _state(event) != "normal")
         ]
-    states.sort(key=lambda event: (not event.active, _PRIORITY_ORDER.index(event.priority)))
+    states.sort(key=lambda event: (not event.active, MOST_PRESSING_FIRST.index(event.priority)))
     if as_json:
         print_json([_document(site, event) for event in states])
     elif states:

@@ -8,6 +8,7 @@ from ...analysis.records import AlarmEvent, EventKind, Priority
 from ...config.language import Translator
 
 MAX_SHELVE_S = 30 * 86400
+MOST_PRESSING_FIRST = ("high", "medium", "low")
 
 Key = tuple[str, str]  # boiler and alarm
 

@@ -11,7 +11,7 @@ from ...analysis.errors import did_you_mean
 from ...analysis.records import AlarmEvent
 from ...config.language import Language, Translator
 from ...config.table import Name
-from ...monitoring.alarms.book import MAX_SHELVE_S
+from ...monitoring.alarms.book import MAX_SHELVE_S, MOST_PRESSING_FIRST
 from ...monitoring.clock import now_ms
 from ...storage.alarms import (
     Action,
@@ -28,7 +28,6 @@ from ..replies import Refusal, json_response
 
 MAX_EVENTS = 1000
 MAX_PENDING_REQUESTS = 1000
-_PRIORITIES = ("high", "medium", "low")
 
 
 class _JournalQuery(OfPeriod):
@@ -105,7 +104,7 @@ def standing_alarms(database: Database, language: Language | None) -> list[Docum
             alarms.append(_event(event, language) | state)
     return sorted(
         alarms,
-        key=lambda a: (a["shelved"], not a["active"], _PRIORITIES.index(a["priority"])),
+        key=lambda a: (a["shelved"], not a["active"], MOST_PRESSING_FIRST.index(a["priority"])),
     )
 
 
