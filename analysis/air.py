@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Values, choose, only, require_within, some
+from .arrays import Values, require_within, some, unless
 from .errors import OrsatError
 from .thermo import Amounts, Enthalpy, atoms_of, mass_g
 from .water import saturation_kpa
@@ -59,20 +59,28 @@ AIRS = {
 }
 
 
+def is_preheated(air_temp_c: Values) -> Values:
+    """Also where the temperature is missing."""
+    return np.logical_not(air_temp_c <= PREHEATED_ABOVE_C)
+
+
 def humidity(air_temp_c: Values, air_rh_pct: Values, pressure_kpa: Values) -> Values:
     """Moles of water per mole of dry air.
 
     Air above 60 °C has been preheated, so its relative humidity is taken as the room's, at 20 °C.
     So is that of air whose temperature is missing.
     """
-    temp_c = choose(air_temp_c <= PREHEATED_ABOVE_C, air_temp_c, ROOM_AIR_C)
+    temp_c = unless(is_preheated(air_temp_c), air_temp_c, ROOM_AIR_C)
     vapour_kpa = saturation_kpa(temp_c) * (air_rh_pct / 100)
     return vapour_kpa / (pressure_kpa - vapour_kpa)
 
 
 def saturation_limit(flue_temp_c: Values, pressure_kpa: Values) -> Values:
     """The most water that a gas can hold, as a mole fraction. NaN where there is no limit."""
-    if not some(flue_temp_c < 125):  # water boils below this at every accepted pressure
+    cool = flue_temp_c < 125  # water boils below this at every accepted pressure
+    if not some(cool):
         return np.float64("nan")
-    fraction = saturation_kpa(flue_temp_c) / pressure_kpa
-    return only(fraction < 1, fraction)
+    rows = np.flatnonzero(cool)
+    vapour_kpa = np.full(np.shape(flue_temp_c), np.nan)
+    vapour_kpa.reshape(-1)[rows] = saturation_kpa(np.take(flue_temp_c, rows))
+    return unless(vapour_kpa >= pressure_kpa, vapour_kpa) / pressure_kpa

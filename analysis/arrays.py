@@ -13,7 +13,7 @@ from .records import Floats
 Values: TypeAlias = Any
 Mask: TypeAlias = NDArray[np.bool_]
 
-BLOCK_ROWS = 8192  # keeps the temporary arrays in the processor's cache
+BLOCK_ROWS = 16_000  # temporary arrays stay in the cache, and under the 128 KiB that malloc maps
 
 
 def as_floats(name: str, values: ArrayLike | None) -> Floats:
@@ -28,7 +28,7 @@ def as_floats(name: str, values: ArrayLike | None) -> Floats:
 
 def some(mask: Values) -> bool:
     """`mask.any()`, at a fraction of its fixed cost."""
-    return bool(np.count_nonzero(mask))
+    return bool(np.count_nonzero(mask) if isinstance(mask, np.ndarray) else mask)
 
 
 def choose(condition: Values, if_true: Values, if_false: Values) -> Values:
@@ -40,6 +40,21 @@ def choose(condition: Values, if_true: Values, if_false: Values) -> Values:
 def only(condition: Values, values: Values) -> Values:
     """`values` where the condition holds and NaN elsewhere."""
     return choose(condition, values, np.nan)
+
+
+def unless(condition: Values, values: Values, instead: Values = np.nan) -> Values:
+    """`values`, replaced where a rare condition holds. Where it never does, they are not copied."""
+    return choose(condition, instead, values) if some(condition) else values
+
+
+def within(values: Values, low: float, high: float) -> Values:
+    """The values, missing outside the range."""
+    return unless((values < low) | (values > high), values)
+
+
+def not_negative(values: Values) -> Values:
+    """Zero in place of a negative value. A missing one stays missing."""
+    return unless(values < 0, values, 0.0)
 
 
 def polynomial(coefficients: Sequence[Values], x: Values) -> Values:

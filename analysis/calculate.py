@@ -26,7 +26,8 @@ class Analysis(Mapping[str, Any]):
     """Every derived quantity, as `result.excess_air_pct` or `result["excess_air_pct"]`.
 
     Figures are floats, or arrays shaped like the input, and NaN where missing. `status`, `reason`
-    and `assumed` are strings, or arrays of them.
+    and `assumed` are strings, or arrays of them. The figures are rows of one table, so copy one
+    to keep it without the others' memory.
     """
 
     def __init__(self, figures: dict[str, Floats], masks: NDArray[np.int64], words: Wording):
@@ -111,9 +112,11 @@ def analyze(
             rows = slice(start, min(start + BLOCK_ROWS, size))
             block = {name: v[rows] if v.ndim else v for name, v in columns.items()}
             reading = Reading(setup, rows.stop - start, block, wet[rows] if wet.ndim else wet)
-            for name, values in derived_figures(reading).items():
-                if name not in figures:  # which figures exist depends on the columns alone
-                    figures[name] = np.empty(size)
+            reading.remarks.note_empty_rows(block.values())
+            derived = derived_figures(reading)
+            if not figures:  # the columns alone decide which; one table takes fewer page faults
+                figures = dict(zip(derived, np.empty((len(derived), size)), strict=True))
+            for name, values in derived.items():
                 figures[name][rows] = values
             masks[rows] = reading.remarks.masks
     shaped = {name: values.reshape(shape) for name, values in figures.items()}

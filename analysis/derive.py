@@ -116,6 +116,7 @@ def _evaluate(
                 _rows_of(wet, rows),
                 {name: marks[rows] for name, marks in loans.other_basis.items()},
             )
+            reading.remarks.note_empty_rows(own[rows] for own in samples.measured.values())
             _store(derived, derived_figures(reading), rows, size)
             masks[rows] = reading.remarks.masks
     return masks, derived

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from .air import AIR
-from .arrays import Values, only
+from .arrays import Values, only, unless
 from .errors import OrsatError, did_you_mean
 from .fuel import Fuel
 from .thermo import ATMOSPHERE_KPA, NM3_PER_MOL, ZERO_C_K
@@ -31,10 +31,14 @@ def at_reference_o2(
     European law takes air as 21 % O2 and US practice as 20.9 %. Missing unless the concentration
     is at least zero and both O2 figures are from zero to below that of air.
     """
-    room_pct = np.subtract(air_o2_pct, o2_dry_pct)
-    possible = (room_pct > 0) & (room_pct <= air_o2_pct) & np.greater_equal(concentration, 0)
-    possible = possible & (reference_pct >= 0) & (reference_pct < air_o2_pct)
-    return concentration * ((air_o2_pct - reference_pct) / only(possible, room_pct))
+
+    def room_pct(o2_pct: Values) -> Values:
+        room = np.subtract(air_o2_pct, o2_pct)
+        return unless((room <= 0) | (room > air_o2_pct), room)
+
+    return unless(np.less(concentration, 0), concentration) * (
+        room_pct(reference_pct) / room_pct(o2_dry_pct)
+    )
 
 
 def mg_nm3(pollutant: str, ppm_dry: Values, o2_dry_pct: Values, reference_pct: Values) -> Values:

@@ -5,7 +5,7 @@ from functools import reduce
 import numpy as np
 
 from . import emissions, losses, remarks
-from .arrays import Values, choose, only, some
+from .arrays import Values, choose, not_negative, only, some, unless
 from .reading import Columns, Reading
 from .thermo import SPECIES
 from .water import saturation_c
@@ -25,14 +25,14 @@ def derived_figures(reading: Reading) -> Columns:
 def _composition(reading: Reading) -> Columns:
     gas = reading.gas
     air_ratio = gas.air_ratio
-    o2_dry_pct = np.maximum(100 * reading.o2_dry, 0.0)
+    o2_dry_pct = not_negative(100 * reading.o2_dry)
     water_kpa = reading.pressure_kpa * gas.water_mol / (gas.dry_mol + gas.water_mol)
     return {
         "air_ratio": air_ratio,
         "excess_air_pct": 100 * (air_ratio - 1),
         "o2_dry_pct": o2_dry_pct,
         "o2_wet_pct": o2_dry_pct * reading.dry_share,
-        "co2_dry_pct": np.maximum(100 * reading.co2_dry, 0.0),
+        "co2_dry_pct": not_negative(100 * reading.co2_dry),
         "h2o_wet_pct": 100 * (1 - reading.dry_share),
         "dew_point_c": saturation_c(water_kpa),
     }
@@ -88,7 +88,7 @@ def _emissions(reading: Reading) -> Columns:
     dry_ppm = _pollutants_dry_ppm(reading)
     if not dry_ppm:
         return {}
-    fuel, air, o2_dry = reading.setup.fuel, reading.setup.air, np.maximum(reading.o2_dry, 0.0)
+    fuel, air, o2_dry = reading.setup.fuel, reading.setup.air, not_negative(reading.o2_dry)
     figures = {
         f"{name}_mg_kwh": emissions.mg_per_kwh_from_gas(name, ppm, reading.gas.dry_mol, fuel)
         for name, ppm in dry_ppm.items()
@@ -106,7 +106,7 @@ def _emissions(reading: Reading) -> Columns:
         co2_ppm = 1e6 * reading.co2_dry
         if some(reading.co2_fits):
             co2_ppm = np.where(reading.co2_fits, 1e4 * reading.dry("co2_pct"), co2_ppm)
-        figures["co_co2_ratio"] = dry_ppm["co"] / only(co2_ppm > 0, co2_ppm)
+        figures["co_co2_ratio"] = dry_ppm["co"] / unless(co2_ppm <= 0, co2_ppm)
     return figures
 
 
@@ -134,7 +134,7 @@ def _flows(reading: Reading) -> Columns:
     co2_mol = fuel.products["CO2"] - reading.gas.dry_mol * reading.gas.shortfall.carbon_held
     return {
         "heat_input_kw": kg_h * (fuel.net_mj_kg / 3.6),
-        "co2_kg_h": kg_h * np.maximum(co2_mol, 0.0) * (SPECIES["CO2"].g_mol / 1000),
+        "co2_kg_h": kg_h * not_negative(co2_mol) * (SPECIES["CO2"].g_mol / 1000),
     }
 
 

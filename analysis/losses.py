@@ -53,6 +53,6 @@ def unburnt_kj(gas: FlueGas) -> Values:
 def condensation_kj(gas: FlueGas, temp_c: Values) -> Values:
     """Latent heat of the condensate at the flue temperature."""
     condensate_mol = gas.water_mol - gas.vapour_mol
-    if not some(condensate_mol):
+    if not some(condensate_mol > 0):
         return condensate_mol + 0 * temp_c  # missing where the temperature is
     return condensate_mol * abs(latent_kj_mol(temp_c))

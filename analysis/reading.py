@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from . import remarks
-from .air import AIR, PREHEATED_ABOVE_C, Air, humidity, saturation_limit
-from .arrays import Mask, Values, choose, only, some
+from .air import AIR, Air, humidity, is_preheated, saturation_limit
+from .arrays import Mask, Values, choose, not_negative, only, some, unless
 from .boiler import Settings
 from .flue_gas import Conditions, FlueGas, from_analysis
 from .fuel import Fuel
@@ -18,6 +18,7 @@ from .remarks import Defaults, Remarks
 Columns = dict[str, Values]  # by quantity; each is one number or an array of the batch's size
 
 GASES = tuple(name for name, quantity in MEASURED.items() if quantity.on_basis)
+DEMAND = ("load_pct", "fuel_flow_m3_h", "fuel_flow_kg_h")
 UNBURNT = {"co_ppm": "CO", "h2_ppm": "H2", "hc_ppm": "CH4", "soot_ppm": "soot"}
 
 # The Swiss error limits for flue-gas analyzers (2004): what a sound instrument may be off by.
@@ -25,6 +26,7 @@ _O2_ERROR_PCT = 0.4
 _CO2_ERROR_PCT = 0.35
 _CO2_ERROR_SHARE = 0.07
 _RICH_O2_LEFT = 50e-6  # that of 100 ppm of CO; with less, an O2 of zero is a dead cell
+_DEAD_O2_PCT, _DEAD_CO2_SHARE = 1.0, 0.25  # the share is of the CO2 that goes with that O2
 _SLACK = 1e-4  # a fraction this far below zero is noise
 _DRIED_SHARE = 0.2  # of the expected water; less is a dried sample or a dead sensor
 _COLD_FLUE_K = 15.0  # how far below the air a condensing flue may be
@@ -75,9 +77,10 @@ class Reading:
         self.gas = self._solve()
         self.o2_dry, self.co2_dry = self.gas.o2_dry, self.gas.co2_dry
         self.dry_share = self.gas.dry_share
-        self._to_dry = np.where(self.wet, 1 / self.dry_share, 1.0) if some(self.wet) else 1.0
+        self._share_on_basis = choose(self.wet, self.dry_share, 1.0) if some(self.wet) else 1.0
         self._judge_gas()
         self._note_unburnt()
+        self._note_idle()
         self.co2_fits = self._check_co2() if "co2_pct" in self else False
 
     def __contains__(self, name: str) -> bool:
@@ -89,7 +92,7 @@ class Reading:
 
     def dry(self, name: str) -> Values:
         """A measured gas on the dry basis."""
-        return self[name] * self._to_dry
+        return self[name] / self._share_on_basis
 
     def or_default(self, name: str) -> Values:
         """The measured value, or else the default, which is then said."""
@@ -105,7 +108,7 @@ class Reading:
         outside = (values < quantity.low) | (values > quantity.high)
         if self.remarks.add(remarks.OUT_OF_RANGE[name], outside):
             values = only(~outside, values)
-        return np.maximum(values, 0.0) if quantity.on_basis else values
+        return not_negative(values) if quantity.on_basis else values
 
     def _judge_o2(self, o2_pct: Values) -> Values:
         add, air_pct = self.remarks.add, 100 * self.setup.air.o2
@@ -113,7 +116,7 @@ class Reading:
         if add(remarks.NEAR_AIR, o2_pct > self._off_above_pct):
             add(remarks.O2_ABOVE_AIR, o2_pct > air_pct + _O2_ERROR_PCT)
         add(remarks.O2_NEGATIVE, o2_pct < MEASURED["o2_pct"].low)
-        return np.maximum(o2_pct, 0.0)
+        return not_negative(o2_pct)
 
     @property
     def _off_above_pct(self) -> Values:
@@ -123,13 +126,13 @@ class Reading:
         """A dead thermocouple would pass for a condensing boiler, and dry a wet probe's gas."""
         flue_c = self["flue_temp_c"]
         self.remarks.add(remarks.NO_FLUE_TEMP | remarks.ABOVE_DEW_POINT, np.isnan(flue_c))
-        too_cold = flue_c <= np.fmax(self.air_temp_c - _COLD_FLUE_K, 0.0)
+        too_cold = (flue_c <= 0) | (flue_c <= self.air_temp_c - _COLD_FLUE_K)
         if self.remarks.add(remarks.FLUE_TOO_COLD | remarks.ABOVE_DEW_POINT, too_cold):
             self._values["flue_temp_c"] = only(~too_cold, flue_c)
 
     def _surroundings(self) -> Conditions:
         air_rh_pct = self.or_default("air_rh_pct")
-        self.remarks.add(remarks.ROOM_HUMIDITY, ~(self.air_temp_c <= PREHEATED_ABOVE_C))
+        self.remarks.add(remarks.ROOM_HUMIDITY, is_preheated(self.air_temp_c))
         saturation = saturation_limit(self["flue_temp_c"], self.pressure_kpa)
         air_humidity = humidity(self.air_temp_c, air_rh_pct, self.pressure_kpa)
         return Conditions(self.setup.fuel, self.setup.air, air_humidity, saturation)
@@ -142,7 +145,7 @@ class Reading:
                 np.isnan(self["h2_ppm"]), h2_per_co * self["co_ppm"], self["h2_ppm"]
             )
         species = UNBURNT | {"hc_ppm": self.setup.hydrocarbon}
-        return {species[name]: np.fmax(values * 1e-6, 0.0) for name, values in ppm.items()}
+        return {species[name]: unless(np.isnan(v), v, 0.0) * 1e-6 for name, v in ppm.items()}
 
     def _solve(self) -> FlueGas:
         o2, unburnt = self["o2_pct"] * 0.01, self._unburnt()
@@ -225,6 +228,12 @@ class Reading:
                 missing = missing & ~from_co
             self.remarks.add(remark, missing)
 
+    def _note_idle(self) -> None:
+        """Only a doubt, since some burners call their lowest fire a load of zero."""
+        for name in filter(self.__contains__, DEMAND):
+            if some(zero := self[name] <= 0):
+                self.remarks.add(remarks.NO_DEMAND, zero & np.isnan(self["flame"]))
+
     def _check_co2(self) -> Values:
         """Where the measured CO2 agrees with the balance, within a sound analyzer's errors."""
         fuel, air = self.setup.fuel, self.setup.air
@@ -234,6 +243,11 @@ class Reading:
         allowed_pct = np.sqrt(np.square(co2_error_pct) + (co2_per_o2 * _O2_ERROR_PCT) ** 2)
         gap_pct = self.dry("co2_pct") - expected_pct
         if some(misfit := abs(gap_pct) > allowed_pct):
+            faint = (self["o2_pct"] < _DEAD_O2_PCT) & (
+                self.dry("co2_pct") < _DEAD_CO2_SHARE * expected_pct
+            )
+            clean = self.gas.shortfall.o2_left < _RICH_O2_LEFT
+            self.remarks.add(remarks.BOTH_CELLS_DEAD, misfit & faint & clean)
             could_be_co = misfit & (gap_pct < 0) & np.isnan(self["co_ppm"])
             self.remarks.add(remarks.CO2_LOW, could_be_co)
             self.remarks.add(remarks.CO2_MISFIT, misfit & ~could_be_co)

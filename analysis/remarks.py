@@ -1,7 +1,7 @@
 """What a reading says of itself. Each row holds a bit mask, and words are made once per mask."""
 
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Iterable, Mapping
+from functools import lru_cache, reduce
 from itertools import count
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .air import DEFAULT_RH_PCT, ROOM_AIR_C
-from .arrays import Values, some
+from .arrays import Values
 from .emissions import SO3_PCT
 from .quantities import MEASURED
 from .records import Status
@@ -36,7 +36,11 @@ O2_ABOVE_AIR = _verdict("invalid", "O2 is above that of air")
 O2_NEGATIVE = _verdict("invalid", "O2 is below zero")
 NEAR_AIR = _verdict("off", "close to air: stopped, purging, or the probe is out")
 O2_ZERO = _verdict("invalid", "O2 is zero with no CO to account for it")
+BOTH_CELLS_DEAD = _verdict(
+    "invalid", "O2 and CO2 are both close to zero, with no CO to account for it"
+)
 CO2_IMPOSSIBLE = _verdict("invalid", "CO2 is more than this fuel can give")
+NO_VALUES = _verdict("invalid", "every value is missing")
 NO_ANALYSIS = _verdict("ok", "no O2 or CO2 value")
 NO_BALANCE = _verdict("invalid", "this fuel cannot give this gas")
 NO_FIGURES = sum(_VERDICTS)
@@ -46,6 +50,9 @@ CO2_MISFIT = _remark(
 )
 CO2_LOW = _remark(
     _REASONS, "CO2 is too low for this O2: wrong fuel, wrong basis, a bad cell or unmeasured CO"
+)
+NO_DEMAND = _remark(
+    _REASONS, "the load or fuel flow is zero: the burner may be idle and these values held"
 )
 NO_FLUE_TEMP = _remark(_REASONS, "no flue temperature")
 NO_AIR_TEMP = _remark(_REASONS, "no air temperature")
@@ -106,16 +113,28 @@ class Remarks:
     def __init__(self, size: int) -> None:
         self._size = size
         self._on_every_row = 0
+        self._on_any_row = 0
         self._by_row = np.zeros(size, dtype=np.int64)
 
     def add(self, remark: int, where: Values = True) -> bool:
         """Returns whether any row got the remark."""
-        rows = np.count_nonzero(where) if isinstance(where, np.ndarray) else where * self._size
+        if isinstance(where, np.ndarray) and where.ndim:
+            rows = int(np.count_nonzero(where))
+        else:
+            rows = self._size if where else 0
+        if not rows:
+            return False
+        self._on_any_row |= remark
         if rows == self._size:
             self._on_every_row |= remark
-        elif rows:
+        else:
             self._by_row |= where * np.int64(remark)
-        return bool(rows)
+        return True
+
+    def note_empty_rows(self, own_columns: Iterable[Values]) -> None:
+        """A row with no value of its own says nothing of the burner, whatever it borrowed."""
+        if self._on_any_row & NO_ANALYSIS:
+            self.add(NO_VALUES, reduce(np.logical_and, map(np.isnan, own_columns), np.True_))
 
     @property
     def masks(self) -> NDArray[np.int64]:
@@ -123,10 +142,9 @@ class Remarks:
 
     def keep_figures(self, figures: dict[str, Values]) -> dict[str, Values]:
         """The figures, missing on the rows whose verdict allows none."""
-        without = self.masks & np.int64(NO_FIGURES)
-        if not some(without):
+        if not self._on_any_row & NO_FIGURES:
             return figures
-        keep = np.where(without, np.nan, 1.0)
+        keep = np.where(self.masks & np.int64(NO_FIGURES), np.nan, 1.0)
         return {name: values * keep for name, values in figures.items()}
 
 

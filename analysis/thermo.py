@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Values, choose, only, polynomial, some
+from .arrays import Values, choose, polynomial, some, within
 from .errors import OrsatError, did_you_mean
 
 GAS_CONSTANT_KJ_MOL_K = 8.314462618e-3
@@ -144,7 +144,7 @@ def sensible_enthalpy_kj_mol(species: str, temp_c: Values) -> Values:
     """Ideal-gas enthalpy above 25 °C (NASA TM-4513). Missing outside 200 to 5000 K."""
     temp_k = np.asarray(temp_c, dtype=np.float64) + ZERO_C_K
     key = species if species in SPECIES else find_species(species)
-    return Enthalpy([(key, 1.0)]).sensible_kj(only((temp_k >= 200) & (temp_k <= 5000), temp_k))
+    return Enthalpy([(key, 1.0)]).sensible_kj(within(temp_k, 200, 5000))
 
 
 def net_heat_kj(amounts: Amounts) -> float:

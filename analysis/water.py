@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Values, only, polynomial
+from .arrays import Values, polynomial, within
 from .thermo import REFERENCE_C, SPECIES, ZERO_C_K
 
 WATER_KG_MOL = SPECIES["H2O"].g_mol / 1000
@@ -33,7 +33,7 @@ def saturation_kpa(temp_c: Values) -> Values:
     The formulation starts at 0 °C. Below, it continues over supercooled water, which is what
     relative humidity refers to.
     """
-    temp_k = only((temp_c >= -60) & (temp_c <= CRITICAL_C), temp_c + ZERO_C_K)
+    temp_k = within(temp_c, -60, CRITICAL_C) + ZERO_C_K
     theta = temp_k + _N9 / (temp_k - _N10)
     a = (theta + _N1) * theta + _N2
     half_b = polynomial((_N5 / 2, _N4 / 2, _N3 / 2), theta)
@@ -44,8 +44,7 @@ def saturation_kpa(temp_c: Values) -> Values:
 
 def saturation_c(pressure_kpa: Values) -> Values:
     """The boiling point, or the dew point of that partial pressure. Missing below 0 °C."""
-    in_range = (pressure_kpa >= _FREEZING_KPA) & (pressure_kpa <= CRITICAL_KPA)
-    beta = np.sqrt(np.sqrt(only(in_range, pressure_kpa * 1e-3)))
+    beta = np.sqrt(np.sqrt(within(pressure_kpa, _FREEZING_KPA, CRITICAL_KPA) * 1e-3))
     e = (beta + _N3) * beta + _N6
     half_f = polynomial((_N7 / 2, _N4 / 2, _N1 / 2), beta)
     g = polynomial((_N8, _N5, _N2), beta)

@@ -80,6 +80,7 @@ def test_mistakes_are_named(changes, message):
         ({"o2_pct": 0, "co_ppm": None}, "invalid", "no CO to account"),
         ({"o2_pct": None, "co2_pct": 13}, "invalid", "more than this fuel"),
         ({"co_ppm": 300_000}, "invalid", "cannot give this gas"),
+        ({"o2_pct": 0.44, "co2_pct": 1.52}, "invalid", "both close to zero"),
         ({"o2_pct": None}, "ok", "no O2 or CO2"),
     ],
 )
@@ -88,6 +89,32 @@ def test_readings_with_no_figures(changes, status, reason):
     assert result.status == status
     assert reason in result.reason
     assert all(map(isnan, result.values()))
+
+
+def test_a_row_with_no_values_is_not_a_firing_burner():
+    result = analyze("methane", o2_pct=[3, None, None], draught_pa=[None, -20, None])
+    assert result.status.tolist() == ["ok", "ok", "invalid"]
+    assert result.reason[2] == analyze("methane").reason == "every value is missing"
+
+
+def test_only_the_cool_rows_of_a_batch_saturate_each_at_its_own_pressure():
+    flue_c, kpa = [40.0, 300.0, 95.0, 110.0, 45.0], [101.0, 101.0, 60.0, 200.0, 70.0]
+    together = gas(flue_temp_c=flue_c, pressure_kpa=kpa).condensation_gain_pct
+    alone = [gas(flue_temp_c=t, pressure_kpa=p) for t, p in zip(flue_c, kpa, strict=True)]
+    assert together == pytest.approx([each.condensation_gain_pct for each in alone])
+    assert (together > 0).tolist() == [True, False, False, False, True]
+
+
+def test_a_dead_co2_cell_alone_does_not_hide_the_co():
+    assert gas(o2_pct=0.4, co2_pct=0, co_ppm=3000).co_air_free_ppm > 3000
+    assert gas(o2_pct=3, co2_pct=0).co_air_free_ppm > 0
+
+
+@pytest.mark.parametrize("demand", ["load_pct", "fuel_flow_m3_h", "fuel_flow_kg_h"])
+def test_no_demand_is_a_doubt_that_a_flame_settles(demand):
+    result = gas(**{demand: [0, 0, 30]}, flame=[None, 1, None])
+    assert ["may be idle" in reason for reason in result.reason] == [True, False, False]
+    assert result.efficiency_net_pct.tolist() == [gas().efficiency_net_pct] * 3
 
 
 def test_the_edges_that_still_fire():

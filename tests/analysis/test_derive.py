@@ -55,6 +55,14 @@ def test_a_thermocouple_module_gets_no_figures_even_from_a_lent_gas():
     assert derive_one({"flue_temp_c": 180, "flame": 0})["status"] == "off"
 
 
+def test_a_sample_with_no_values_is_invalid_whatever_it_borrows():
+    lent = {"flue_temp_c": Borrowed(150, "tc", "dry")}
+    assert derive_one({"o2_pct": nan}, borrowed=lent)["status"] == "invalid"
+    assert derive_one({})["reason"] == "every value is missing"
+    assert derive_one({"o2_pct": nan, "room_co_ppm": 4})["status"] == "ok"
+    assert derive_one({}, borrowed={"flame": Borrowed(0, "io", "dry")})["status"] == "off"
+
+
 def test_a_borrowed_flame_stops_the_reading():
     assert derive_one(FIRING, borrowed={"flame": Borrowed(0, "io", "dry")})["status"] == "off"
 
