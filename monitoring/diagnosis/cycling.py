@@ -7,6 +7,7 @@ from math import hypot, sqrt
 import numpy as np
 
 from ...analysis.records import Floats
+from ...storage.trends import Integers
 from .minutes import DAY_MINUTES, Minutes
 from .results import Result, cannot_tell, say
 from .statistics import Mask, median, rounded_up, student_t
@@ -30,9 +31,16 @@ class Starts:
     last: float = 0
 
     def add(self, log: Minutes, own: Mask) -> None:
+        told = sum(log.summaries.count[name] for name in ("o2_pct", "co2_pct", "flame"))
+        self._add(log, own, np.greater(told, 0), log.summaries.off_rows)
+
+    def add_load(self, log: Minutes, own: Mask) -> None:
+        """Takes a load of zero for a stop."""
         summaries = log.summaries
-        told = sum(summaries.count[name] for name in ("o2_pct", "co2_pct", "flame"))
-        lit, off_rows = np.greater(told, 0), summaries.off_rows
+        lit, dipped = summaries.max["load_pct"] > 0, summaries.min["load_pct"] <= 0
+        self._add(log, own, lit, summaries.off_rows + dipped * np.where(lit, 1, summaries.ok_rows))
+
+    def _add(self, log: Minutes, own: Mask, lit: Mask, off_rows: Integers) -> None:
         known = lit | (off_rows > 0)
         if not (known & own).any():
             return
@@ -49,7 +57,7 @@ class Starts:
         return sum(map(len, self.times))
 
 
-def _starts(lit: Mask, off_rows: np.typing.NDArray[np.int64]) -> tuple[list[int], Mask]:
+def _starts(lit: Mask, off_rows: Integers) -> tuple[list[int], Mask]:
     """The fewest starts that explain the minutes: one that is both lit and off holds a change."""
     starts, blurred = [], []
     burning: bool | None = None
@@ -65,7 +73,17 @@ def _starts(lit: Mask, off_rows: np.typing.NDArray[np.int64]) -> tuple[list[int]
     return starts, np.array(blurred, dtype=bool)
 
 
-def short_cycling(by_analyzer: Mapping[str, Starts]) -> Result:
+def short_cycling(seen: Mapping[str, Starts], by_load: Mapping[str, Starts]) -> Result:
+    """The load speaks only where the gas shows no stop at all: the analyzer may hold its values."""
+    if any(map(len, seen.values())) or not any(map(len, by_load.values())):
+        return _judge(seen)
+    result = _judge(by_load)
+    if result.verdict == "cannot_tell":
+        return result
+    return result.model_copy(update={"sentences": [*result.sentences, say("cycling.by_load")]})
+
+
+def _judge(by_analyzer: Mapping[str, Starts]) -> Result:
     watchers = {name: each for name, each in by_analyzer.items() if each.watched_minutes}
     if not watchers:
         return cannot_tell(_ID, "cycling.no_signal")

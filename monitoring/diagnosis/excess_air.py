@@ -22,6 +22,7 @@ _LEAST_IN_A_BAND = 20
 _WORTH_SAYING_PCT = 0.75  # points above both the set point and what is usual for the fuel
 _ONE_BAND_PCT, _ONE_BAND_SHARE = 1.5, 0.1
 _RESOLUTION_PCT = 0.2
+_PINNED_PCT, _PINNED_SHARE = 1.0, 0.75  # from clean to dirty O2, in bands that burn this share
 
 
 class _Practice(NamedTuple):
@@ -61,11 +62,19 @@ class _Band:
         return max(self.o2_pct - self.set_point_pct, 0)
 
     @property
-    def uncertainty_pct(self) -> float:
-        clean, dirty = self.onset.clean_pct, self.onset.dirty_pct
+    def scatter_pct(self) -> float:
         hours = len(np.unique(self.firing["time"] // 60))
-        scatter = 2.5 * spread(self.firing["o2_pct"]) / sqrt(hours)
-        return hypot(_RESOLUTION_PCT, scatter, 0 if dirty is None else clean - dirty)
+        return hypot(_RESOLUTION_PCT, 2.5 * spread(self.firing["o2_pct"]) / sqrt(hours))
+
+    @property
+    def untried_pct(self) -> float | None:
+        """From the lowest clean O2 down to where CO climbed. It can only add to the surplus."""
+        clean, dirty, _ = self.onset
+        return None if dirty is None else clean - dirty
+
+    @property
+    def uncertainty_pct(self) -> float:
+        return hypot(self.scatter_pct, self.untried_pct or 0)
 
 
 def excess_air(firing: Firing, costing: Costing) -> Result:
@@ -85,8 +94,7 @@ def excess_air(firing: Firing, costing: Costing) -> Result:
     figures: dict[str, Any] = {"value": surplus, "uncertainty": uncertainty, "evidence": evidence}
     if _is_wasteful(bands, practice, firing["time"][-1]):
         saving, cost = costing.saving(firing, _fuel_share(bands, costing))
-        headline = say("air.found", surplus=surplus, uncertainty=uncertainty)
-        sentences = [headline, *_advice(bands), *cost]
+        sentences = [_headline(bands, surplus, uncertainty), *_advice(bands), *cost]
         return Result(id=_ID, verdict="found", sentences=sentences, saving=saving, **figures)
     untried = sum(
         band.share * (band.o2_pct - practice.usual_pct)
@@ -165,8 +173,16 @@ def _fuel_share(bands: Sequence[_Band], costing: Costing) -> float:
     )
 
 
+def _headline(bands: Sequence[_Band], surplus: float, uncertainty: float) -> Sentence:
+    """Where the CO's onset was not pinned down, the surplus is only a lower bound."""
+    pinned = [b for b in bands if b.untried_pct is not None and b.untried_pct <= _PINNED_PCT]
+    if sum(band.share for band in pinned) < _PINNED_SHARE:
+        return say("air.at_least", surplus=surplus)
+    return say("air.found", surplus=surplus, uncertainty=uncertainty)
+
+
 def _advice(bands: Sequence[_Band]) -> Iterator[Sentence]:
-    advised = [band for band in bands if band.surplus_pct > band.uncertainty_pct]
+    advised = [band for band in bands if band.surplus_pct > band.scatter_pct]
     for band in advised:
         yield say(
             "air.band" if band.as_read_pct >= band.set_point_pct else "air.band_wet",

@@ -7,12 +7,12 @@ import numpy as np
 
 from ...analysis.boiler import Boiler
 from ...analysis.calculate import analyze
+from ...analysis.reading import DEMAND
 from ...analysis.records import Floats
 from .minutes import Minutes, minutes_since
 from .statistics import Mask
 
 SURROUNDINGS = ("flue_temp_c", "air_temp_c", "air_rh_pct", "pressure_kpa")
-DEMAND = ("load_pct", "fuel_flow_m3_h", "fuel_flow_kg_h")
 WATER = ("water_in_temp_c", "water_out_temp_c")
 QUANTITIES = ("o2_pct", "co_ppm", *SURROUNDINGS, *DEMAND, *WATER)
 _LIGHT_OFF_MINUTES = 2  # the flue still holds purge air and the puff of CO

@@ -55,9 +55,10 @@ def _judge(firing: Firing, costing: Costing, cleaned: bool, loaded: bool) -> Res
         return cannot_tell(_ID, "fouling.vague", rise=rise, uncertainty=uncertainty, days=days)
     key = "fouling.found" if found else "fouling.none"
     sentences = [say(key, rise=rise, uncertainty=uncertainty, days=days)]
-    sentences += [say("fouling.since_cleaning")] * cleaned + [say("fouling.one_rate")] * (
-        not loaded
-    )
+    if cleaned:
+        sentences.append(say("fouling.since_cleaning"))
+    if not loaded:
+        sentences.append(say("fouling.one_rate"))
     saving = None
     if found:
         late = _thirds(firing)[1]

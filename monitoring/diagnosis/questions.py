@@ -43,7 +43,7 @@ def diagnose(
             *([fuel_moisture(visits, model.fuel, site.zone)] if model.fuel.kind == "solid" else []),
             excess_air(seen.firing, costing),
             fouling(seen.firing, costing),
-            short_cycling(seen.starts),
+            short_cycling(seen.starts, seen.load_starts),
         ],
         visits=history,
     )

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...analysis.boiler import Boiler
+from ...analysis.reading import DEMAND
 from ...config.site import Site
 from ...storage.database import Database
 from ...storage.readings import read_latest
 from ...storage.schema import DAY_MS
 from ...storage.trends import Summaries, read_summaries
 from .cycling import Starts
-from .firing import DEMAND, QUANTITIES, Firing, joined, settled_firing
+from .firing import QUANTITIES, Firing, joined, settled_firing
 from .minutes import MINUTE_MS, Minutes
 from .results import Visit
 from .statistics import Mask
@@ -30,6 +31,7 @@ class Survey:
     firing: Firing = field(default_factory=lambda: Firing({}))
     visits: list[Visit] = field(default_factory=list)
     starts: dict[str, Starts] = field(default_factory=lambda: defaultdict(Starts))
+    load_starts: dict[str, Starts] = field(default_factory=lambda: defaultdict(Starts))
     mean_demand: dict[str, float] = field(default_factory=dict)  # with stops counted as zero
     span_ms: list[int] = field(default_factory=list)
 
@@ -54,6 +56,7 @@ def survey(
     # A portable that is taken out of the flue is no stop, so it counts only where it is alone.
     watchers = days.keys() - portables or days.keys()
     sources = _sources(days, portables)
+    has_flame = any(each.count["flame"].any() for each in days.values())
     chunks = sorted({int(day) // _CHUNK_MS for each in days.values() for day in each.time_ms})
     found, parts, demand = Survey(), [], _Demand()
     for start_ms in (chunk * _CHUNK_MS for chunk in chunks):
@@ -70,6 +73,8 @@ def survey(
             demand.add(log, own, [each for each in DEMAND if sources.get(each) == analyzer])
             if analyzer in watchers:
                 found.starts[analyzer].add(log, own)
+            if analyzer == sources.get("load_pct") and not has_flame:
+                found.load_starts[analyzer].add_load(log, own)
         if "o2_pct" in sources:
             stops = np.concatenate([logs[analyzer].stopped for analyzer in watchers])
             firing = settled_firing(boiler, logs, sources, stops)

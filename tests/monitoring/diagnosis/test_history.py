@@ -58,6 +58,16 @@ def test_with_no_onset_the_advice_stays_above_what_was_seen(rng):
     assert saving.money_per_year == pytest.approx(96_000 * 0.05, rel=0.04)
 
 
+@pytest.mark.parametrize(("dirty_pct", "says"), [(0.8, "at least 2.5"), (3.4, "2.5 ±")])
+def test_a_distant_onset_makes_the_surplus_a_lower_bound_and_keeps_the_advice(dirty_pct, says):
+    times = np.arange(0, 2 * DAY, 600)
+    o2_pct = np.sort(np.resize([7.0] * 8 + [4.0, dirty_pct], len(times)))
+    columns = {"o2_pct": o2_pct, "co_ppm": np.where(o2_pct < 4, 500, 5), "load_pct": 50}
+    message = panel(times, columns)["excess-air"].message()
+    assert says in message
+    assert "from 7 to 4.5" in message
+
+
 def test_the_set_point_is_also_given_as_a_wet_probe_shows_it(rng):
     times, columns = history(rng, 10, HOUR, o2=7, dips=True)
     probe = log("probe", times, o2_pct=wet_o2(columns.pop("o2_pct")))
@@ -131,6 +141,15 @@ def test_starts_are_counted_from_another_analyzers_flame():
     flame = log("panel", times, flame=times % 400 < 300)
     result = results(log("probe", times, o2_pct=4.0), flame)["short-cycling"]
     assert result.value == pytest.approx(9, abs=0.1)
+
+
+def test_the_load_shows_the_stops_through_which_an_analyzer_holds_its_values():
+    times = np.arange(0, 3 * HOUR, 20)
+    held = {"o2_pct": 4.0, "load_pct": 60.0 * (times % 400 < 250)}
+    result = results(log("probe", times, **held))["short-cycling"]
+    assert (result.verdict, result.value) == ("found", pytest.approx(9, abs=0.1))
+    assert "load of zero" in result.message()
+    assert results(log("probe", times, flame=1, **held))["short-cycling"].value == 0
 
 
 def test_a_spell_of_cycling_is_reported_at_its_own_rate(rng):
