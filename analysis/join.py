@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from math import nan
+from math import isnan, nan
 from typing import NamedTuple
 
 from .quantities import MEASURED
@@ -62,14 +62,12 @@ class Joiner:
         if sample.state != "ok" or now_s - sample.monotonic_s > lender.fresh_s:
             return set()
         offers = {name for name in sample.values if _is_plausible(sample, name)}
-        o2_pct = sample.values.get("o2_pct")
-        if o2_pct is None or o2_pct <= lender.air_above_o2_pct:
-            return offers
         # A probe in air would lend the room's temperature as the flue's: 100 % efficiency.
-        if lender.portable:
+        o2_pct = sample.values.get("o2_pct", 0.0)
+        in_air = o2_pct > lender.air_above_o2_pct
+        if lender.portable and (in_air or isnan(o2_pct)):  # with no O2 it may be anywhere
             return offers - _NEEDS_FLUE_GAS - {"o2_pct"}
-        # A fixed probe whose cell gives no value is still in the flue.
-        return offers - _NEEDS_FLUE_GAS if o2_pct > lender.air_above_o2_pct else offers
+        return offers - _NEEDS_FLUE_GAS if in_air else offers
 
 
 def _is_plausible(sample: Sample, name: str) -> bool:

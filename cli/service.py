@@ -13,7 +13,8 @@ from ..monitoring.alarms.rules import site_rules
 from ..monitoring.clock import now_ms
 from ..monitoring.daemon import Daemon
 from ..monitoring.reviews import Findings, Review
-from ..storage.database import Database
+from ..storage.apart import run_apart
+from ..storage.database import Database, open_database
 
 DIAGNOSED_DAYS = 90
 
@@ -27,21 +28,23 @@ def _overdue_inspections(site: Site, database: Database) -> Findings:
     return causes.items()
 
 
-def _findings(site: Site, database: Database) -> Findings:
+def _findings(site: Site, _database: Database) -> Findings:
+    return run_apart(_diagnose_boilers, site, now_ms()).items()
+
+
+def _diagnose_boilers(site: Site, time_ms: int) -> dict[str, dict[str, Cause]]:
     from ..monitoring.diagnosis import diagnose, keep
 
-    for boiler in site.boilers:
-        diagnosis = diagnose(
-            site, database, boiler, since_ms=now_ms() - DIAGNOSED_DAYS * 86_400_000
-        )
-        keep(database, diagnosis, now_ms())
-        yield (
-            boiler,
-            {
+    causes = {}
+    with open_database(site) as database:
+        for boiler in site.boilers:
+            diagnosis = diagnose(site, database, boiler, time_ms - DIAGNOSED_DAYS * 86_400_000)
+            keep(database, diagnosis, time_ms)
+            causes[boiler] = {
                 found.id: Cause("low", found.message_key, dict(found.message_values))
                 for found in diagnosis.findings
-            },
-        )
+            }
+    return causes
 
 
 REVIEWS = (

@@ -37,6 +37,7 @@ class Committer:
         self.stored = 0
         self.commits = 0
         self.rejected = 0
+        self.has_migrated = False
         self._site = site
         self._address = address
         self._lease = lease
@@ -52,7 +53,9 @@ class Committer:
             self.leave()
         if self._database is None:
             self._lease.lock_files()
-            database = open_address(self._address, self._site.id, create=True)
+            # Only once apart: a migration that keeps failing must not start a process each second.
+            apart = None if self.has_migrated else self._note_migration
+            database = open_address(self._address, self._site.id, create=True, on_migration=apart)
             try:
                 self._lease.claim(database, stopping)
                 save_site(database, self._site)
@@ -62,6 +65,10 @@ class Committer:
             self._database = database
             self._upkeep_at_s = time.monotonic() + _UPKEEP_EVERY_S / 5
         return self._database
+
+    def _note_migration(self) -> None:
+        self.has_migrated = True
+        log.info("Setting up the tables of %s", self._address.name)
 
     def leave(self) -> None:
         """After a failure nothing is taken for granted: the next `join` starts from the top."""

@@ -11,6 +11,7 @@ from sqlalchemy import Connection, Engine, exc, update
 
 from ..config.site import Site
 from .address import Address, address_of
+from .apart import run_apart
 from .engines import engine_for
 from .errors import (
     Conflict,
@@ -103,17 +104,20 @@ def open_database(site: Site, *, create: bool = False) -> Database:
     return open_address(address_of(site.storage), site.id, create=create)
 
 
-def open_address(address: Address, site_id: str, *, create: bool) -> Database:
+def open_address(
+    address: Address, site_id: str, *, create: bool, on_migration: Callable[[], None] | None = None
+) -> Database:
+    """With `on_migration`, it is called before one, which then runs in another process."""
     database = Database(address, engine_for(address), site_id)
     try:
-        _make_ready(database, create)
+        _make_ready(database, create, on_migration)
     except BaseException:
         database.close()
         raise
     return database
 
 
-def _make_ready(database: Database, create: bool) -> None:
+def _make_ready(database: Database, create: bool, on_migration: Callable[[], None] | None) -> None:
     name, file = database.address.name, database.address.file
     absent = NoDatabase(f"{name}: no data yet; `orsat run` or `orsat import` creates the database")
     try:
@@ -129,6 +133,10 @@ def _make_ready(database: Database, create: bool) -> None:
             found = stored_format(connection, name)
             if found is None and not create:
                 raise absent
+        if on_migration and found != FORMATS[-1]:
+            on_migration()
+            run_apart(_open_and_close, database.address, database.site_id)
+            return
         try:
             _bring_up_to_date(database, found, create)
             return
@@ -137,6 +145,10 @@ def _make_ready(database: Database, create: bool) -> None:
             if not attempts_left or found == FORMATS[-1]:
                 raise DatabaseAway(str(error)) from None
             time.sleep(random.uniform(0.05, 0.3))
+
+
+def _open_and_close(address: Address, site_id: str) -> None:
+    open_address(address, site_id, create=True).close()
 
 
 def _bring_up_to_date(database: Database, found: str | None, will_write: bool) -> None:

@@ -56,6 +56,7 @@ def _sqlite_engine(file: Path) -> Engine:
         )
         try:
             connection.execute("PRAGMA synchronous = FULL")
+            connection.execute("PRAGMA cache_size = -512")  # KiB; the system caches the file too
             connection.execute(f"PRAGMA journal_size_limit = {16 * 2**20}")
         except sqlite3.Error:
             connection.close()

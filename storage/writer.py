@@ -85,7 +85,8 @@ class Writer:
         ]
         for thread in self._threads:
             thread.start()
-        if not self._tried.wait(_START_WAIT_S) and self._lease.watching:
+        self._tried.wait(_START_WAIT_S)
+        if self._lease.watching or self._committer.has_migrated:  # slow, but not an outage
             self._tried.wait(SILENCE_S + _START_WAIT_S)
         if self.fatal:
             self.stop()

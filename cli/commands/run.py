@@ -21,8 +21,10 @@ def command(site_file: Path, record: Path | None, verbose: bool) -> None:
     """Poll, analyse, store and alert until SIGTERM or Ctrl-C."""
     should_stop = stop_requested()  # before the slow imports, so an early SIGTERM exits 0 too
     from ...monitoring.logs import log_to_stderr
+    from ...monitoring.memory import make_malloc_thrifty
     from ..service import load_service_site, running_service
 
+    make_malloc_thrifty()
     site = load_service_site(site_file)
     log_to_stderr(verbose)
     with running_service(site, record) as (daemon, dashboard_url):

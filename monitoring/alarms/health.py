@@ -73,7 +73,7 @@ class HealthJudge:
         if status in ("ok", "off", "invalid", "fault"):
             lost_a_channel = any(map(isnan, sample.values.values()))
             analyzer.follow("fault", status == "fault" or lost_a_channel, sample, cause=reason)
-        if status in ("ok", "off", "invalid"):
+        if status in ("ok", "off", "invalid") and not all(map(isnan, sample.values.values())):
             impossible = reason if status == "invalid" else self._beyond_judging(sample)
             analyzer.follow("invalid", bool(impossible), sample, cause=impossible)
         o2_pct = sample.values.get("o2_pct", nan)

@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 MAX_WAITING_BATCHES = 100
 _LONGEST_RETRY_S = 5.0
 _FAREWELL_S = 3.0
+_FLAPPING_S = 30.0
 
 
 class Publisher:
@@ -36,6 +37,7 @@ class Publisher:
         self._batches: deque[tuple[Sequence[Sample], Readings]] = deque()
         self._refused = self._discarded = 0  # counted by the caller's thread and by ours
         self._connected = False
+        self._connected_at_s = -_FLAPPING_S
         self._error: str | None = None
         self._stopping = threading.Event()
         self._waker, self._bell = socket.socketpair()
@@ -101,7 +103,9 @@ class Publisher:
         connection = Connection(self._settings, self._credentials, status_topic(self._site.id))
         try:
             self._connected, self._error = True, None
-            log.info("Connected to the MQTT broker at %s", broker)
+            flapping = time.monotonic() - self._connected_at_s < _FLAPPING_S
+            self._connected_at_s = time.monotonic()
+            log.info("Connected to the MQTT broker at %s", broker, extra={"fold": flapping})
             self._serve(connection)
         finally:
             connection.drop()
