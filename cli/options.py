@@ -12,6 +12,12 @@ site_argument = click.argument(
 )
 since_option = click.option("--since", metavar="TIME", help="Start, as 2026-01-31 or with T14:30.")
 until_option = click.option("--until", metavar="TIME", help="End, not included.")
+record_option = click.option(
+    "--record",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="Save the traffic on the wire, for a bug report.",
+)
 
 
 def time_ms(text: str | None, zone: tzinfo) -> int | None:

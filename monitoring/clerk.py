@@ -23,6 +23,7 @@ from ..storage.readings import read_latest
 from ..storage.sites import save_heartbeat
 from .alarms.desk import AlarmDesk
 from .clock import ClockWatch, now_ms
+from .worker import Worker
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +33,7 @@ _EVENTS_PER_COMMIT = 500
 _STOP_WAIT_S = 3.0
 
 
-class Clerk:
+class Clerk(Worker):
     def __init__(
         self,
         site: Site,
@@ -41,25 +42,13 @@ class Clerk:
         storage_health: Callable[[], dict[str, Any]],
         health: Callable[[], dict[str, Any]],
     ) -> None:
+        super().__init__("clerk", _STOP_WAIT_S)
         self._site = site
         self._desk = desk
         self._clock = clock
         self._storage_health = storage_health
         self._health = health
         self.caught_up = threading.Event()
-        self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="clerk", daemon=True)
-
-    def start(self) -> None:
-        self._thread.start()
-
-    def stop(self) -> None:
-        self._stopping.set()
-        self._thread.join(_STOP_WAIT_S)
-
-    @property
-    def alive(self) -> bool:
-        return self._thread.is_alive()
 
     def _catch_up(self, database: Database) -> None:
         """Learn, once, what earlier runs left: alarm states, and how late it must be by now."""

@@ -1,7 +1,6 @@
 """Alarms that come from looking over the stored record now and then."""
 
 import logging
-import threading
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from ..storage.errors import DatabaseAway
 from .alarms.book import Cause
 from .alarms.desk import AlarmDesk
 from .clock import now_ms
+from .worker import Worker
 
 log = logging.getLogger(__name__)
 
@@ -28,24 +28,12 @@ class Review(NamedTuple):
     find: Callable[[Site, Database], Findings]
 
 
-class Reviewer:
+class Reviewer(Worker):
     def __init__(self, site: Site, desk: AlarmDesk, reviews: Sequence[Review]) -> None:
+        super().__init__("reviews", stop_wait_s=1)
         self._site = site
         self._desk = desk
         self._reviews = reviews
-        self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="reviews", daemon=True)
-
-    def start(self) -> None:
-        self._thread.start()
-
-    def stop(self) -> None:
-        self._stopping.set()
-        self._thread.join(1)
-
-    @property
-    def alive(self) -> bool:
-        return self._thread.is_alive()
 
     def _run(self) -> None:
         due_s = {review: time.monotonic() + review.first_after_s for review in self._reviews}

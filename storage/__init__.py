@@ -4,7 +4,7 @@ from .alarms import read_alarm_events
 from .database import Database, open_database
 from .errors import DatabaseAway, DatabaseRefused
 from .readings import read_latest, read_readings
-from .trends import Summaries, read_summaries, read_trend
+from .trends import Summaries, read_local_days, read_summaries, read_trend
 
 __all__ = [
     "Database",
@@ -14,6 +14,7 @@ __all__ = [
     "open_database",
     "read_alarm_events",
     "read_latest",
+    "read_local_days",
     "read_readings",
     "read_summaries",
     "read_trend",

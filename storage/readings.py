@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from sqlalchemy import Column, ColumnElement, Connection, and_, func, or_, select
+from sqlalchemy import Column, ColumnElement, and_, or_, select
 
 from ..analysis.quantities import QUANTITIES, find_quantity
 from ..analysis.records import Readings
 from .database import Database
 from .rows import columns_of, to_readings
-from .schema import DAY_MS, HOUR_MS, SUMMARY_TABLES, latest_readings, readings, stale_summaries
+from .schema import DAY_MS, SUMMARY_TABLES, latest_readings, readings, stale_summaries
 from .statements import matching
 
 _ORDER = readings.c["time_ms", "analyzer", "tiebreak"]
@@ -101,28 +101,3 @@ def read_latest(database: Database, *, boiler: str | None = None) -> Readings:
     with database.connect() as connection:
         rows = connection.execute(query).all()
     return to_readings(columns_of((column.name for column in columns), rows))
-
-
-def stored_period(
-    database: Database, *, boiler: str | None = None, analyzer: str | None = None
-) -> tuple[int, int] | None:
-    """From the start of the first hour with readings or summaries to the end of the last."""
-    hours, site = SUMMARY_TABLES[HOUR_MS], database.site_id
-    whose = {"site": site, "boiler": boiler, "analyzer": analyzer}
-    with database.connect() as connection:
-        times = _extremes(
-            connection, latest_readings.c.time_ms, matching(latest_readings, None, None, **whose)
-        )
-        if not times:
-            return None
-        stale = matching(stale_summaries, site=site, period_ms=HOUR_MS)
-        times += _extremes(connection, stale_summaries.c.time_ms, stale)[:1]
-        times += _extremes(connection, hours.c.time_ms, matching(hours, None, None, **whose))
-    return min(times) // HOUR_MS * HOUR_MS, (max(times) // HOUR_MS + 1) * HOUR_MS
-
-
-def _extremes(
-    connection: Connection, column: ColumnElement[int], where: list[ColumnElement[bool]]
-) -> list[int]:
-    ends = (connection.scalar(select(end(column)).where(*where)) for end in (func.min, func.max))
-    return [end for end in ends if end is not None]

@@ -15,10 +15,9 @@ from ...analysis.records import Sample, Samples
 from ...config import Site
 from ...config.fuels import site_boilers
 from ...monitoring.pipeline import site_joiner
-from ..options import site_argument
+from ..options import record_option, site_argument
 from ..output import figure, json_option, print_json, print_table
 from ..reachability import services
-from ..record_option import record_option
 from ..service import load_service_site
 
 _MAIN_FIGURES = (

@@ -18,8 +18,8 @@ from ...analysis.errors import OrsatError
 from ...config.link import Framing, LinkSettings
 from ...config.modbus_profile import BIT_TABLES, ModbusTable
 from ...config.table import validate
+from ..options import record_option
 from ..output import json_option, note, print_json, print_table
-from ..record_option import record_option
 
 _SCAN_TIMEOUT_S = 0.2
 

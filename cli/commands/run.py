@@ -6,8 +6,7 @@ from pathlib import Path
 
 import click
 
-from ..options import site_argument
-from ..record_option import record_option
+from ..options import record_option, site_argument
 from ..signals import stop_requested
 
 log = logging.getLogger(__name__)

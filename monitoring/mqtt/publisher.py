@@ -2,7 +2,6 @@
 
 import logging
 import socket
-import threading
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -13,6 +12,7 @@ from ...analysis.records import Readings, Sample
 from ...config.mqtt import MqttSettings
 from ...config.site import Site
 from ..alarms.journal import Journal
+from ..worker import Worker
 from .alarm_delivery import AlarmDelivery
 from .connection import Connection, Credentials
 from .home_assistant import Discovery
@@ -26,10 +26,11 @@ _FAREWELL_S = 3.0
 _FLAPPING_S = 30.0
 
 
-class Publisher:
+class Publisher(Worker):
     """Alarm events wait in the journal. Readings are live data: with no broker they are dropped."""
 
     def __init__(self, site: Site, settings: MqttSettings, journal: Journal) -> None:
+        super().__init__("mqtt", _FAREWELL_S + 1)
         self._site = site
         self._settings = settings
         self._credentials = Credentials(settings)
@@ -39,25 +40,14 @@ class Publisher:
         self._connected = False
         self._connected_at_s = -_FLAPPING_S
         self._error: str | None = None
-        self._stopping = threading.Event()
         self._waker, self._bell = socket.socketpair()
         self._waker.setblocking(False)
         self._bell.setblocking(False)
-        self._thread = threading.Thread(target=self._run, name="mqtt", daemon=True)
-
-    def start(self) -> None:
-        self._thread.start()
 
     def stop(self) -> None:
-        self._stopping.set()
-        self.wake()
-        self._thread.join(_FAREWELL_S + 1)
+        super().stop()
         self._waker.close()
         self._bell.close()
-
-    @property
-    def alive(self) -> bool:
-        return self._thread.is_alive()
 
     def health(self) -> dict[str, Any]:
         return {

@@ -1,6 +1,9 @@
+from pathlib import Path
+
 import pytest
 
 from orsat.analysis import OrsatError
+from orsat.cli.service import load_service_site
 from orsat.config import load_site
 from orsat.config.site import site_from_description
 
@@ -75,3 +78,10 @@ def test_the_stored_description_reads_back_without_links(tmp_path):
     again = site_from_description(site.description())
     assert (again.boilers, again.fuels, again.zone) == (site.boilers, site.fuels, site.zone)
     assert again.analyzers["stack"].basis == "wet"
+
+
+def test_a_site_file_profile_and_rule_pack_of_the_first_release_load():
+    site = load_service_site(Path(__file__).with_name("format_1") / "site.toml")
+    assert site.analyzers["stack"].instrument.channels.keys() == {"o2_pct", "air_temp_c"}
+    assert site.alarms["co-high"].curve == [(0, 1500)]
+    assert site.storage.retention_days == 30

@@ -8,8 +8,7 @@ from orsat.analysis.quantities import QUANTITIES
 from orsat.analysis.records import Borrowed
 from orsat.storage import read_latest, read_readings
 from orsat.storage.ingest import add_readings
-from orsat.storage.readings import stored_period
-from orsat.storage.schema import DAY_MS, HOUR_MS
+from orsat.storage.schema import DAY_MS
 from tests.storage.making import T0, make_readings, numbered, sql, stored
 
 
@@ -84,8 +83,6 @@ def test_an_analyzer_is_found_on_scattered_days(database):
     add_readings(database, numbered(0, 5))
     assert stored(database, analyzer="visit") == [0, 1, 2, 3]
     assert stored(database, analyzer="visit", since_ms=times[0] + 1, until_ms=times[3]) == [1, 2]
-    assert stored_period(database, analyzer="visit") == (T0, T0 + 400 * DAY_MS + HOUR_MS)
-    assert stored_period(database, boiler="other") is None
 
 
 def test_only_the_quantities_asked_for_are_read(database):
