@@ -1,6 +1,7 @@
 """The real daemon through outages, a full disk and a clock that jumps."""
 
 import os
+import shutil
 import socket
 import sqlite3
 import sys
@@ -224,3 +225,13 @@ def test_a_diagnosed_fault_raises_a_low_alarm(room):
         assert [(e.alarm, e.priority) for e in read_alarm_states(database)] == [
             ("finding-fouling", "low")
         ]
+
+
+def test_a_disk_that_runs_low_raises_an_alarm(room, monkeypatch):
+    usage = shutil.disk_usage(room.site_file.parent)._replace(free=150 * 2**20)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+    site = load_site(room.write_site())
+    with Daemon(site) as daemon, open_database(site, create=True) as database:
+        (event,) = wait_for(lambda: daemon.work() or read_alarm_states(database), "an alarm")
+    assert (event.boiler, event.alarm) == ("site", "disk-low")
+    assert event.message == "Only 150 MiB are free on the disk"

@@ -10,12 +10,13 @@ import pytest
 
 from orsat.analysis import analyze
 from orsat.config import load_site
+from orsat.monitoring.alarms.journal import Journal
 from orsat.monitoring.daemon import Daemon
 from orsat.monitoring.mqtt import publisher
 from tests.support.daemon import DaemonProcess, exported
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.relay import Relay
-from tests.support.tools import orsat, require_program, wait_for
+from tests.support.tools import free_port, orsat, require_program, wait_for
 
 from .conftest import CO_ALARM
 
@@ -229,3 +230,14 @@ password_file {tmp_path}/users"""
             heard.wait_for_event("co", "raised")
     site = room.write_site(broker.port, 'ca_file = "absent.crt"', CO_ALARM)
     assert "ca_file" in orsat("run", site, expect=2).stderr
+
+
+def test_with_no_broker_readings_are_counted_and_not_hoarded(room):
+    site = load_site(room.write_site(free_port()))
+    sender = publisher.Publisher(site, site.mqtt, Journal(site.state_dir / "j", to_broker=True))
+    for _ in range(86_400):  # a day of polls
+        sender.put(["a sample"], None)
+    assert sender.health()["readings_dropped"] == 86_400 - publisher.MAX_WAITING_BATCHES
+    sender.start()
+    wait_for(lambda: sender.health()["readings_dropped"] == 86_400, "the rest to be let go")
+    sender.stop()
