@@ -8,6 +8,7 @@ from orsat.analysis import analyze
 from .figure import Figure, seconds_of
 
 READINGS = 1_000_000
+ROUNDS = 9  # the best counts, for both: the first ones also pay the system for fresh memory
 
 
 def measure(_folder):
@@ -16,7 +17,7 @@ def measure(_folder):
     readings = {name: dice.uniform(*ends, READINGS) for name, ends in ranges.items()}
     result = analyze("natural-gas", **readings)
     assert np.isfinite(result["efficiency_net_pct"]).all()
-    ours_s = min(seconds_of(lambda: analyze("natural-gas", **readings)) for _ in range(3))
+    ours_s = min(seconds_of(lambda: analyze("natural-gas", **readings)) for _ in range(ROUNDS))
 
     species = cantera.Species.list_from_file("nasa_gas.yaml")
     by_name = {one.name: one for one in species}
@@ -35,7 +36,7 @@ def measure(_folder):
                 gas.TPX = temp_k, 101325.0, mixture
                 _ = gas.enthalpy_mole
 
-    peer_s = min(seconds_of(three_enthalpies) for _ in range(3))
+    peer_s = min(seconds_of(three_enthalpies) for _ in range(ROUNDS))
     yield Figure(
         "The balance on a million readings, to a Cantera loop",
         f"{peer_s / ours_s:.0f} × as fast ({ours_s:.2f} and {peer_s:.1f} µs a reading)",
