@@ -49,8 +49,8 @@ def command(duration: float | None, scenario: str, port: int, as_json: bool) -> 
         broker_port = stack.enter_context(embedded_broker())
         inbox = stack.enter_context(subscription(broker_port))
         site = stack.enter_context(simulated_room(boiler, folder, broker_port, port))
-        boiler.restart()
         daemon, url = stack.enter_context(running_service(site))
+        boiler.restart()  # the steady opening must not pass while a slow machine starts up
         note(
             _INTRODUCTION.format(
                 fuel=boiler.fuel.name,

@@ -19,7 +19,8 @@ def test_two_oxygen_values_give_one_excess_air_and_a_co_alert_comes_through_the_
         demo.stdout.read()
     assert demo.returncode == 0
     assert (message["event"], message["quantity"]) == ("raised", "co_air_free_ppm")
-    wet, dry = readings["wet"][0], readings["dry"][0]
+    # The burner is steady while O2 is at its highest, before the air runs short.
+    wet, dry = (max(rows, key=lambda row: row["o2_pct"]) for rows in readings.values())
     assert dry["o2_pct"] - wet["o2_pct"] > 0.3
     # The model's O2 noise is worth a few tenths of a point; a mistaken basis, about four.
     assert dry["excess_air_pct"] == pytest.approx(wet["excess_air_pct"], abs=1)
