@@ -14,21 +14,24 @@ from ..monitoring.clock import now_ms
 from ..monitoring.daemon import Daemon
 from ..monitoring.reviews import Findings, Review
 from ..storage.apart import run_apart
-from ..storage.database import Database, open_database
+from ..storage.database import open_database
+from ..storage.schema import DAY_MS
 
 DIAGNOSED_DAYS = 90
 
 
-def _overdue_inspections(site: Site, database: Database) -> Findings:
+def _overdue_inspections(site: Site) -> Findings:
     causes: dict[str, dict[str, Cause]] = {boiler: {} for boiler in site.boilers}
-    for due in inspections_due(site, database, datetime.now(site.zone).date()):
+    with open_database(site) as database:
+        dues = inspections_due(site, database, datetime.now(site.zone).date())
+    for due in dues:
         if due.overdue:
             said: dict[str, str | float] = {"rules": due.rules, "due_on": str(due.due_on)}
             causes[due.boiler][due.rules] = Cause("low", "alarm.inspection-overdue", said)
     return causes.items()
 
 
-def _findings(site: Site, _database: Database) -> Findings:
+def _findings(site: Site) -> Findings:
     return run_apart(_diagnose_boilers, site, now_ms()).items()
 
 
@@ -38,7 +41,7 @@ def _diagnose_boilers(site: Site, time_ms: int) -> dict[str, dict[str, Cause]]:
     causes = {}
     with open_database(site) as database:
         for boiler in site.boilers:
-            diagnosis = diagnose(site, database, boiler, time_ms - DIAGNOSED_DAYS * 86_400_000)
+            diagnosis = diagnose(site, database, boiler, time_ms - DIAGNOSED_DAYS * DAY_MS)
             keep(database, diagnosis, time_ms)
             causes[boiler] = {
                 found.id: Cause("low", found.message_key, dict(found.message_values))

@@ -1,6 +1,5 @@
 """A log file into a site's database, for `orsat import` and for uploads alike."""
 
-import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -19,6 +18,7 @@ from ..config.site import Site
 from ..storage.database import Database
 from ..storage.ingest import add_readings
 from ..storage.schema import DAY_MS
+from .clock import now_ms
 
 
 class Import:
@@ -77,7 +77,7 @@ class Import:
     def warnings(self) -> list[str]:
         """What the user must know once the rows are stored."""
         days = self._site.storage.retention_days
-        if not (days and self.span_ms and self.span_ms[0] < time.time() * 1000 - days * DAY_MS):
+        if not (days and self.span_ms and self.span_ms[0] < now_ms() - days * DAY_MS):
             return []
         return [
             f"some of these readings are older than retention_days = {days:g}, so the daemon will"

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from ..analysis.errors import OrsatError
 from ..config.site import Site
-from ..storage.database import Database, open_database
 from ..storage.errors import DatabaseAway
 from .alarms.book import Cause
 from .alarms.desk import AlarmDesk
@@ -25,7 +24,7 @@ class Review(NamedTuple):
     prefix: str  # of the alarms' names
     first_after_s: float
     every_s: float
-    find: Callable[[Site, Database], Findings]
+    find: Callable[[Site], Findings]
 
 
 class Reviewer(Worker):
@@ -50,9 +49,8 @@ class Reviewer(Worker):
                 due_s[review] = time.monotonic() + wait_s
 
     def _hold(self, review: Review) -> None:
-        with open_database(self._site) as database:
-            for boiler, causes in review.find(self._site, database):
-                if self._stopping.is_set():
-                    return
-                with self._desk.turn() as alarms:
-                    alarms.review(boiler, review.prefix, causes, now_ms())
+        for boiler, causes in review.find(self._site):
+            if self._stopping.is_set():
+                return
+            with self._desk.turn() as alarms:
+                alarms.review(boiler, review.prefix, causes, now_ms())

@@ -1,7 +1,6 @@
 """`orsat diagnose`: what is wrong with a boiler, from its stored readings."""
 
 import textwrap
-import time
 from pathlib import Path
 
 import click
@@ -9,6 +8,7 @@ import click
 from ...analysis.errors import OrsatError
 from ...config.language import LANGUAGES, Language, Translator
 from ...config.site import Site, load_site
+from ...monitoring.clock import now_ms
 from ...monitoring.diagnosis import Diagnosis, diagnose, keep
 from ...storage.database import open_database
 from ..options import local_time, since_option, site_argument, time_ms, until_option
@@ -48,7 +48,7 @@ def command(
         diagnosis = diagnose(site, database, name, *period)
         if period == (None, None):
             try:
-                keep(database, diagnosis, time.time_ns() // 1_000_000)
+                keep(database, diagnosis, now_ms())
             except OrsatError as error:
                 note(f"the diagnosis was not stored: {error}")
     if as_json:
