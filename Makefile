@@ -1,15 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PACKAGES := acquisition analysis cli config inspection monitoring simulators storage web
+PACKAGES := acquisition analysis cli config diagnosis inspection monitoring reports services simulators storage web
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint types bench
+.PHONY: demo test lint types bench messages
 
 demo: .venv/run.stamp
 	$(BIN)/orsat demo $(ARGS)
 
-# Most tests wait on real servers, so more workers than cores pays.
+# Most tests wait on real servers, so more workers than cores pays. Many start Orsat anew,
+# so it is compiled first, even where Python is told to keep no bytecode.
 test: .venv/dev.stamp
+	$(BIN)/python -m compileall -q $(PACKAGES)
 	$(BIN)/pytest -n 4 --dist loadfile $(ARGS)
 
 lint: .venv/dev.stamp types
@@ -36,3 +38,6 @@ $(BIN)/python:
 	@echo "Installing into .venv ..."
 	@$(INSTALL) -e '.[dev]'
 	@touch $@ .venv/run.stamp
+
+messages: .venv/dev.stamp
+	$(BIN)/python -m tests.support.messages $(AREA)

@@ -3,7 +3,7 @@
 from ..config.profile import Channel, Profile
 from .driver import Driver
 from .errors import BadReply, ReadError, Refused
-from .link import Link
+from .links.link import Link
 from .report import Report
 
 __all__ = ["BadReply", "Channel", "Driver", "Link", "Profile", "ReadError", "Refused", "Report"]

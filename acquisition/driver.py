@@ -6,8 +6,8 @@ from typing import ClassVar
 
 from ..config.analyzer import AnalyzerSettings
 from ..config.profile import Profile
-from .exchange import Exchange, Question
-from .link import Link
+from .links.exchange import Exchange, Question
+from .links.link import Link
 from .report import Report
 
 

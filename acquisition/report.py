@@ -4,9 +4,9 @@ from functools import lru_cache
 from math import isfinite, nan
 
 from ..analysis.errors import OrsatError
-from ..analysis.records import State
+from ..analysis.readings.records import State
 from ..analysis.units import unit_conversion
-from ..config.profile import Channel, Rule
+from ..config.profile import Channel, StatusRule
 from .errors import excerpt
 
 # NAMUR NE 43, in mA: what is a measurement, and what is a failure signal.
@@ -74,7 +74,7 @@ class Report:
         if note not in self.notes:
             self.notes.append(note)
 
-    def flag_channel(self, quantity: str, rule: Rule) -> None:
+    def flag_channel(self, quantity: str, rule: StatusRule) -> None:
         """What the instrument says of one channel. Call it after `put`."""
         if rule.state == "fault":
             self._faulty.add(quantity)

@@ -7,38 +7,38 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .air import Air as Air
-    from .boiler import Boiler as Boiler
-    from .calculate import Analysis as Analysis
-    from .calculate import analyze as analyze
-    from .catalogue import find_fuel as find_fuel
-    from .catalogue import fuel_from_table as fuel_from_table
-    from .catalogue import shipped_fuels as shipped_fuels
     from .errors import OrsatError as OrsatError
-    from .flame import adiabatic_flame as adiabatic_flame
-    from .fuel import Fuel as Fuel
-    from .heat_balance import boiler_balance as boiler_balance
-    from .stoichiometry import air_and_gas as air_and_gas
-    from .uncertainty import Accuracy as Accuracy
-    from .uncertainty import Limit as Limit
-    from .uncertainty import uncertainties as uncertainties
+    from .fuels.catalogue import find_fuel as find_fuel
+    from .fuels.catalogue import fuel_from_table as fuel_from_table
+    from .fuels.catalogue import shipped_fuels as shipped_fuels
+    from .fuels.fuel import Fuel as Fuel
+    from .properties.air import Air as Air
+    from .readings.boiler import Boiler as Boiler
+    from .readings.calculate import Analysis as Analysis
+    from .readings.calculate import analyze as analyze
+    from .toolbox.flame import adiabatic_flame as adiabatic_flame
+    from .toolbox.heat_balance import boiler_balance as boiler_balance
+    from .toolbox.stoichiometry import air_and_gas as air_and_gas
+    from .toolbox.uncertainty import Accuracy as Accuracy
+    from .toolbox.uncertainty import Limit as Limit
+    from .toolbox.uncertainty import uncertainties as uncertainties
 
 _MODULES = {
-    "Air": "air",
-    "Boiler": "boiler",
-    "Analysis": "calculate",
-    "analyze": "calculate",
-    "find_fuel": "catalogue",
-    "fuel_from_table": "catalogue",
-    "shipped_fuels": "catalogue",
+    "Air": "properties.air",
+    "Boiler": "readings.boiler",
+    "Analysis": "readings.calculate",
+    "analyze": "readings.calculate",
+    "find_fuel": "fuels.catalogue",
+    "fuel_from_table": "fuels.catalogue",
+    "shipped_fuels": "fuels.catalogue",
     "OrsatError": "errors",
-    "adiabatic_flame": "flame",
-    "Fuel": "fuel",
-    "boiler_balance": "heat_balance",
-    "air_and_gas": "stoichiometry",
-    "Accuracy": "uncertainty",
-    "Limit": "uncertainty",
-    "uncertainties": "uncertainty",
+    "adiabatic_flame": "toolbox.flame",
+    "Fuel": "fuels.fuel",
+    "boiler_balance": "toolbox.heat_balance",
+    "air_and_gas": "toolbox.stoichiometry",
+    "Accuracy": "toolbox.uncertainty",
+    "Limit": "toolbox.uncertainty",
+    "uncertainties": "toolbox.uncertainty",
 }
 __all__ = sorted(_MODULES)
 

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import OrsatError
-from .records import Floats
+from .messages import msg
 
 # One number or an array of them; which one follows the caller's input, so it cannot be typed.
 Values: TypeAlias = Any
+Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 
 BLOCK_ROWS = 16_000  # temporary arrays stay in the cache, and under the 128 KiB that malloc maps
@@ -23,7 +24,9 @@ def as_floats(name: str, values: ArrayLike | None) -> Floats:
             values = np.ma.filled(values.astype(np.float64), np.nan)
         return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise OrsatError(f"{name} should be a number or an array of numbers") from None
+        raise OrsatError(
+            msg("{name} should be a number or an array of numbers", name=name)
+        ) from None
 
 
 def some(mask: Values) -> bool:
@@ -70,11 +73,21 @@ def polynomial(coefficients: Sequence[Values], x: Values) -> Values:
 def require_within(name: str, value: float, low: float, high: float) -> float:
     """The value, or an error that gives the range. NaN is outside every range."""
     if not low <= value <= high:
-        raise OrsatError(f"{name} is {value:g}; it should be from {low:g} to {high:g}")
+        raise OrsatError(
+            msg(
+                "{name} is {value:g}; it should be from {low:g} to {high:g}",
+                name=name,
+                value=value,
+                low=low,
+                high=high,
+            )
+        )
     return value
 
 
 def require_positive(**values: float) -> None:
     for name, value in values.items():
         if not 0 < value < np.inf:
-            raise OrsatError(f"{name} is {value:g}; it should be above zero")
+            raise OrsatError(
+                msg("{name} is {value:g}; it should be above zero", name=name, value=value)
+            )

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from .messages import msg
+
 
 class OrsatError(ValueError):
     """Bad input or an unusable resource. The message names the cause and is fit to show."""
@@ -14,5 +16,9 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     known = sorted(choices)
     nearest = get_close_matches(word.lower(), [choice.lower() for choice in known], n=1)
     if nearest:
-        return f"; did you mean '{next(c for c in known if c.lower() == nearest[0])}'?"
-    return f"; choose from {', '.join(known)}" if known else "; none is defined"
+        return msg(
+            "; did you mean '{word}'?", word=next(c for c in known if c.lower() == nearest[0])
+        )
+    return (
+        msg("; choose from {names}", names=", ".join(known)) if known else msg("; none is defined")
+    )

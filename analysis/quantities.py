@@ -4,6 +4,7 @@ from math import inf
 from typing import NamedTuple
 
 from .errors import OrsatError, did_you_mean
+from .messages import msg
 
 
 class Quantity(NamedTuple):
@@ -86,5 +87,7 @@ QUANTITIES = MEASURED | DERIVED
 def find_quantity(name: str, among: dict[str, Quantity] = QUANTITIES) -> Quantity:
     """The quantity of that name, or an error with the nearest spelling."""
     if name not in among:
-        raise OrsatError(f"unknown quantity '{name}'{did_you_mean(name, among)}")
+        raise OrsatError(
+            msg("unknown quantity '{name}'{hint}", name=name, hint=did_you_mean(name, among))
+        )
     return among[name]

@@ -3,6 +3,7 @@
 import unicodedata
 
 from .errors import OrsatError
+from .messages import msg
 from .quantities import find_quantity
 
 Conversion = tuple[float, float]  # registry value = value × scale + offset
@@ -75,5 +76,12 @@ def unit_conversion(unit: str, quantity: str) -> Conversion:
         masses = {"mg/m3": 1.0, "mg/nm3": 1.0, "g/m3": 1e3}
         known = known | _scaled(masses, per=MG_NM3_PER_PPM[quantity])
     if _spelling(unit) not in known:
-        raise OrsatError(f"{quantity} cannot be read from '{unit}'; use one of {', '.join(known)}")
+        raise OrsatError(
+            msg(
+                "{quantity} cannot be read from '{unit}'; use one of {names}",
+                quantity=quantity,
+                unit=unit,
+                names=", ".join(known),
+            )
+        )
     return known[_spelling(unit)]

@@ -12,9 +12,9 @@ ROUNDS = 9  # the best counts, for both: the first ones also pay the system for 
 
 
 def measure(_folder):
-    dice = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     ranges = {"o2_pct": (1, 9), "co_ppm": (0, 500), "flue_temp_c": (90, 300), "air_temp_c": (0, 35)}
-    readings = {name: dice.uniform(*ends, READINGS) for name, ends in ranges.items()}
+    readings = {name: rng.uniform(*ends, READINGS) for name, ends in ranges.items()}
     result = analyze("natural-gas", **readings)
     assert np.isfinite(result["efficiency_net_pct"]).all()
     ours_s = min(seconds_of(lambda: analyze("natural-gas", **readings)) for _ in range(ROUNDS))

@@ -38,12 +38,12 @@ def measure(folder):
 
 
 def _write_log(path, millions):
-    dice = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     ranges = {"o2_pct": (1, 9), "co_ppm": (0, 500), "flue_temp_c": (90, 300), "air_temp_c": (0, 35)}
     for block in range(millions):
         seconds = np.arange(block * MILLION, (block + 1) * MILLION)
         columns = {"time": np.datetime_as_string(np.datetime64("2025-01-01T00:00:00") + seconds)}
-        columns |= {name: dice.uniform(*ends, MILLION).round(2) for name, ends in ranges.items()}
+        columns |= {name: rng.uniform(*ends, MILLION).round(2) for name, ends in ranges.items()}
         pd.DataFrame(columns).to_csv(
             path, index=False, header=not block, mode="a" if block else "w"
         )

@@ -9,7 +9,7 @@ import sys
 import numpy as np
 
 from orsat.cli.output import figure, print_table
-from tests.monitoring.diagnosis.trials import FAULTY, HEALTHY, run
+from tests.diagnosis.trials import FAULTY, HEALTHY, run
 
 
 def row(trial, seeds):

@@ -106,19 +106,19 @@ class Plant:
     def _listen(self):
         self.heard = self._listening.enter_context(Subscriber(self.broker, "orsat/+/+/alarms/+"))
 
-    def break_daemon(self, _dice):
+    def break_daemon(self, _rng):
         assert self.daemon.running, self.daemon.log
         self.daemon.kill()
         self.killed_s.append(time.monotonic())
         return self.daemon.start
 
-    def break_link(self, _dice):
+    def break_link(self, _rng):
         self.instrument.unplugged = True
         return lambda: setattr(self.instrument, "unplugged", False)
 
-    def break_broker(self, dice):
-        if dice.random() < 0.5:  # bytes vanish one way, and then the connection drops
-            setattr(self.network, dice.choice(["pass_requests", "pass_replies"]), False)
+    def break_broker(self, rng):
+        if rng.random() < 0.5:  # bytes vanish one way, and then the connection drops
+            setattr(self.network, rng.choice(["pass_requests", "pass_replies"]), False)
             return lambda: (self.network.cut(), self.network.open())
         # The subscriber first gets what the broker has taken on: losing that is not our fault.
         self.network.cut()
@@ -128,12 +128,12 @@ class Plant:
         self.broker.kill()
         return lambda: (self.broker.start(), self._listen(), self.network.open())
 
-    def break_database(self, dice):
+    def break_database(self, rng):
         if not self.server:
             intruder = sqlite3.connect(self.site_file.with_name("orsat.db"), timeout=60)
             intruder.execute("BEGIN EXCLUSIVE")
             return intruder.close
-        if dice.random() < 0.5:
+        if rng.random() < 0.5:
             self.server.freeze()
             return self.server.thaw
         self.server.kill()
@@ -147,19 +147,19 @@ class Plant:
 
 def run(folder, faults, seed, server=None):
     """Counts of what was done, and counts of what went wrong."""
-    dice, done = random.Random(seed), Counter()
+    rng, done = random.Random(seed), Counter()
     with ExitStack() as stack:
         plant = Plant(folder, server, stack)
         parts, menders = ["daemon", "link", "broker", "database"], {}
         while done.total() < faults:
-            time.sleep(dice.uniform(0.1, 1.2))
+            time.sleep(rng.uniform(0.1, 1.2))
             # Outages overlap, but the parts that produce readings are mostly up.
             urgent = [part for part in ("daemon", "link") if part in menders]
-            part = dice.choice(parts + urgent * 4)
+            part = rng.choice(parts + urgent * 4)
             if part in menders:
                 menders.pop(part)()
             else:
-                menders[part] = getattr(plant, f"break_{part}")(dice)
+                menders[part] = getattr(plant, f"break_{part}")(rng)
                 done[part] += 1
         for mend in menders.values():
             mend()

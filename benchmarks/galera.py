@@ -15,11 +15,11 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
-from orsat.analysis.derive import derive
-from orsat.analysis.records import Sample, Samples
+from orsat.analysis.readings.derive import derive
+from orsat.analysis.readings.records import Sample, Samples
 from orsat.config import load_site
-from orsat.config.fuels import site_boilers
-from orsat.storage.writer import Writer
+from orsat.config.site import site_boilers
+from orsat.storage.writing.writer import Writer
 from tests.storage.making import make_site
 from tests.support.databases import MariaDb, lasting_port
 from tests.support.tools import wait_for

@@ -74,9 +74,9 @@ class LoadSource:
 
 
 def _serve(listeners, served, spike_every, spikes):
-    dice = random.Random(0)
+    rng = random.Random(0)
     bodies = [
-        struct.pack(">8f", *(dice.gauss(*pair) for pair in _FLUE.values())) for _ in range(997)
+        struct.pack(">8f", *(rng.gauss(*pair) for pair in _FLUE.values())) for _ in range(997)
     ]
     spike = bodies[0][:4] + struct.pack(">f", SPIKE_CO_PPM) + bodies[0][8:]
     selector = selectors.DefaultSelector()

@@ -10,13 +10,13 @@ from urllib.request import urlopen
 
 import numpy as np
 
-from orsat.analysis.derive import derive
+from orsat.analysis.readings.derive import derive
 from orsat.config import load_site
-from orsat.config.fuels import site_boilers
+from orsat.config.site import site_boilers
 from orsat.simulators import SimulatedBoiler
-from orsat.storage.database import open_database
-from orsat.storage.ingest import add_readings
-from orsat.storage.sites import save_site
+from orsat.storage.readings.ingest import add_readings
+from orsat.storage.records.sites import save_site
+from orsat.storage.sql.database import open_database
 from orsat.web.server import Dashboard
 
 from .figure import Figure, seconds_of

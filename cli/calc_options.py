@@ -6,12 +6,15 @@ from typing import Any, get_args
 
 import click
 
-from ..analysis.air import AIRS, Air
 from ..analysis.arrays import require_within
-from ..analysis.calculate import HYDROCARBONS, as_air
+from ..analysis.messages import msg
+from ..analysis.properties.air import AIRS, Air
 from ..analysis.quantities import MEASURED
-from ..analysis.records import Basis
+from ..analysis.readings.calculate import HYDROCARBONS, as_air
+from ..analysis.readings.records import Basis
+from ..config.typed import read_number
 from .output import note
+from .typed_options import NUMBER
 
 Command = Callable[..., None]
 
@@ -47,7 +50,7 @@ _HELP = {
 
 def _air(_context: click.Context, _option: click.Parameter, text: str) -> Air:
     try:
-        o2_pct = float(text)
+        o2_pct = read_number(text)
     except ValueError:
         return as_air(text)
     return Air.enriched(o2_pct)
@@ -74,7 +77,7 @@ _METHOD_OPTIONS = (
     ),
     click.option("--infer-co", is_flag=True, help="Take CO from --o2 and --co2 (Ostwald)."),
     click.option(
-        "--h2-per-co", type=float, metavar="SHARE", help="Take H2 as this share of CO (Kissel)."
+        "--h2-per-co", type=NUMBER, metavar="SHARE", help="Take H2 as this share of CO (Kissel)."
     ),
     air_option,
 )
@@ -93,7 +96,7 @@ def reading_options(command: Command) -> Command:
         command = option(command)
     for name, flag in reversed(_FLAGS.items()):
         text = _HELP.get(name, f"{MEASURED[name].label}, {MEASURED[name].unit}.")
-        option = click.option(flag, name, type=float, callback=_in_range, metavar="N", help=text)
+        option = click.option(flag, name, type=NUMBER, callback=_in_range, metavar="N", help=text)
         command = option(command)
     return command
 
@@ -103,14 +106,14 @@ def typed_reading(options: dict[str, Any]) -> dict[str, Any]:
     values = {name: options.pop(name) for name in _FLAGS}
     reading = {name: value for name, value in values.items() if value is not None}
     if "o2_pct" not in reading and "co2_pct" not in reading:
-        raise click.UsageError("give --o2 or --co2")
+        raise click.UsageError(msg("give --o2 or --co2"))
     if options["infer_co"] and reading.keys() & {"o2_pct", "co2_pct", "co_ppm"} != {
         "o2_pct",
         "co2_pct",
     }:
-        raise click.UsageError("--infer-co needs --o2 and --co2, and no --co")
+        raise click.UsageError(msg("--infer-co needs --o2 and --co2, and no --co"))
     basis = options.pop("basis")
     if basis is None:
-        note("The basis is taken as dry, as portables measure; for a probe, say --basis wet.")
+        note(msg("The basis is taken as dry, as portables measure; for a probe, say --basis wet."))
     method = {name: options.pop(name) for name in ("air", "hydrocarbon", "infer_co")}
     return reading | method | {"basis": basis or "dry"}

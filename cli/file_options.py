@@ -9,9 +9,10 @@ from typing import Any, TypeVar
 
 import click
 
-from ..acquisition.files.log import Log, open_log
+from ..acquisition.files.log import LogFile, open_log
 from ..acquisition.files.options import DecimalMark, FileOptions, parse_pairs, parse_zone
 from .output import note
+from .typed_options import LOCAL_TIME
 
 Item = TypeVar("Item")
 _MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
@@ -52,7 +53,7 @@ _OPTIONS = (
     ),
     click.option(
         "--start",
-        type=click.DateTime(["%Y-%m-%d", "%Y-%m-%dT%H:%M", "%Y-%m-%dT%H:%M:%S"]),
+        type=LOCAL_TIME,
         metavar="TIME",
         help="When a log with only clock or elapsed times began.",
     ),
@@ -89,7 +90,7 @@ def file_options(command: Callable[..., None]) -> Callable[..., None]:
     return gathered
 
 
-def open_and_describe(file: Path, options: FileOptions) -> Log:
+def open_and_describe(file: Path, options: FileOptions) -> LogFile:
     """Open the log, and say which column was taken for what."""
     log = open_log(file, options)
     for line in log.notes:
@@ -97,7 +98,7 @@ def open_and_describe(file: Path, options: FileOptions) -> Log:
     return log
 
 
-def with_progress(log: Log, blocks: Iterable[Item], *, show_bar: bool = True) -> Iterator[Item]:
+def with_progress(log: LogFile, blocks: Iterable[Item], *, show_bar: bool = True) -> Iterator[Item]:
     """The blocks, with a bar on a terminal if there are many, and then the count of bad cells."""
     remaining = iter(blocks)
     for block in remaining:

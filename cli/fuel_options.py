@@ -4,9 +4,10 @@ from pathlib import Path
 
 import click
 
-from ..analysis.catalogue import find_fuel
 from ..analysis.errors import OrsatError
-from ..analysis.fuel import Fuel
+from ..analysis.fuels.catalogue import find_fuel
+from ..analysis.fuels.fuel import Fuel
+from ..analysis.messages import msg
 
 fuel_option = click.option(
     "--fuel",
@@ -27,7 +28,7 @@ def extra_fuels(fuels_file: Path | None) -> dict[str, Fuel]:
     """The fuels of `--fuels`, for `find_fuel`."""
     if fuels_file is None:
         return {}
-    from ..config.fuels import load_fuels  # the config package loads pydantic, which is slow
+    from ..config.fuels import load_fuels
 
     return load_fuels(fuels_file)
 
@@ -35,5 +36,5 @@ def extra_fuels(fuels_file: Path | None) -> dict[str, Fuel]:
 def chosen_fuel(fuel_name: str | None, fuels_file: Path | None) -> Fuel:
     """The fuel of `--fuel`, where a command cannot do without one."""
     if fuel_name is None:
-        raise OrsatError("give the fuel with --fuel; `orsat fuel` lists them")
+        raise OrsatError(msg("give the fuel with --fuel; `orsat fuel` lists them"))
     return find_fuel(fuel_name, extra_fuels(fuels_file))

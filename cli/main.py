@@ -8,6 +8,8 @@ from importlib import import_module
 import click
 
 from ..analysis.errors import OrsatError, did_you_mean
+from ..analysis.messages import msg
+from .language import forget_language, language_flag, note_flag, say
 
 # Each is `command` in the module cli/commands/NAME.py, or NAME_.py where Python owns the word.
 COMMANDS = {
@@ -61,7 +63,16 @@ class _LazyGroup(click.Group):
             ctx.fail(f"No such command '{name}'{did_you_mean(name, _NAMES)}")
         module = "import_" if name == "import" else name
         command: click.Command = import_module(f".commands.{module}", __package__).command
+        own = next((option for option in command.params if "--lang" in option.opts), None)
+        if own:
+            own.callback, own.is_eager = note_flag, True
+        else:
+            command.params.append(language_flag())
         return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        forget_language()
+        return super().parse_args(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, group in COMMANDS.items():
@@ -69,7 +80,11 @@ class _LazyGroup(click.Group):
                 formatter.write_dl([(f"{name:<9}", text) for name, text in group.items()])
 
 
-@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_LazyGroup,
+    params=[language_flag()],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(package_name="orsat")
 def orsat() -> None:
     """Flue-gas acquisition and monitoring.
@@ -87,9 +102,9 @@ def main() -> None:
     try:
         orsat(prog_name="orsat")
     except OrsatError as error:
-        click.echo(f"Error: {error}", err=True)
+        click.echo(say(msg("Error: {error}", error=error)), err=True)
         sys.exit(2)
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
-        click.echo(f"Error: {where}{error.strerror or error}", err=True)
+        click.echo(say(msg("Error: {error}", error=f"{where}{error.strerror or error}")), err=True)
         sys.exit(2)

@@ -6,6 +6,8 @@ from pathlib import Path
 import click
 
 from ..analysis.errors import OrsatError
+from ..analysis.messages import msg
+from ..config.typed import read_time
 
 site_argument = click.argument(
     "site_file", metavar="SITE", type=click.Path(dir_okay=False, path_type=Path)
@@ -24,11 +26,16 @@ def time_ms(text: str | None, zone: tzinfo) -> int | None:
     """An ISO 8601 option as UTC milliseconds. With no offset, it is a time in `zone`."""
     if text is None:
         return None
+    moment = read_time(text)
     try:
-        moment = datetime.fromisoformat(text)
         return round(moment.replace(tzinfo=moment.tzinfo or zone).timestamp() * 1000)
     except (ValueError, OverflowError):
-        raise OrsatError(f"'{text}' is not a time; write 2026-01-31 or 2026-01-31T14:30") from None
+        raise OrsatError(
+            msg(
+                "'{text}' is not a time; write 2026-01-31, 31/01/2026 or 2026-01-31T14:30",
+                text=text,
+            )
+        ) from None
 
 
 def local_time(utc_ms: int, zone: tzinfo) -> str:

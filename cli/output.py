@@ -6,11 +6,19 @@ from typing import Any
 
 import click
 
+from ..analysis.messages import Message
+from .language import say, translator
+
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
 def note(text: str) -> None:
-    click.echo(text, err=True)
+    click.echo(say(text), err=True)
+
+
+def echo(text: str) -> None:
+    """A line for a person, in their language."""
+    click.echo(say(text))
 
 
 def print_json(document: Any) -> None:
@@ -23,13 +31,18 @@ def print_json(document: Any) -> None:
 
 def figure(value: float | None, decimals: int) -> str:
     """A number for people; a dash when it is missing."""
-    return f"{value:z.{decimals}f}" if value is not None and isfinite(value) else "–"
+    if value is None or not isfinite(value):
+        return "–"
+    return translator().with_own_marks(f"{value:z.{decimals}f}")
 
 
 def print_table(
     rows: Iterable[Sequence[str]], header: Sequence[str] = (), right: Sequence[int] = ()
 ) -> None:
-    """Aligned plain columns. `right` lists the columns that hold numbers."""
+    """Aligned plain columns. `right` lists the columns that hold numbers.
+
+    Cells that are messages are translated.
+    """
     lines = [[_harmless(cell) for cell in row] for row in ([header] if header else []) + list(rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for number, line in enumerate(lines):
@@ -42,4 +55,5 @@ def print_table(
 
 def _harmless(text: str) -> str:
     """Text from a file or an instrument must not drive the terminal."""
+    text = say(text) if isinstance(text, Message) else text
     return "".join(letter if letter.isprintable() else " " for letter in text)

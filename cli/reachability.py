@@ -4,8 +4,8 @@ import socket
 from typing import NamedTuple
 
 from ..config import Site
-from ..monitoring.mqtt.connection import Credentials
-from ..storage.address import address_of
+from ..monitoring.mqtt.connection import BrokerLogin
+from ..storage.sql.address import address_of
 from ..web.server import safe_binding
 
 _TIMEOUT_S = 2.0
@@ -33,7 +33,7 @@ def services(site: Site) -> list[Service]:
     else:
         found = [Service("Database", address.name, None, "not tried")]
     if mqtt := site.mqtt:
-        Credentials(mqtt)
+        BrokerLogin(mqtt)
         place = f"{mqtt.host}:{mqtt.broker_port}"
         found.append(Service("Broker", place, *_knock(mqtt.host, mqtt.broker_port)))
     return found

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..acquisition.files.writing import Columns, csv_chunks, json_chunks
 from ..analysis.errors import OrsatError
+from ..analysis.messages import msg
 from ..analysis.quantities import QUANTITIES
 from .output import figure, json_option, print_table
 
@@ -44,7 +45,11 @@ def format_option(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def merged(*, output_format: str | None, as_json: bool, **others: Any) -> None:
         if as_json and output_format not in (None, "json"):
-            raise OrsatError(f"give --json or --format {output_format}, not both")
+            raise OrsatError(
+                msg(
+                    "give --json or --format {output_format}, not both", output_format=output_format
+                )
+            )
         command(output_format="json" if as_json else output_format or "table", **others)
 
     return merged

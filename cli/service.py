@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from datetime import datetime
 from pathlib import Path
 
 from ..analysis.errors import OrsatError
-from ..config.site import Site, load_site
-from ..inspection.due import inspections_due
-from ..monitoring.alarms.book import Cause
+from ..config.site import Site
 from ..monitoring.alarms.rules import site_rules
-from ..monitoring.clock import now_ms
+from ..monitoring.alarms.states import Cause
 from ..monitoring.daemon import Daemon
 from ..monitoring.reviews import Findings, Review
-from ..storage.apart import run_apart
-from ..storage.database import open_database
+from ..services.due import due_today
+from ..storage.child_process import run_in_child
+from ..storage.clock import now_ms
 from ..storage.schema import DAY_MS
+from ..storage.sql.database import open_database
+from .language import read_site
 
 DIAGNOSED_DAYS = 90
 
@@ -23,7 +23,7 @@ DIAGNOSED_DAYS = 90
 def _overdue_inspections(site: Site) -> Findings:
     causes: dict[str, dict[str, Cause]] = {boiler: {} for boiler in site.boilers}
     with open_database(site) as database:
-        dues = inspections_due(site, database, datetime.now(site.zone).date())
+        dues = due_today(site, database)
     for due in dues:
         if due.overdue:
             said: dict[str, str | float] = {"rules": due.rules, "due_on": str(due.due_on)}
@@ -32,11 +32,11 @@ def _overdue_inspections(site: Site) -> Findings:
 
 
 def _findings(site: Site) -> Findings:
-    return run_apart(_diagnose_boilers, site, now_ms()).items()
+    return run_in_child(_diagnose_boilers, site, now_ms()).items()
 
 
 def _diagnose_boilers(site: Site, time_ms: int) -> dict[str, dict[str, Cause]]:
-    from ..monitoring.diagnosis import diagnose, keep
+    from ..diagnosis import diagnose, keep
 
     causes = {}
     with open_database(site) as database:
@@ -58,10 +58,10 @@ REVIEWS = (
 
 def load_service_site(site_file: Path) -> Site:
     """The site, with its alarm rules and rule packs checked as well."""
-    site = load_site(site_file)
+    site = read_site(site_file)
     try:
         site_rules(site)
-        inspections_due(site, None, datetime.now(site.zone).date())
+        due_today(site, None)
     except OrsatError as error:
         raise OrsatError(f"{site_file}: {error}") from None
     return site
@@ -75,7 +75,7 @@ def running_service(site: Site, record: Path | None = None) -> Iterator[tuple[Da
         if site.web is None:
             yield daemon, None
             return
-        from ..web.server import Dashboard  # a daemon with no dashboard does not pay for it
+        from ..web.server import Dashboard
 
         dashboard = Dashboard(site, daemon.health)
         dashboard.start()

@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from ..analysis.messages import msg
 from ..analysis.quantities import find_quantity
-from ..analysis.records import Priority
+from ..analysis.readings.records import Priority
 from .table import Name, Table
 
 
@@ -16,11 +17,11 @@ def _as_curve(limit: Any) -> Any:
 
 def _rising_loads(curve: list[tuple[float, float]]) -> list[tuple[float, float]]:
     if not curve or any(a >= b for (a, _), (b, _) in pairwise(curve)):
-        raise ValueError("give a number, or [load_pct, limit] pairs with rising loads")
+        raise ValueError(msg("give a number, or [load_pct, limit] pairs with rising loads"))
     return curve
 
 
-Limit = Annotated[
+LimitCurve = Annotated[
     list[tuple[float, float]], BeforeValidator(_as_curve), AfterValidator(_rising_loads)
 ]
 
@@ -29,8 +30,8 @@ class AlarmSettings(Table):
     boiler: Name | None = None  # every boiler when absent
     analyzer: Name | None = None  # every analyzer of the boiler when absent
     quantity: Annotated[str, AfterValidator(lambda name: find_quantity(name).name)] | None = None
-    above: Limit | None = None
-    below: Limit | None = None
+    above: LimitCurve | None = None
+    below: LimitCurve | None = None
     deadband: float = Field(default=0.0, ge=0)
     delay_s: float = Field(default=0.0, ge=0)
     off_delay_s: float = Field(default=0.0, ge=0)
@@ -47,7 +48,7 @@ class AlarmSettings(Table):
     @model_validator(mode="after")
     def _one_limit(self) -> Self:
         if self.above and self.below:
-            raise ValueError("give `above` or `below`, not both; a band is two alarms")
+            raise ValueError(msg("give `above` or `below`, not both; a band is two alarms"))
         if self.quantity and self.enabled and not (self.above or self.below):
-            raise ValueError("give the limit as `above` or `below`")
+            raise ValueError(msg("give the limit as `above` or `below`"))
         return self

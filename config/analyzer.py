@@ -16,9 +16,10 @@ from pydantic import (
 )
 
 from ..analysis.errors import OrsatError
+from ..analysis.messages import msg
 from ..analysis.quantities import MEASURED
-from ..analysis.records import Basis
-from .link import Address, LinkSettings, parse_address
+from ..analysis.readings.records import Basis
+from .link import LinkAddress, LinkSettings, parse_address
 from .profile import MeasuredName, Profile
 from .profile_file import load_profile
 from .table import Name, Table, folder_of
@@ -29,7 +30,7 @@ _KEYS_OF_THE_WHOLE_LINK = (
 )
 
 
-class Accuracy(Table):
+class AccuracySettings(Table):
     """A data sheet's limit of error: the larger of the two holds."""
 
     absolute: float = Field(0.0, ge=0)  # in the quantity's unit
@@ -55,7 +56,7 @@ class AnalyzerSettings(LinkSettings):
     serial_number: str | None = Field(None, coerce_numbers_to_str=True)
     calibrated_on: date | None = None
     calibration_due: date | None = None
-    accuracy: dict[MeasuredName, Annotated[Accuracy, BeforeValidator(_as_table)]] = Field(
+    accuracy: dict[MeasuredName, Annotated[AccuracySettings, BeforeValidator(_as_table)]] = Field(
         default_factory=dict
     )
 
@@ -65,11 +66,11 @@ class AnalyzerSettings(LinkSettings):
     def instrument(self) -> Profile:
         """The profile, with this table's `options` and `channels` applied."""
         if self._instrument is None:
-            raise OrsatError("the analyzer has no profile")
+            raise OrsatError(msg("the analyzer has no profile"))
         return self._instrument
 
     @property
-    def address(self) -> Address:
+    def address(self) -> LinkAddress:
         return parse_address(self.connect or "")
 
     @field_validator("connect")
@@ -103,17 +104,24 @@ class AnalyzerSettings(LinkSettings):
     def _check(self) -> None:
         profile = self._instrument
         if profile is None and (self.connect or self.options or self.channels):
-            raise ValueError("profile is required; `orsat profiles` lists the shipped ones")
+            raise ValueError(msg("profile is required; `orsat profiles` lists the shipped ones"))
         quantities = profile.channels if profile else {}
         if profile and self.connect:
             profile.check_link(self.address.scheme, self)
             if profile.needs_channels and not quantities:
                 example = f", as in\n{profile.example.strip()}" if profile.example else ""
-                raise ValueError(f"channels is required: say what is measured where{example}")
+                raise ValueError(
+                    msg(
+                        "channels is required: say what is measured where{example}", example=example
+                    )
+                )
         measures_gas = not quantities or any(MEASURED[name].on_basis for name in quantities)
         if measures_gas and "basis" not in self.model_fields_set:
             raise ValueError(
-                'basis is required: "wet" for a probe in the flue, "dry" behind a cooler or trap'
+                msg(
+                    'basis is required: "wet" for a probe in the flue, "dry" behind a cooler '
+                    "or trap"
+                )
             )
 
     def _usual_stale_after_s(self) -> float:
@@ -143,7 +151,13 @@ def group_by_link(analyzers: Mapping[str, AnalyzerSettings]) -> list[dict[str, A
             first = next(iter(sharers), None)
             if first is not None and (conflict := _conflict(sharers[first], analyzer)):
                 raise OrsatError(
-                    f"analyzers '{first}' and '{name}' share {analyzer.connect}, but {conflict}"
+                    msg(
+                        "analyzers '{first}' and '{name}' share {connect}, but {conflict}",
+                        first=first,
+                        name=name,
+                        connect=analyzer.connect,
+                        conflict=conflict,
+                    )
                 )
             sharers[name] = analyzer
     return list(links.values())

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, ValidationInfo
 
 from ..analysis.errors import did_you_mean
+from ..analysis.messages import msg
 from .table import Table, folder_of
 
 DEFAULT_RULES = "good-practice"
@@ -26,7 +27,13 @@ def _pack_name_or_file(rules: str, info: ValidationInfo) -> str:
     if rules in SHIPPED_RULES:
         return rules
     if not rules.lower().endswith(".toml"):
-        raise ValueError(f"unknown rules '{rules}'{did_you_mean(rules, SHIPPED_RULES)}")
+        raise ValueError(
+            msg(
+                "unknown rules '{rules}'{hint}",
+                rules=rules,
+                hint=did_you_mean(rules, SHIPPED_RULES),
+            )
+        )
     return str(folder_of(info) / Path(rules).expanduser())
 
 

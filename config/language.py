@@ -1,34 +1,40 @@
-"""The one message catalogue, and each language's numbers and dates.
+"""Messages, numbers and dates in one of our languages."""
 
-The catalogue is every file of `messages/`. Each entry has all three languages:
-
-    [alarm.offline]
-    en = "{analyzer} has not answered for {seconds} s"
-"""
-
-import tomllib
+import locale
+import os
+from contextlib import suppress
 from datetime import date, datetime
-from functools import cache
 from math import isfinite
-from pathlib import Path
-from typing import Any, Literal, get_args
+from numbers import Real
+from string import Formatter
 
-Language = Literal["en", "es", "pt"]
-LANGUAGES: tuple[Language, ...] = get_args(Language)
+from ..analysis.messages import Message
+from .catalogue import LANGUAGES, Language, entries, translations
+from .recognition import Digits, recognise
+
+__all__ = ["LANGUAGES", "Language", "Translator", "language_of", "system_language"]
+
+# Blanks that hold a sentence of ours, even where storing it has made it plain text.
+_SENTENCES = {"cause", "error", "hint", "problem", "reason"}
 
 
-@cache
-def catalogue(area: str) -> dict[str, dict[str, str]]:
-    """The entries of `messages/{area}.toml` by dotted key, which starts with the area."""
-    text = (Path(__file__).parent / "messages" / f"{area}.toml").read_text(encoding="utf-8")
-    return _flatten(tomllib.loads(text), "")
+def language_of(tag: str | None) -> Language | None:
+    """Ours for a tag such as `es`, `pt-BR` or `es_CL.UTF-8`."""
+    tag = (tag or "").strip().lower()
+    for language, windows_name in zip(LANGUAGES, ("english", "spanish", "portuguese"), strict=True):
+        if tag.startswith(windows_name) or (tag[:2] == language and not tag[2:3].isalpha()):
+            return language
+    return None
 
 
-def _flatten(tables: dict[str, Any], prefix: str) -> dict[str, dict[str, str]]:
-    entries: dict[str, dict[str, str]] = {}
-    for key, table in tables.items():
-        entries |= {prefix + key: table} if "en" in table else _flatten(table, f"{prefix}{key}.")
-    return entries
+def system_language() -> Language:
+    """That of the user's locale, or English."""
+    for name in ("LC_ALL", "LC_MESSAGES", "LANG"):
+        if tag := os.environ.get(name):
+            return language_of(tag) or "en"
+    with suppress(ValueError):
+        return language_of(locale.getlocale()[0]) or "en"
+    return "en"
 
 
 class Translator:
@@ -37,8 +43,46 @@ class Translator:
     def __init__(self, language: Language) -> None:
         self.language = language
 
+    def say(self, text: object) -> str:
+        """A message or an error in this language. So is stored English that was once a message."""
+        said = str(text)
+        if self.language == "en":
+            return said
+        if not isinstance(said, Message):
+            said = recognise(said, self.language)
+        if not isinstance(said, Message):
+            return said
+        template = translations(self.language).get(said.template, said.template)
+        if not said.values:
+            return template
+        return "".join(
+            words + (self._filled(name, said.values[name], spec or "", conversion) if name else "")
+            for words, name, spec, conversion in Formatter().parse(template)
+        )
+
+    def _filled(self, name: str, value: object, spec: str, conversion: str | None) -> str:
+        if isinstance(value, Digits):
+            return self.with_own_marks(value)
+        if isinstance(value, str):
+            return self._blank(name, value)
+        if isinstance(value, date) and not spec:
+            return self.datetime(value) if isinstance(value, datetime) else self.date(value)
+        english = format(repr(value) if conversion else value, spec)
+        return self.with_own_marks(english) if isinstance(value, Real) else english
+
+    def with_own_marks(self, english_digits: str) -> str:
+        if self.language == "en":
+            return english_digits
+        grouped = english_digits.replace(",", "\N{NO-BREAK SPACE}")
+        return grouped.replace(".", self.text("common.decimal_mark"))
+
+    def _blank(self, name: str, value: str | float) -> str:
+        if not isinstance(value, str):
+            return self.number(value)
+        return self.say(value) if isinstance(value, Message) or name in _SENTENCES else value
+
     def text(self, key: str, /, **values: str | float) -> str:
-        """The entry with its blanks filled.
+        """The entry of that key, with its blanks filled.
 
         Numbers keep the decimals they come with. A value named `x_key` fills `{x}` with that entry.
         """
@@ -47,8 +91,8 @@ class Translator:
             if name.endswith("_key"):
                 shown[name.removesuffix("_key")] = self.text(str(value))
             else:
-                shown[name] = value if isinstance(value, str) else self.number(value)
-        return catalogue(key.partition(".")[0])[key][self.language].format_map(shown)
+                shown[name] = self._blank(name, value)
+        return entries(key.partition(".")[0], self.language)[key].format_map(shown)
 
     def number(self, value: float | None, decimals: int | None = None) -> str:
         """A figure with the language's marks; a dash when it is missing."""

@@ -6,10 +6,11 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from .profile import Channel, MeasuredName, Profile, Rule
+from ..analysis.messages import msg
+from .profile import Channel, MeasuredName, Profile, StatusRule
 
 
-class LineRule(Rule):
+class LineRule(StatusRule):
     """Holds when the pattern is found in a field. In a channel, `field` counts from the value."""
 
     field: int
@@ -26,7 +27,7 @@ class LineChannel(Channel):
     @model_validator(mode="after")
     def _has_a_place(self) -> Self:
         if not self.after and "field" not in self.model_fields_set:
-            raise ValueError('give the place of the value, as field = 2 or as after = ["O2"]')
+            raise ValueError(msg('give the place of the value, as field = 2 or as after = ["O2"]'))
         return self
 
 
@@ -47,10 +48,17 @@ class LinesProfile(Profile):
     @model_validator(mode="after")
     def _fields_can_be_told_apart(self) -> Self:
         if self.decimal_mark in self.separators:
-            raise ValueError(f"'{self.decimal_mark}' cannot be both decimal_mark and a separator")
+            raise ValueError(
+                msg(
+                    "'{decimal_mark}' cannot be both decimal_mark and a separator",
+                    decimal_mark=self.decimal_mark,
+                )
+            )
         if any(rule.field < 1 for rule in self.status):
-            raise ValueError("status: fields are counted from 1")
+            raise ValueError(msg("status: fields are counted from 1"))
         by_position = any(not channel.after for channel in self.channels.values())
         if by_position and not (self.field_count or self.pattern):
-            raise ValueError("give field_count, so that a line that lost a field is not misread")
+            raise ValueError(
+                msg("give field_count, so that a line that lost a field is not misread")
+            )
         return self

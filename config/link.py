@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 from pydantic import Field
 
 from ..analysis.errors import did_you_mean
+from ..analysis.messages import msg
 from .table import Table
 
 Framing = Literal["tcp", "rtu", "ascii"]
@@ -13,29 +14,42 @@ Framing = Literal["tcp", "rtu", "ascii"]
 _DEFAULT_PORTS = {"tcp": 502, "http": 80, "socket": None, "rfc2217": None}
 
 
-class Address(NamedTuple):
+class LinkAddress(NamedTuple):
     scheme: str  # "serial" for a device
     host: str  # or the device's name
     port: int = 0
 
 
-def parse_address(connect: str) -> Address:
+def parse_address(connect: str) -> LinkAddress:
     """Raises `ValueError` with what is wrong."""
     if not (connect.strip() and connect.isprintable()):
-        raise ValueError("give a serial device, or an address such as tcp://192.168.1.20:502")
+        raise ValueError(msg("give a serial device, or an address such as tcp://192.168.1.20:502"))
     if "://" not in connect:
         host, _, port = connect.rpartition(":")
         if host and port.isdigit() and "/" not in host:
-            raise ValueError(f"write tcp://{connect}, or socket://{connect} for a serial server")
-        return Address("serial", connect)
+            raise ValueError(
+                msg(
+                    "write tcp://{connect}, or socket://{connect} for a serial server",
+                    connect=connect,
+                )
+            )
+        return LinkAddress("serial", connect)
     url = urlsplit(connect)
     if url.scheme not in _DEFAULT_PORTS:
-        raise ValueError(f"unknown scheme '{url.scheme}'{did_you_mean(url.scheme, _DEFAULT_PORTS)}")
+        raise ValueError(
+            msg(
+                "unknown scheme '{scheme}'{hint}",
+                scheme=url.scheme,
+                hint=did_you_mean(url.scheme, _DEFAULT_PORTS),
+            )
+        )
     number = _DEFAULT_PORTS[url.scheme] if url.port is None else url.port
     extras = url.username or url.path.strip("/") or (url.query and url.scheme != "rfc2217")
     if not url.hostname or not number or extras:
-        raise ValueError(f"write the address as {url.scheme}://HOST:PORT and nothing more")
-    return Address(url.scheme, url.hostname, number)
+        raise ValueError(
+            msg("write the address as {scheme}://HOST:PORT and nothing more", scheme=url.scheme)
+        )
+    return LinkAddress(url.scheme, url.hostname, number)
 
 
 class LinkSettings(Table):

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ..analysis.messages import msg
 from .link import LinkSettings
 from .profile import Channel, MeasuredName, NumberRule, Profile
 from .table import Table
@@ -28,9 +29,11 @@ class Location(Table):
     @model_validator(mode="after")
     def _fits_its_table(self) -> Self:
         if self.table in BIT_TABLES and self.type != "uint16":
-            raise ValueError(f"the {self.table} table holds single bits, so leave out type")
+            raise ValueError(
+                msg("the {table} table holds single bits, so leave out type", table=self.table)
+            )
         if self.address == 0xFFFF and self.type.endswith("32"):
-            raise ValueError("a 32-bit value at 65535 would end past the last register")
+            raise ValueError(msg("a 32-bit value at 65535 would end past the last register"))
         return self
 
 
@@ -38,11 +41,11 @@ class ModbusRule(Location, NumberRule):
     @model_validator(mode="after")
     def _bits_are_of_integers(self) -> Self:
         if (self.bits or self.clear_bits) and self.type == "float32":
-            raise ValueError("bits need an integer type")
+            raise ValueError(msg("bits need an integer type"))
         return self
 
 
-class Text(Table):
+class TextRegisters(Table):
     """Characters in registers of the channel's table, two to a register."""
 
     address: WireAddress
@@ -51,7 +54,7 @@ class Text(Table):
     @model_validator(mode="after")
     def _ends_in_the_table(self) -> Self:
         if self.address + self.registers > 0x10000:
-            raise ValueError("the text would end past the last register")
+            raise ValueError(msg("the text would end past the last register"))
         return self
 
 
@@ -59,8 +62,8 @@ class ModbusChannel(Location, Channel):
     bit: int | None = Field(None, ge=0, le=31)
     decimals_address: WireAddress | None = None
     unit_address: WireAddress | None = None  # holds a key of the profile's `unit_codes`
-    unit_text: Text | None = None
-    name_text: Text | None = None
+    unit_text: TextRegisters | None = None
+    name_text: TextRegisters | None = None
     names: tuple[str, ...] = ()  # what `name_text` must say
     status: tuple[ModbusRule, ...] = ()
 
@@ -68,13 +71,13 @@ class ModbusChannel(Location, Channel):
     def _keys_agree(self) -> Self:
         if self.table in BIT_TABLES:
             if self.unit_text or self.name_text:
-                raise ValueError(f"the {self.table} table holds no text")
+                raise ValueError(msg("the {table} table holds no text", table=self.table))
         elif self.bit is None and "type" not in self.model_fields_set:
-            raise ValueError("type is required: float32, int16, uint16, int32 or uint32")
+            raise ValueError(msg("type is required: float32, int16, uint16, int32 or uint32"))
         if self.bit is not None and self.type == "float32":
-            raise ValueError("bit needs an integer type")
+            raise ValueError(msg("bit needs an integer type"))
         if self.names and not self.name_text:
-            raise ValueError("names needs name_text")
+            raise ValueError(msg("names needs name_text"))
         return self
 
 
@@ -92,4 +95,4 @@ class ModbusProfile(Profile):
     def check_link(self, scheme: str, settings: LinkSettings) -> None:
         super().check_link(scheme, settings)
         if settings.unit == 0 and settings.framing_over(scheme) != "tcp":
-            raise ValueError("unit: 0 is the broadcast address, which no serial unit answers")
+            raise ValueError(msg("unit: 0 is the broadcast address, which no serial unit answers"))

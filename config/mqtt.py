@@ -4,6 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from ..analysis.messages import msg
 from .table import RelativePath, Secret, Table
 
 
@@ -33,7 +34,7 @@ class MqttSettings(Table):
     @model_validator(mode="after")
     def _halves_come_together(self) -> Self:
         if self.password and not self.username:
-            raise ValueError("a password needs a username")
+            raise ValueError(msg("a password needs a username"))
         if self.key_file and not self.cert_file:
-            raise ValueError("key_file needs cert_file")
+            raise ValueError(msg("key_file needs cert_file"))
         return self

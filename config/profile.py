@@ -5,8 +5,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from ..analysis.messages import msg
 from ..analysis.quantities import MEASURED, find_quantity
-from ..analysis.records import Basis, State
+from ..analysis.readings.records import Basis, State
 from ..analysis.units import unit_conversion
 from .link import LinkSettings
 from .table import Table
@@ -15,14 +16,14 @@ MeasuredName = Annotated[str, AfterValidator(lambda name: find_quantity(name, ME
 Bits = tuple[Annotated[int, Field(ge=0, le=31)], ...]
 
 
-class Rule(Table):
+class StatusRule(Table):
     """What a status signal means."""
 
     state: State  # "ok" only adds the note
     note: str = Field(min_length=1, max_length=200)
 
 
-class NumberRule(Rule):
+class NumberRule(StatusRule):
     """A rule on a status number. With no condition, it holds when the number is not zero."""
 
     bits: Bits = ()
@@ -34,7 +35,7 @@ class NumberRule(Rule):
     @model_validator(mode="after")
     def _one_condition(self) -> Self:
         if sum(map(bool, (self.bits, self.clear_bits, self.values, self.unless, self.between))) > 1:
-            raise ValueError("give only one of bits, clear_bits, values, unless and between")
+            raise ValueError(msg("give only one of bits, clear_bits, values, unless and between"))
         return self
 
     def holds(self, number: float) -> bool:
@@ -60,11 +61,11 @@ class Channel(Table):
     @model_validator(mode="after")
     def _can_vary(self) -> Self:
         if self.scale == 0:
-            raise ValueError("scale cannot be 0")
+            raise ValueError(msg("scale cannot be 0"))
         if self.range and self.range[0] == self.range[1]:
-            raise ValueError("the two ends of range must differ")
+            raise ValueError(msg("the two ends of range must differ"))
         if self.current_loop and not self.range:
-            raise ValueError("give the values at 4 and at 20 mA, as in range = [0, 25]")
+            raise ValueError(msg("give the values at 4 and at 20 mA, as in range = [0, 25]"))
         return self
 
 
@@ -102,7 +103,12 @@ class Profile(Table):
     def check_link(self, scheme: str, settings: LinkSettings) -> None:
         """Raise `ValueError` if the instrument cannot be reached in this way."""
         if scheme == "http":
-            raise ValueError(f"connect: the {self.protocol} protocol does not run over http://")
+            raise ValueError(
+                msg(
+                    "connect: the {protocol} protocol does not run over http://",
+                    protocol=self.protocol,
+                )
+            )
 
     @model_validator(mode="after")
     def _units_fit_their_quantities(self) -> Self:

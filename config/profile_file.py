@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis.errors import OrsatError, did_you_mean
+from ..analysis.messages import msg
 from .lines_profile import LinesProfile
 from .modbus_profile import ModbusProfile
 from .profile import Profile
@@ -38,7 +39,9 @@ def profile_path(name: str, folder: Path) -> Path:
         return shipped[name]
     path = folder / Path(name).expanduser()
     if path.suffix.lower() != ".toml" and not path.is_file():
-        raise OrsatError(f"unknown profile '{name}'{did_you_mean(name, shipped)}")
+        raise OrsatError(
+            msg("unknown profile '{name}'{hint}", name=name, hint=did_you_mean(name, shipped))
+        )
     return path
 
 
@@ -64,16 +67,22 @@ def outside_driver(protocol: str) -> Any:
     offered = entry_points(group=ENTRY_POINT_GROUP)
     if protocol not in offered.names:
         hint = did_you_mean(protocol, [*_MODELS, *offered.names])
-        raise OrsatError(f"unknown protocol '{protocol}'{hint}")
+        raise OrsatError(msg("unknown protocol '{protocol}'{hint}", protocol=protocol, hint=hint))
     try:
         return offered[protocol].load()
     except Exception as error:
-        raise OrsatError(f"the driver of '{protocol}' cannot be loaded: {error!r}") from error
+        raise OrsatError(
+            msg(
+                "the driver of '{protocol}' cannot be loaded: {error}",
+                protocol=protocol,
+                error=repr(error),
+            )
+        ) from error
 
 
 def _model_of(protocol: object) -> type[Profile]:
     if not isinstance(protocol, str):
-        raise OrsatError(f"protocol is required: {', '.join(_MODELS)}")
+        raise OrsatError(msg("protocol is required: {names}", names=", ".join(_MODELS)))
     return _MODELS.get(protocol) or getattr(outside_driver(protocol), "profile_model", Profile)
 
 
@@ -97,11 +106,13 @@ def _merged_channels(profile: Tables, changes: Tables) -> dict[str, Any]:
 def _input(inputs: Tables, name: str, where: str) -> dict[str, Any]:
     if name not in inputs:
         known = f"choose from {', '.join(inputs)}" if inputs else "the profile has no inputs"
-        raise OrsatError(f"{where}: unknown input '{name}'; {known}")
+        raise OrsatError(
+            msg("{where}: unknown input '{name}'; {known}", where=where, name=name, known=known)
+        )
     return _table(inputs[name], f"inputs.{name}")
 
 
 def _table(value: object, where: str) -> dict[str, Any]:
     if not isinstance(value, Mapping):
-        raise OrsatError(f"{where} should be a table, as in [{where}]")
+        raise OrsatError(msg("{where} should be a table, as in [{where}]", where=where))
     return dict(value)

@@ -1,5 +1,6 @@
 """The site file as a whole, and the checks that span its tables."""
 
+from dataclasses import fields
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -9,16 +10,21 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 from pydantic import AfterValidator, Field, model_validator
 
 from ..analysis.errors import OrsatError, did_you_mean
+from ..analysis.fuels.catalogue import find_fuel, fuels_from_tables
+from ..analysis.fuels.fuel import Fuel
+from ..analysis.messages import msg
+from ..analysis.readings.boiler import Boiler
 from .alarm import AlarmSettings
 from .analyzer import AnalyzerSettings, group_by_link
 from .boiler import BoilerSettings
-from .fuels import site_boilers
 from .language import Language
 from .mqtt import MqttSettings
 from .storage import StorageSettings
 from .table import Name, RelativePath, Table, validate
 from .toml_file import read_toml
 from .web import WebSettings
+
+_BOILER_KEYS = {field.name for field in fields(Boiler)} - {"fuel"}
 
 
 def _known_zone(name: str) -> str:
@@ -27,7 +33,7 @@ def _known_zone(name: str) -> str:
     except (ZoneInfoNotFoundError, ValueError, OSError):
         hint = did_you_mean(name, available_timezones())
         hint = hint if hint.endswith("?") else "; give one such as 'Europe/Madrid'"
-        raise ValueError(f"unknown time zone '{name}'{hint}") from None
+        raise ValueError(msg("unknown time zone '{name}'{hint}", name=name, hint=hint)) from None
     return name
 
 
@@ -72,13 +78,25 @@ class Site(Table):
     def boiler(self, name: str) -> BoilerSettings:
         """The boiler of that name, or an error with the nearest spelling."""
         if name not in self.boilers:
-            raise OrsatError(f"unknown boiler '{name}'{did_you_mean(name, self.boilers)}")
+            raise OrsatError(
+                msg(
+                    "unknown boiler '{name}'{hint}",
+                    name=name,
+                    hint=did_you_mean(name, self.boilers),
+                )
+            )
         return self.boilers[name]
 
     def analyzer(self, name: str) -> AnalyzerSettings:
         """The analyzer of that name, or an error with the nearest spelling."""
         if name not in self.analyzers:
-            raise OrsatError(f"unknown analyzer '{name}'{did_you_mean(name, self.analyzers)}")
+            raise OrsatError(
+                msg(
+                    "unknown analyzer '{name}'{hint}",
+                    name=name,
+                    hint=did_you_mean(name, self.analyzers),
+                )
+            )
         return self.analyzers[name]
 
     def description(self) -> dict[str, Any]:
@@ -112,6 +130,24 @@ class Site(Table):
         site_boilers(self)
         group_by_link(self.analyzers)
         return self
+
+
+def site_fuels(site: Site) -> dict[str, Fuel]:
+    """The fuels that the site file defines, for `find_fuel`."""
+    return fuels_from_tables(site.fuels)
+
+
+def site_boilers(site: Site) -> dict[str, Boiler]:
+    """Each boiler by name, for `derive`. An error names the key of a bad fuel or figure."""
+    fuels = site_fuels(site)
+    boilers = {}
+    for name, settings in site.boilers.items():
+        try:
+            figures = {key: getattr(settings, key) for key in _BOILER_KEYS}
+            boilers[name] = Boiler(find_fuel(settings.fuel, fuels), **figures)
+        except OrsatError as error:
+            raise OrsatError(msg("boilers.{name}: {error}", name=name, error=error)) from None
+    return boilers
 
 
 def load_site(path: str | PathLike[str]) -> Site:

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
+from ..analysis.messages import msg
 from .table import Secret, Table, folder_of
 
 
@@ -13,7 +14,7 @@ def _looks_like_url(url: Secret) -> Secret:
     if url.text is not None and not re.match(
         r"(sqlite|postgres|mariadb|mysql)\S*://", url.reveal()
     ):
-        raise ValueError("a URL starts with sqlite:///, postgresql:// or mariadb://")
+        raise ValueError(msg("a URL starts with sqlite:///, postgresql:// or mariadb://"))
     return url
 
 
@@ -45,5 +46,5 @@ class StorageSettings(Table):
     def _summaries_outlive_readings(self) -> Self:
         minutes, readings = self.minute_retention_days, self.retention_days
         if minutes is not None and (readings is None or minutes < readings):
-            raise ValueError("minute_retention_days needs a retention_days that is no longer")
+            raise ValueError(msg("minute_retention_days needs a retention_days that is no longer"))
         return self

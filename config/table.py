@@ -17,6 +17,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from ..analysis.errors import OrsatError, did_you_mean
+from ..analysis.messages import msg
 
 MAX_NAME_LENGTH = 64
 _MAX_PROBLEMS_SHOWN = 10
@@ -81,9 +82,14 @@ def _beside_file(path: Path, info: ValidationInfo) -> Path:
 
 def _usable_name(name: str) -> str:
     if not (name.strip() and name.isprintable() and len(name) <= MAX_NAME_LENGTH):
-        raise ValueError(f"a name has 1 to {MAX_NAME_LENGTH} printable characters")
+        raise ValueError(
+            msg(
+                "a name has 1 to {max_name_length} printable characters",
+                max_name_length=MAX_NAME_LENGTH,
+            )
+        )
     if name != name.strip():
-        raise ValueError("a name cannot start or end with a space")
+        raise ValueError(msg("a name cannot start or end with a space"))
     return name
 
 
@@ -107,7 +113,7 @@ class Secret(Table):
         if isinstance(given, str):
             return {"text": given}
         if not isinstance(given, Mapping) or len(given) != 1:
-            raise ValueError('give the text in quotes, { env = "NAME" } or { file = "PATH" }')
+            raise ValueError(msg('give the text in quotes, { env = "NAME" } or { file = "PATH" }'))
         return given
 
     def reveal(self) -> str:
@@ -118,7 +124,11 @@ class Secret(Table):
                 return self.file.read_text(encoding="utf-8-sig").strip()
             except (OSError, UnicodeDecodeError) as error:
                 cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
-                raise OrsatError(f"the secret in {self.file} cannot be read: {cause}") from None
+                raise OrsatError(
+                    msg("the secret in {file} cannot be read: {cause}", file=self.file, cause=cause)
+                ) from None
         if self.env is None or self.env not in os.environ:
-            raise OrsatError(f"the environment variable {self.env} holds a secret and is not set")
+            raise OrsatError(
+                msg("the environment variable {env} holds a secret and is not set", env=self.env)
+            )
         return os.environ[self.env]

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis.errors import OrsatError
+from ..analysis.messages import msg
 
 MAX_FILE_BYTES = 4 * 2**20
 
@@ -16,19 +17,27 @@ def read_toml(path: Path) -> dict[str, Any]:
         with path.open("rb") as file:
             raw = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise OrsatError(f"{path}: cannot be read: {error.strerror}") from None
+        raise OrsatError(
+            msg("{path}: cannot be read: {cause}", path=path, cause=error.strerror)
+        ) from None
     if len(raw) > MAX_FILE_BYTES:
-        raise OrsatError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+        raise OrsatError(
+            msg(
+                "{path}: larger than the limit of {limit} MiB",
+                path=path,
+                limit=MAX_FILE_BYTES // 2**20,
+            )
+        )
     try:
         text = _decode(raw)
     except UnicodeDecodeError:
-        raise OrsatError(f"{path}: not a text file; save it as UTF-8") from None
+        raise OrsatError(msg("{path}: not a text file; save it as UTF-8", path=path)) from None
     try:
         return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
     except tomllib.TOMLDecodeError as error:
-        raise OrsatError(f"{path}: not valid TOML: {error}") from None
+        raise OrsatError(msg("{path}: not valid TOML: {error}", path=path, error=error)) from None
     except RecursionError:
-        raise OrsatError(f"{path}: not valid TOML: nested too deeply") from None
+        raise OrsatError(msg("{path}: not valid TOML: nested too deeply", path=path)) from None
 
 
 def _decode(raw: bytes) -> str:

@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from ..analysis.messages import msg
 from .link import LinkSettings
-from .profile import Channel, MeasuredName, NumberRule, Profile, Rule
+from .profile import Channel, MeasuredName, NumberRule, Profile, StatusRule
 
 Byte = Annotated[int, Field(ge=0, le=255)]
 
@@ -30,7 +31,7 @@ class ElanProfile(Profile):
     def check_link(self, scheme: str, settings: LinkSettings) -> None:
         super().check_link(scheme, settings)
         if not 1 <= settings.unit <= 12:
-            raise ValueError("unit: an ELAN channel number is from 1 to 12")
+            raise ValueError(msg("unit: an ELAN channel number is from 1 to 12"))
 
 
 class ThermoxChannel(Channel):
@@ -52,7 +53,7 @@ class AkChannel(Channel):
     unit: str  # the reply does not name it
 
 
-class AkRule(Rule):
+class AkRule(StatusRule):
     word: str  # in the ASTZ reply
 
 
@@ -71,4 +72,4 @@ class TestoProfile(Profile):
 
     def check_link(self, scheme: str, settings: LinkSettings) -> None:
         if scheme != "http":
-            raise ValueError("connect: write the instrument's address as http://HOST:PORT")
+            raise ValueError(msg("connect: write the instrument's address as http://HOST:PORT"))

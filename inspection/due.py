@@ -4,18 +4,18 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from ..analysis.errors import OrsatError, did_you_mean
-from ..config.fuels import site_boilers
+from ..analysis.messages import msg
 from ..config.inspection import InspectionSettings
-from ..config.site import Site
-from ..storage.database import Database
-from ..storage.inspections import InspectionRecord, list_inspections
-from .archive import read_record, standing
-from .record import NextDue
+from ..config.site import Site, site_boilers
+from ..storage.records.inspections import InspectionRecord, list_inspections
+from ..storage.sql.database import Database
+from .records.archive import read_record, standing
+from .records.record import NextDue
+from .records.text import Text, say
 from .rules.facts import situation_of
 from .rules.pack import load_pack
 from .rules.possibilities import Situation
 from .rules.schedule import after_commissioning, after_pass
-from .text import Text, say
 
 
 @dataclass(frozen=True)
@@ -37,11 +37,15 @@ def boiler_situations(site: Site, boiler: str, today: date) -> list[Situation]:
         packs = [load_pack(rules) for rules in dict.fromkeys(settings.inspection.rules)]
         asked = {name for pack in packs for name in pack.choices}
         for name in settings.inspection.facts.keys() - asked:
-            raise OrsatError(f"unknown fact '{name}'{did_you_mean(name, asked)}")
+            raise OrsatError(
+                msg("unknown fact '{name}'{hint}", name=name, hint=did_you_mean(name, asked))
+            )
         fuel = site_boilers(site)[boiler].fuel
         return [situation_of(pack, settings, fuel, today) for pack in packs]
     except OrsatError as error:
-        raise OrsatError(f"boilers.{boiler}.inspection: {error}") from None
+        raise OrsatError(
+            msg("boilers.{boiler}.inspection: {error}", boiler=boiler, error=error)
+        ) from None
 
 
 def inspections_due(site: Site, database: Database | None, today: date) -> list[Due]:

@@ -1,7 +1,7 @@
 """What a rule can judge: the registry's quantities, and those that only inspections know."""
 
 from ..analysis.quantities import MEASURED, QUANTITIES, Quantity
-from .text import Text, say
+from .records.text import Text, say
 
 _BY_HAND = (
     Quantity("inlet_co2_pct", "%", "CO₂ at the air inlet", 2, 0, 25),

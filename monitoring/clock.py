@@ -3,13 +3,11 @@
 import time
 from pathlib import Path
 
+from ..storage.clock import now_ms
+
 STEP_S = 2.0
 _TIMESYNC = Path("/run/systemd/timesync")
 _HARDWARE_CLOCK = Path("/sys/class/rtc/rtc0")
-
-
-def now_ms() -> int:
-    return time.time_ns() // 1_000_000
 
 
 def _awaits_first_sync() -> bool:

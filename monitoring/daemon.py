@@ -5,17 +5,19 @@ import time
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, Protocol, Self
+from typing import Protocol, Self, cast
 
-from ..acquisition.poller import Poller
-from ..analysis.records import Readings, Sample
+from ..acquisition.polling.poller import Poller
+from ..analysis.readings.records import Readings, Sample
 from ..config.site import Site
-from ..storage.writer import Writer
-from .alarms.desk import AlarmDesk
+from ..storage.clock import now_ms
+from ..storage.health import AnalyzerHealth, DaemonHealth, PollCounters
+from ..storage.writing.writer import Writer
 from .alarms.journal import Journal
 from .alarms.judge import Alarms
-from .clerk import Clerk
-from .clock import ClockWatch, now_ms
+from .alarms.shared import SharedAlarms
+from .clock import ClockWatch
+from .database_sync import DatabaseSync
 from .mqtt.publisher import Publisher
 from .pipeline import Consumer, Pipeline
 from .reviews import Review, Reviewer
@@ -52,7 +54,7 @@ class Daemon:
         self._parts: dict[str, _Part] = {}
         self._started_ms = now_ms()
         self._ticked_s = time.monotonic()
-        self._storage: dict[str, Any] = {}
+        self._storage = self._writer.health()
         self._running = False
 
     def __enter__(self) -> Self:
@@ -78,16 +80,18 @@ class Daemon:
             self._publisher = Publisher(site, site.mqtt, journal)
             consumers.append(self._publisher.put)
         wake = self._publisher.wake if self._publisher else lambda: None
-        self._desk = AlarmDesk(self._alarms, journal, wake)
+        self._shared_alarms = SharedAlarms(self._alarms, journal, wake)
         self._pipeline = Pipeline(site, consumers)
         self._poller = Poller(site.analyzers, self._pipeline.put, self._note_failure, self._record)
-        clerk = Clerk(site, self._desk, self._clock, self._writer.health, self.health)
+        database_sync = DatabaseSync(
+            site, self._shared_alarms, self._clock, self._writer.health, self.health
+        )
 
         self._running = True
-        self._start("clerk", clerk)
+        self._start("database", database_sync)
         if not self._storage["error"]:
-            clerk.caught_up.wait(_CATCH_UP_S)
-        self._start("reviews", Reviewer(site, self._desk, self._reviews))
+            database_sync.caught_up.wait(_CATCH_UP_S)
+        self._start("reviews", Reviewer(site, self._shared_alarms, self._reviews))
         if self._publisher:
             self._start("mqtt", self._publisher)
         self._stack.callback(lambda: self._pipeline.work(self._clock.uncertain))
@@ -111,7 +115,7 @@ class Daemon:
             self._tick(now_s)
 
     def _judge(self, rows: Sequence[Sample], readings: Readings) -> None:
-        with self._desk.turn() as alarms:
+        with self._shared_alarms.turn() as alarms:
             alarms.judge(rows, readings)
 
     def _note_failure(self, analyzer: str, cause: str) -> None:
@@ -123,10 +127,10 @@ class Daemon:
             raise self._writer.fatal
         self._ticked_s = now_s
         self._storage = self._writer.health()
-        self._desk.journal.retry()
-        failure = self._storage["error"] or self._desk.journal.error
+        self._shared_alarms.journal.retry()
+        failure = self._storage["error"] or self._shared_alarms.journal.error
         step_s, time_ms = self._clock.step_s(), now_ms()
-        with self._desk.turn() as alarms:
+        with self._shared_alarms.turn() as alarms:
             alarms.tick(now_s, time_ms)
             alarms.follow("storage-failure", bool(failure), now_s, time_ms, cause=failure or "")
             alarms.follow("clock-stepped", bool(step_s), now_s, time_ms, seconds=round(step_s))
@@ -145,11 +149,11 @@ class Daemon:
         stuck = ["pipeline"] if time.monotonic() - self._ticked_s > _STUCK_AFTER_S else []
         return stuck + [name for name, part in self._parts.items() if not part.alive]
 
-    def health(self) -> dict[str, Any]:
+    def health(self) -> DaemonHealth:
         """Quick, and safe from any thread. An outage elsewhere leaves the daemon healthy."""
         counters = self._poller.counters()
         analyzers = self._alarms.health.report(time.monotonic())
-        journal = self._desk.journal
+        journal = self._shared_alarms.journal
         return {
             "running": self._running,
             "healthy": self._running and not self._dead_parts(),
@@ -161,5 +165,8 @@ class Daemon:
                 "dropped": self._pipeline.dropped,
                 "alarm_events_dropped": journal.dropped,
             },
-            "analyzers": {name: state | counters[name] for name, state in analyzers.items()},
+            "analyzers": {
+                name: AnalyzerHealth(**state, **cast(PollCounters, counters[name]))
+                for name, state in analyzers.items()
+            },
         }

@@ -6,11 +6,10 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 
-from ..analysis.derive import derive
-from ..analysis.join import Joiner, Lender
-from ..analysis.records import Readings, Sample, Samples
-from ..config.fuels import site_boilers
-from ..config.site import Site
+from ..analysis.readings.derive import derive
+from ..analysis.readings.join import Joiner, Lender
+from ..analysis.readings.records import Readings, Sample, Samples
+from ..config.site import Site, site_boilers
 
 log = logging.getLogger(__name__)
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from ..analysis.errors import OrsatError
 from ..config.site import Site
+from ..storage.clock import now_ms
 from ..storage.errors import DatabaseAway
-from .alarms.book import Cause
-from .alarms.desk import AlarmDesk
-from .clock import now_ms
+from .alarms.shared import SharedAlarms
+from .alarms.states import Cause
 from .worker import Worker
 
 log = logging.getLogger(__name__)
@@ -28,10 +28,10 @@ class Review(NamedTuple):
 
 
 class Reviewer(Worker):
-    def __init__(self, site: Site, desk: AlarmDesk, reviews: Sequence[Review]) -> None:
+    def __init__(self, site: Site, shared_alarms: SharedAlarms, reviews: Sequence[Review]) -> None:
         super().__init__("reviews", stop_wait_s=1)
         self._site = site
-        self._desk = desk
+        self._shared_alarms = shared_alarms
         self._reviews = reviews
 
     def _run(self) -> None:
@@ -52,5 +52,5 @@ class Reviewer(Worker):
         for boiler, causes in review.find(self._site):
             if self._stopping.is_set():
                 return
-            with self._desk.turn() as alarms:
+            with self._shared_alarms.turn() as alarms:
                 alarms.review(boiler, review.prefix, causes, now_ms())

@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.catalogue import find_fuel
-from ..analysis.forward import as_measured, burn
-from ..analysis.fuel import Fuel
-from ..analysis.records import Basis, Floats, Samples
-from .dice import Dice
+from ..analysis.arrays import Floats
+from ..analysis.fuels.catalogue import find_fuel
+from ..analysis.fuels.fuel import Fuel
+from ..analysis.readings.records import Basis, Samples
+from ..analysis.toolbox.forward import as_measured, burn
 from .scenarios import Scenario, find_scenario
+from .seeded_random import SeededRandom
 from .source import Source
 
 _DAY_S = 86_400
@@ -68,7 +69,7 @@ class SimulatedBoiler(Source):
         moisture_pct = self.scenario.moisture_pct
         self._burnt = self.fuel if moisture_pct is None else self.fuel.with_moisture(moisture_pct)
         self._firing = _FIRING[self.fuel.kind]
-        self._dice = Dice(seed)
+        self._rng = SeededRandom(seed)
         self._speed = speed
         self.restart()
 
@@ -85,7 +86,7 @@ class SimulatedBoiler(Source):
         times = np.asarray(times_s, dtype=np.float64)
         values = self._true_values(basis, times)
         for name, spread in _NOISE.items():
-            values[name] += spread * self._dice.normal(f"{basis} {name}", times * 10)
+            values[name] += spread * self._rng.normal(f"{basis} {name}", times * 10)
         for name in ("co2_pct", "co_ppm", "no_ppm", "nox_ppm"):
             values[name] = np.maximum(values[name], 0)
         return values
@@ -150,7 +151,7 @@ class SimulatedBoiler(Source):
         """A daily swing, and a new demand every quarter of an hour."""
         if self.scenario.steady_load_pct is not None:
             return np.full_like(times, self.scenario.steady_load_pct / 100)
-        demand = 0.17 * self._dice.wander("load", times / _LOAD_SLOT_S, ramp=0.1)
+        demand = 0.17 * self._rng.wander("load", times / _LOAD_SLOT_S, ramp=0.1)
         return np.clip(0.6 + 0.12 * np.sin(2 * np.pi * times / _DAY_S) + demand, 0.25, 1.0)
 
     def _cycle(self, times: Floats) -> _Cycle:
@@ -173,8 +174,8 @@ class SimulatedBoiler(Source):
 
     def _stop(self, number: Floats, period_s: float) -> tuple[Floats, Floats]:
         """When the one stop of each period begins and ends."""
-        begins = number + 0.35 + 0.2 * self._dice.uniform("stop", number)
-        lasts = self.scenario.stopped_share * (0.7 + 0.6 * self._dice.uniform("pause", number))
+        begins = number + 0.35 + 0.2 * self._rng.uniform("stop", number)
+        lasts = self.scenario.stopped_share * (0.7 + 0.6 * self._rng.uniform("pause", number))
         return begins * period_s, (begins + lasts) * period_s
 
     def _combustion(self, times: Floats, load: Floats) -> tuple[Floats, Floats]:
@@ -183,7 +184,7 @@ class SimulatedBoiler(Source):
         set_ratio = 1.16 + 0.2 * turndown + firing.more_air + self.scenario.extra_air_ratio
         co_starts = 1.07 + 0.08 * turndown + firing.more_air
         starved = co_starts - 0.065 * firing.roughness
-        wander = 0.006 * firing.roughness * self._dice.wander("air", times / 120)
+        wander = 0.006 * firing.roughness * self._rng.wander("air", times / 120)
         air_ratio = set_ratio + self._starvation(times) * (starved - set_ratio - wander) + wander
         shortage = (co_starts - air_ratio) / (0.012 * firing.roughness)
         co_ppm = firing.clean_co_ppm + 600 * np.logaddexp(0, shortage - 3)

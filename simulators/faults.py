@@ -6,6 +6,7 @@ from threading import Lock
 from typing import Literal, NamedTuple
 
 from ..analysis.errors import OrsatError, did_you_mean
+from ..analysis.messages import msg
 from ..analysis.quantities import MEASURED
 
 Value = float | str
@@ -75,22 +76,38 @@ class _Injected:
 def fault_value(name: str, value: Value | None) -> Value:
     """The value that a fault would have; an error if either is not understood."""
     if name not in FAULTS:
-        raise OrsatError(f"unknown fault '{name}'{did_you_mean(name, FAULTS)}")
+        raise OrsatError(
+            msg("unknown fault '{name}'{hint}", name=name, hint=did_you_mean(name, FAULTS))
+        )
     kind = FAULTS[name]
     if value is None:
         return "" if kind.default is None else kind.default
     if kind.default is None:
-        raise OrsatError(f"the fault {name} takes no value")
+        raise OrsatError(msg("the fault {name} takes no value", name=name))
     if kind.choices:
         if value not in kind.choices:
-            raise OrsatError(f"{name} cannot be '{value}'{did_you_mean(str(value), kind.choices)}")
+            raise OrsatError(
+                msg(
+                    "{name} cannot be '{value}'{hint}",
+                    name=name,
+                    value=value,
+                    hint=did_you_mean(str(value), kind.choices),
+                )
+            )
         return value
     try:
         number = float(value)
     except ValueError:
         number = -1
     if not (isfinite(number) and 0 <= number <= _LARGEST_VALUE):
-        raise OrsatError(f"{name} takes a number from 0 to {_LARGEST_VALUE}, not '{value}'")
+        raise OrsatError(
+            msg(
+                "{name} takes a number from 0 to {largest_value}, not '{value}'",
+                name=name,
+                largest_value=_LARGEST_VALUE,
+                value=value,
+            )
+        )
     return number
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..analysis.errors import OrsatError
-from ..analysis.records import Basis, Samples
+from ..analysis.readings.records import Basis, Samples
 from .source import Source
 
 _LONGEST_ROW_S = 3600.0

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..analysis.errors import OrsatError, did_you_mean
+from ..analysis.messages import msg
 
 
 @dataclass(frozen=True)
@@ -49,5 +50,7 @@ SCENARIOS = {
 
 def find_scenario(name: str) -> Scenario:
     if name not in SCENARIOS:
-        raise OrsatError(f"unknown scenario '{name}'{did_you_mean(name, SCENARIOS)}")
+        raise OrsatError(
+            msg("unknown scenario '{name}'{hint}", name=name, hint=did_you_mean(name, SCENARIOS))
+        )
     return SCENARIOS[name]

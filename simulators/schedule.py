@@ -6,6 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from ..analysis.errors import OrsatError
+from ..analysis.messages import msg
 from .faults import fault_value
 from .simulator import Simulator
 
@@ -24,11 +25,13 @@ def parse_fault(text: str) -> TimedFault:
     """From `NAME[=VALUE][@START[-END]]`, with times in seconds."""
     found = _SPELLING.fullmatch(text)
     if found is None:
-        raise OrsatError(f"'{text}' is not a fault; write silent, or late-reply=1.5@10-20")
+        raise OrsatError(
+            msg("'{text}' is not a fault; write silent, or late-reply=1.5@10-20", text=text)
+        )
     fault = TimedFault(found[1], found[2], float(found[3] or 0), float(found[4] or inf))
     fault_value(fault.name, fault.value)
     if fault.end_s <= fault.start_s:
-        raise OrsatError(f"the fault '{text}' must end after it starts")
+        raise OrsatError(msg("the fault '{text}' must end after it starts", text=text))
     return fault
 
 
@@ -41,7 +44,11 @@ class Schedule:
         self._in_force: dict[str, TimedFault] = {}
         for name, victims in self._victims.items():
             if not victims:
-                raise OrsatError(f"none of these instruments can have the fault {name} on its link")
+                raise OrsatError(
+                    msg(
+                        "none of these instruments can have the fault {name} on its link", name=name
+                    )
+                )
 
     def follow(self, now_s: float) -> list[str]:
         """Start and end what is due, and say what changed."""

@@ -5,6 +5,7 @@ from contextlib import closing, contextmanager
 from typing import Any, Literal
 
 from ..analysis.errors import OrsatError
+from ..analysis.messages import msg
 from .bus import Bus
 from .faults import FAULTS, Faults, Value, fault_value
 from .instruments import find_instrument
@@ -62,7 +63,13 @@ class Simulator:
         """Start a fault of `FAULTS`, until it is healed or has struck so many times."""
         fault_value(fault, value)
         if not self.can_have(fault):
-            raise OrsatError(f"{self.instrument.name} on this link cannot have the fault {fault}")
+            raise OrsatError(
+                msg(
+                    "{name} on this link cannot have the fault {fault}",
+                    name=self.instrument.name,
+                    fault=fault,
+                )
+            )
         self._bus.faults.inject(fault, value, times, unit)
         self._follow_faults()
 
@@ -99,14 +106,26 @@ def serve(
         framing = options.setdefault("framing", "tcp" if scheme == link == "tcp" else "rtu")
         scheme = "tcp" if framing == "tcp" else "socket"
     if link == "pty" and scheme != "socket":
-        raise OrsatError(f"{instrument} needs a TCP link for that protocol, not a terminal")
+        raise OrsatError(
+            msg(
+                "{instrument} needs a TCP link for that protocol, not a terminal",
+                instrument=instrument,
+            )
+        )
     faults = Faults()
     if isinstance(source, Source):
         instruments = [kind(source, faults, **options)]
     else:
         instruments = [kind(seen, faults, unit, **options) for unit, seen in source.items()]
     if any(served.unit not in kind.units for served in instruments):
-        raise OrsatError(f"{instrument} takes unit ids {kind.units[0]} to {kind.units[-1]}")
+        raise OrsatError(
+            msg(
+                "{instrument} takes unit ids {units} to {other_units}",
+                instrument=instrument,
+                units=kind.units[0],
+                other_units=kind.units[-1],
+            )
+        )
     bus = Bus(instruments, faults)
     line = TcpPort(bus, scheme, host, port) if link == "tcp" else Terminal(bus, instrument)
     with closing(line):

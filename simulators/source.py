@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 
-from ..analysis.records import Basis
+from ..analysis.readings.records import Basis
 
 
 class Source(ABC):

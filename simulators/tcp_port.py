@@ -6,6 +6,7 @@ from contextlib import suppress
 from threading import Event, Thread
 
 from ..analysis.errors import OrsatError
+from ..analysis.messages import msg
 from .bus import Bus
 
 _MOST_CLIENTS = 64
@@ -53,7 +54,14 @@ class TcpPort:
             listener = socket.create_server((self._host, self._port), family=family)
         except (OSError, TypeError) as error:  # TypeError: a host name that cannot be encoded
             cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
-            raise OrsatError(f"cannot listen on {self._host}:{self._port}: {cause}") from None
+            raise OrsatError(
+                msg(
+                    "cannot listen on {host}:{port}: {cause}",
+                    host=self._host,
+                    port=self._port,
+                    cause=cause,
+                )
+            ) from None
         self._port = listener.getsockname()[1]
         self._stop.clear()
         self._listening = Thread(target=self._listen, args=(listener,), daemon=True)

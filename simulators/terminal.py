@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from threading import Event, Thread
 
 from ..analysis.errors import OrsatError
+from ..analysis.messages import msg
 from .bus import Bus
 
 if sys.platform != "win32":
@@ -46,7 +47,7 @@ class Terminal:
 
     def __init__(self, bus: Bus, name: str) -> None:
         if not hasattr(os, "openpty"):
-            raise OrsatError("this system has no pseudo-terminals; use a TCP link")
+            raise OrsatError(msg("this system has no pseudo-terminals; use a TCP link"))
         self._bus = bus
         self._folder = TemporaryDirectory(prefix="orsat-")
         self._link = Path(self._folder.name) / name

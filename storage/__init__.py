@@ -1,10 +1,10 @@
 """Schema, migrations, the daemon's writer and queries, on SQLite, PostgreSQL and MariaDB."""
 
-from .alarms import read_alarm_events
-from .database import Database, open_database
 from .errors import DatabaseAway, DatabaseRefused
-from .readings import read_latest, read_readings
-from .trends import Summaries, read_local_days, read_summaries, read_trend
+from .readings.queries import read_latest, read_readings
+from .readings.trends import Summaries, read_local_days, read_summaries, read_trend
+from .records.alarms import read_alarm_events
+from .sql.database import Database, open_database
 
 __all__ = [
     "Database",

@@ -10,12 +10,13 @@ from tempfile import TemporaryDirectory
 from sqlalchemy import Connection, Table, func, select
 
 from ..analysis.errors import OrsatError
-from .address import Address
-from .database import Database, open_address
+from ..analysis.messages import msg
 from .errors import DamagedDatabase, kind_and_cause
-from .rows import Columns, columns_of
+from .readings.rows import Columns, columns_of
 from .schema import inspections, metadata, readings, writers
-from .statements import insert_columns
+from .sql.address import DatabaseAddress
+from .sql.database import Database, open_address
+from .sql.statements import insert_columns
 
 _COPIED = [table for table in metadata.tables.values() if table is not writers]
 _ROWS_PER_BLOCK = 1000
@@ -24,7 +25,7 @@ _ROWS_PER_BLOCK = 1000
 def back_up(database: Database, file: Path) -> dict[str, int]:
     """Write `file`, which appears only once it is whole and checked. Returns rows by table."""
     with TemporaryDirectory(prefix=f".{file.name}.", dir=file.parent) as folder:
-        draft = Address(str(file), Path(folder).resolve() / "draft.db")
+        draft = DatabaseAddress(str(file), Path(folder).resolve() / "draft.db")
         assert draft.file
         try:
             if database.address.file:
@@ -34,7 +35,9 @@ def back_up(database: Database, file: Path) -> dict[str, int]:
                     _copy_rows(database, copy)
             _make_one_sound_file(draft.file, database.address.name)
         except sqlite3.Error as error:
-            raise OrsatError(f"{file}: the backup failed: {kind_and_cause(error)[1]}") from None
+            raise OrsatError(
+                msg("{file}: the backup failed: {error}", file=file, error=kind_and_cause(error)[1])
+            ) from None
         with open_address(draft, database.site_id, create=False) as copy:
             counts = _row_counts(copy)
         with draft.file.open("r+b") as written:
@@ -43,19 +46,23 @@ def back_up(database: Database, file: Path) -> dict[str, int]:
     return counts
 
 
-def restore(file: Path, address: Address, site_id: str) -> dict[str, int]:
+def restore(file: Path, address: DatabaseAddress, site_id: str) -> dict[str, int]:
     """Copy a backup into a database that has nothing of its sites. All of it lands, or none."""
     if not file.is_file():
-        raise OrsatError(f"{file}: no such backup")
-    with open_address(Address.of_file(file), site_id, create=False) as backup:
+        raise OrsatError(msg("{file}: no such backup", file=file))
+    with open_address(DatabaseAddress.of_file(file), site_id, create=False) as backup:
         with backup.connect() as connection:
             sites = _sites(connection)
         with open_address(address, site_id, create=True) as database:
             with database.connect() as connection:
                 if taken := sorted(sites & _sites(connection)):
                     raise OrsatError(
-                        f"{address.name} already has data of site '{taken[0]}'; "
-                        "stop the daemon and restore into an empty database"
+                        msg(
+                            "{name} already has data of site '{taken}'; stop the daemon and "
+                            "restore into an empty database",
+                            name=address.name,
+                            taken=taken[0],
+                        )
                     )
             _copy_rows(backup, database)
         return _row_counts(backup)
@@ -98,7 +105,13 @@ def _make_one_sound_file(file: Path, source_name: str) -> None:
         copy.execute("PRAGMA journal_mode = DELETE")  # so that it opens on read-only media
         (verdict,) = copy.execute("PRAGMA quick_check(1)").fetchone()
     if verdict != "ok":
-        raise DamagedDatabase(f"{source_name} is damaged, so no backup was made: {verdict}")
+        raise DamagedDatabase(
+            msg(
+                "{source_name} is damaged, so no backup was made: {verdict}",
+                source_name=source_name,
+                verdict=verdict,
+            )
+        )
 
 
 def _row_counts(database: Database) -> dict[str, int]:

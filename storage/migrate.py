@@ -5,6 +5,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, inspect
 
+from ..analysis.messages import msg
 from .errors import DatabaseRefused, NewerDatabase
 from .schema import metadata
 
@@ -21,7 +22,11 @@ def stored_format(connection: Connection, name: str) -> str | None:
         return known_format(connection, name)
     if taken := sorted(tables & set(metadata.tables)):
         raise DatabaseRefused(
-            f"{name} has a table '{taken[0]}' of another program; give Orsat a database of its own"
+            msg(
+                "{name} has a table '{taken}' of another program; give Orsat a database of its own",
+                name=name,
+                taken=taken[0],
+            )
         )
     return None
 
@@ -31,8 +36,14 @@ def known_format(connection: Connection, name: str) -> str | None:
     found = connection.exec_driver_sql(f"SELECT version_num FROM {_VERSION_TABLE}").scalars().all()
     if unknown := set(found) - set(FORMATS):
         raise NewerDatabase(
-            f"{name} has format {unknown.pop()}, from a newer version of Orsat or another program; "
-            f"this version knows up to {FORMATS[-1]} and has left it untouched. Upgrade Orsat."
+            msg(
+                "{name} has format {pop}, from a newer version of Orsat or another "
+                "program; this version knows up to {formats} and has left it untouched. "
+                "Upgrade Orsat.",
+                name=name,
+                pop=unknown.pop(),
+                formats=FORMATS[-1],
+            )
         )
     return max(found, default=None)
 

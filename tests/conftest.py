@@ -2,6 +2,10 @@ import os
 
 import pytest
 
+# Commands speak the language of the machine, and the tests expect English.
+os.environ["LC_ALL"] = "C.UTF-8"
+os.environ.pop("ORSAT_LANG", None)
+
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from importlib import import_module
 from importlib.util import resolve_name
 
@@ -20,14 +21,18 @@ MAY_IMPORT = {
     "storage": _BASE,
     "simulators": _BASE,
     "inspection": _BASE | {"storage"},
-    "monitoring": _BASE | {"acquisition", "storage"},
-    "web": _BASE | {"acquisition", "storage", "inspection", "monitoring"},
-    "cli": _BASE | {"acquisition", "storage", "inspection", "monitoring", "simulators", "web"},
+    "diagnosis": _BASE | {"storage"},
+    "monitoring": _BASE | {"acquisition", "storage", "diagnosis"},
+    "reports": _BASE | {"inspection", "diagnosis"},
 }
+MAY_IMPORT["services"] = set(MAY_IMPORT) - {"simulators"}
+MAY_IMPORT["web"] = set(MAY_IMPORT) - {"simulators"}
+MAY_IMPORT["cli"] = set(MAY_IMPORT)
+SUBJECTS = ["properties", "fuels", "combustion", "readings", "toolbox"]  # each on those before it
 
 
-def imports_of(package):
-    for path in (ROOT / package).rglob("*.py"):
+def imports_of(package, pattern="**/*.py"):
+    for path in (ROOT / package).glob(pattern):
         home = ".".join(("orsat", *path.parent.relative_to(ROOT).parts))
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
@@ -41,6 +46,37 @@ def imports_of(package):
 def test_imports_go_one_way(package):
     siblings = {name.split(".")[1] for name in imports_of(package) if name.startswith("orsat.")}
     assert siblings - {package} <= MAY_IMPORT[package]
+
+
+@pytest.mark.parametrize("level", range(len(SUBJECTS) + 1))
+def test_each_subject_of_the_analysis_stands_on_those_before_it(level):
+    pattern = f"{SUBJECTS[level - 1]}/**/*.py" if level else "[a-z]*.py"
+    ours = [name for name in imports_of("analysis", pattern) if name.startswith("orsat.")]
+    assert ours
+    assert {name.split(".")[2] for name in ours}.isdisjoint(SUBJECTS[level:])
+
+
+def test_the_daemon_takes_diagnosis_only_to_offer_its_names():
+    def taken(pattern):
+        return [n for n in imports_of("monitoring", pattern) if n.startswith("orsat.diagnosis")]
+
+    assert taken("**/*.py") == taken("diagnosis.py")
+
+
+def test_services_know_no_face():
+    outside = {name.split(".")[0] for name in imports_of("services")}
+    assert outside.isdisjoint({"click", "rich", "starlette", "uvicorn"})
+
+
+def test_no_name_is_given_to_two_classes():
+    names = Counter(
+        node.name
+        for package in MAY_IMPORT
+        for path in (ROOT / package).rglob("*.py")
+        for node in ast.parse(path.read_text(encoding="utf-8")).body
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    )
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_analysis_is_pure_numpy():

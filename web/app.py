@@ -45,7 +45,7 @@ def create_app(backend: Backend, credentials: Credentials) -> Starlette:
 
 async def _explain(request: Request, error: Exception) -> Response:
     if isinstance(error, OrsatError):
-        return refusal_for(error).response()
+        return refusal_for(error).response(request)
     if isinstance(error, HTTPException):
         return json_response({"error": error.detail.lower()}, error.status_code, error.headers)
     return json_response({"error": "the server failed; its log has the cause"}, 500)

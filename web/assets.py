@@ -8,6 +8,7 @@ from pathlib import Path
 from starlette.requests import Request
 from starlette.responses import FileResponse, Response
 
+from ..analysis.messages import msg
 from .replies import Refusal
 
 _FOLDER = Path(__file__).parent / "static"
@@ -42,7 +43,7 @@ def _gzipped(path: Path, version: str) -> bytes:
 def asset(request: Request) -> Response:
     path = _files().get(request.path_params.get("name", "index.html"))
     if path is None:
-        raise Refusal(404, "no such file")
+        raise Refusal(404, msg("no such file"))
     stat = path.stat()
     version = f'W/"{stat.st_mtime_ns:x}-{stat.st_size:x}"'
     headers = {"ETag": version, "Cache-Control": "no-cache", "Vary": "Accept-Encoding"}

@@ -1,4 +1,4 @@
-"""What the routes share: the database, the sites in it, and the lanes that work runs in."""
+"""What the routes share: the database, the sites in it, and the queues that work runs in."""
 
 import threading
 from collections.abc import Callable
@@ -8,19 +8,21 @@ from typing import Any, NamedTuple
 from starlette.requests import Request
 
 from ..analysis.errors import OrsatError, did_you_mean
+from ..analysis.messages import msg
 from ..config.site import Site, site_from_description
-from ..storage.address import Address, address_of
-from ..storage.database import Database, open_address, open_database
 from ..storage.errors import NoDatabase
-from ..storage.sites import read_sites
-from .lanes import Lane
+from ..storage.health import DaemonHealth
+from ..storage.records.sites import read_sites
+from ..storage.sql.address import DatabaseAddress, address_of
+from ..storage.sql.database import Database, open_address, open_database
 from .replies import Refusal
+from .work_queue import WorkQueue
 
 
-class Parcel(NamedTuple):
+class SiteAccess(NamedTuple):
     """All that a child process needs to work on one site."""
 
-    address: Address
+    address: DatabaseAddress
     description: dict[str, Any]
 
     def open(self, *, create: bool = False) -> tuple[Site, Database]:
@@ -29,16 +31,16 @@ class Parcel(NamedTuple):
 
 
 class Backend:
-    """Its methods block, so they run in a lane."""
+    """Its methods block, so they run in a queue."""
 
-    def __init__(self, home: Site, health: Callable[[], dict[str, Any]] | None) -> None:
+    def __init__(self, home: Site, health: Callable[[], DaemonHealth] | None) -> None:
         self.home = home
         self.health = health
-        self.files = Lane(1)
-        self.quick = Lane(1)  # what a live screen waits for
-        self.slow = Lane(1)
-        self.writes = Lane(1)  # they may wait for a lock, but never behind a query
-        self.children = Lane(2)
+        self.files = WorkQueue(1)
+        self.quick = WorkQueue(1)  # what a live screen waits for
+        self.slow = WorkQueue(1)
+        self.writes = WorkQueue(1)  # they may wait for a lock, but never behind a query
+        self.children = WorkQueue(2)
         self._address = address_of(home.storage)
         self._database: Database | None = None
         self._opening = threading.Lock()
@@ -67,14 +69,21 @@ class Backend:
         sites = self.sites()
         site_id = site_id or (next(iter(sites)) if len(sites) == 1 else self.home.id)
         if site_id not in sites:
-            raise Refusal(404, f"unknown site '{site_id}'{did_you_mean(site_id, sites)}")
+            raise Refusal(
+                404,
+                msg(
+                    "unknown site '{site_id}'{hint}",
+                    site_id=site_id,
+                    hint=did_you_mean(site_id, sites),
+                ),
+            )
         if isinstance(site := sites[site_id], OrsatError):
             raise OrsatError(str(site))
         return site
 
-    def parcel(self, site: Site) -> Parcel:
+    def access(self, site: Site) -> SiteAccess:
         storage = site.storage.model_dump(include={"retention_days"})  # an import warns of it
-        return Parcel(self._address, site.description() | {"storage": storage})
+        return SiteAccess(self._address, site.description() | {"storage": storage})
 
     def close(self) -> None:
         if self._database:

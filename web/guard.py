@@ -9,6 +9,7 @@ from ipaddress import ip_address
 from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from ..analysis.messages import msg
 from ..config.web import WebSettings
 from .login import Credentials
 from .replies import Refusal
@@ -59,16 +60,16 @@ class Guard:
         try:
             self._check(Request(scope))
         except Refusal as refusal:
-            app = refusal.response()
+            app = refusal.response(Request(scope))
         with suppress(CancelledError):  # a download that a shutdown cuts short needs no traceback
             await app(scope, receive, send_with_headers)
 
     def _check(self, request: Request) -> None:
         host = request.headers.get("host", "").lower()
         if not self._is_ours(_host_name(host)):
-            raise Refusal(400, "unknown Host; add this server's name to web.allowed_hosts")
+            raise Refusal(400, msg("unknown Host; add this server's name to web.allowed_hosts"))
         if request.method not in ("GET", "HEAD") and not self._same_origin(request, host):
-            raise Refusal(403, "a page from another origin may not change anything")
+            raise Refusal(403, msg("a page from another origin may not change anything"))
         if not _OPEN_PATHS.fullmatch(request.scope["path"]):
             self._credentials.admit(request)
 

@@ -4,7 +4,7 @@ from math import isfinite
 from typing import Any
 
 from ..analysis.quantities import QUANTITIES
-from ..analysis.records import Readings
+from ..analysis.readings.records import Readings
 from ..config.site import Site
 
 Document = dict[str, Any]

@@ -10,6 +10,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from ..analysis.errors import OrsatError
+from ..analysis.messages import msg
 from ..config.web import WebSettings
 from .parameters import Parameters, from_body
 from .replies import Refusal, json_response
@@ -63,7 +64,7 @@ class Credentials:
         for key, secret in given.items():
             if secret is not None:
                 if not secret.reveal().strip():
-                    raise OrsatError(f"web.{key} is empty")
+                    raise OrsatError(msg("web.{key} is empty", key=key))
                 self._secrets.append(secret.reveal().encode())
         self._throttle = Throttle()
         # Derived, so that a wall screen stays signed in over a restart but not a new password.
@@ -80,7 +81,7 @@ class Credentials:
             return
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
         if scheme.lower() != "bearer":
-            raise Refusal(401, "sign in, or send the header Authorization: Bearer TOKEN")
+            raise Refusal(401, msg("sign in, or send the header Authorization: Bearer TOKEN"))
         self._check(request, token.strip().encode("latin-1"))
 
     async def sign_in(self, request: Request) -> Response:
@@ -105,10 +106,14 @@ class Credentials:
     def _check(self, request: Request, offered: bytes) -> None:
         address = request.client.host if request.client else ""
         if wait_s := ceil(self._throttle.wait_s(address)):  # even a right guess learns nothing
-            raise Refusal(429, f"too many failed tries; wait {wait_s} s", retry_after_s=wait_s)
+            raise Refusal(
+                429,
+                msg("too many failed tries; wait {wait_s} s", wait_s=wait_s),
+                retry_after_s=wait_s,
+            )
         if not any(hmac.compare_digest(offered, secret) for secret in self._secrets):
             self._throttle.failed(address)
-            raise Refusal(401, "wrong password or token")
+            raise Refusal(401, msg("wrong password or token"))
 
     def _in_session(self, request: Request) -> bool:
         expires, _, signature = request.cookies.get(_cookie_name(request), "").partition(".")

@@ -10,6 +10,7 @@ from pydantic import ConfigDict, Field, model_validator
 from starlette.requests import Request
 
 from ..analysis.errors import OrsatError
+from ..analysis.messages import msg
 from ..config.table import AnyTable, Name, Table, validate
 from .replies import Refusal
 
@@ -40,7 +41,7 @@ class OfPeriod(OfSite):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.until_ms is not None and self.until_ms <= (self.since_ms or 0):
-            raise ValueError("until_ms should be after since_ms")
+            raise ValueError(msg("until_ms should be after since_ms"))
         return self
 
 
@@ -68,18 +69,24 @@ async def body_chunks(request: Request, limit_bytes: int) -> AsyncIterator[bytes
                 raise too_large
             yield chunk
     except TimeoutError:
-        raise Refusal(408, f"nothing of the request arrived for {_BODY_SILENCE_S} s") from None
+        raise Refusal(
+            408,
+            msg(
+                "nothing of the request arrived for {body_silence_s} s",
+                body_silence_s=_BODY_SILENCE_S,
+            ),
+        ) from None
 
 
 async def from_body(model: type[AnyTable], request: Request) -> AnyTable:
     """A JSON object. Another site's form cannot send this content type."""
     if request.headers.get("content-type", "").partition(";")[0].strip() != "application/json":
-        raise Refusal(415, "send the body as Content-Type: application/json")
+        raise Refusal(415, msg("send the body as Content-Type: application/json"))
     raw = b"".join([chunk async for chunk in body_chunks(request, MAX_JSON_BYTES)])
     try:
         document = orjson.loads(raw)
     except orjson.JSONDecodeError as error:
-        raise OrsatError(f"the body is not valid JSON: {error}") from None
+        raise OrsatError(msg("the body is not valid JSON: {error}", error=error)) from None
     if not isinstance(document, dict):
-        raise OrsatError("the body should be a JSON object")
+        raise OrsatError(msg("the body should be a JSON object"))
     return validate(model, document, _SOURCE)

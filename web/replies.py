@@ -5,9 +5,12 @@ from typing import Any
 from urllib.parse import quote
 
 import orjson
+from starlette.requests import Request
 from starlette.responses import Response
 
 from ..analysis.errors import OrsatError
+from ..config.language import Translator, language_of
+from ..services.errors import Busy, NotFound
 from ..storage.errors import DatabaseAway, DatabaseRefused
 
 
@@ -19,17 +22,24 @@ class Refusal(OrsatError):
         self.status = status
         self.retry_after_s = retry_after_s
 
-    def response(self) -> Response:
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Refusal, (self.status, str(self), self.retry_after_s)  # a child process may raise it
+
+    def response(self, request: Request) -> Response:
+        """In English, unless the request has a `lang`."""
+        said = Translator(language_of(request.query_params.get("lang")) or "en").say(self)
         headers = {"Retry-After": str(self.retry_after_s)} if self.retry_after_s else {}
         if self.status == 401:
             headers["WWW-Authenticate"] = "Bearer"
-        return json_response({"error": str(self)}, self.status, headers)
+        return json_response({"error": said}, self.status, headers)
 
 
 def refusal_for(error: OrsatError) -> Refusal:
     if isinstance(error, Refusal):
         return error
-    return Refusal(503 if isinstance(error, DatabaseAway | DatabaseRefused) else 400, str(error))
+    if isinstance(error, DatabaseAway | DatabaseRefused | Busy):
+        return Refusal(503, str(error))
+    return Refusal(404 if isinstance(error, NotFound) else 400, str(error))
 
 
 def json_response(

@@ -5,13 +5,14 @@ import socket
 import threading
 from collections.abc import Callable
 from ipaddress import ip_address
-from typing import Any
 
 import uvicorn
 
 from ..analysis.errors import OrsatError
+from ..analysis.messages import msg
 from ..config.site import Site
 from ..config.web import WebSettings
+from ..storage.health import DaemonHealth
 from .app import create_app
 from .backend import Backend
 from .guard import Guard
@@ -24,7 +25,7 @@ _STOP_TIMEOUT_S = 5
 class Dashboard:
     """Serves one database. `health` is the daemon's own, where it runs in this process."""
 
-    def __init__(self, site: Site, health: Callable[[], dict[str, Any]] | None = None) -> None:
+    def __init__(self, site: Site, health: Callable[[], DaemonHealth] | None = None) -> None:
         self._site = site
         self._health = health
         self._settings = site.web or WebSettings()
@@ -65,8 +66,11 @@ def safe_binding(settings: WebSettings) -> tuple[socket.AddressFamily, str, Cred
     family, address = _resolve(settings)
     if not ip_address(address).is_loopback and not credentials.required:
         raise OrsatError(
-            f"web.host '{settings.host}' can be reached from other machines; "
-            "set web.password or web.token, or leave host at 127.0.0.1"
+            msg(
+                "web.host '{host}' can be reached from other machines; set web.password "
+                "or web.token, or leave host at 127.0.0.1",
+                host=settings.host,
+            )
         )
     return family, address, credentials
 
@@ -76,7 +80,9 @@ def _resolve(settings: WebSettings) -> tuple[socket.AddressFamily, str]:
     try:
         found = socket.getaddrinfo(settings.host, None, type=socket.SOCK_STREAM)
     except (OSError, UnicodeError):
-        raise OrsatError(f"web.host '{settings.host}' is not an address of this machine") from None
+        raise OrsatError(
+            msg("web.host '{host}' is not an address of this machine", host=settings.host)
+        ) from None
     family, *_, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
     return family, str(address[0])
 
@@ -87,8 +93,13 @@ def _listen(family: socket.AddressFamily, address: str, port: int) -> socket.soc
     except OSError as error:
         cause = str(error.strerror).partition(" (while")[0]
         raise OrsatError(
-            f"the dashboard cannot listen on {address} port {port}: {cause}; "
-            "choose another web.port or web.host"
+            msg(
+                "the dashboard cannot listen on {address} port {port}: {cause}; choose "
+                "another web.port or web.host",
+                address=address,
+                port=port,
+                cause=cause,
+            )
         ) from None
     # Connections inherit it; without it a reply's body waits 40 ms behind its headers.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -3,6 +3,7 @@
 from importlib import import_module
 
 from ...analysis.errors import OrsatError
+from ...analysis.messages import msg
 from ...config.analyzer import AnalyzerSettings
 from ...config.profile_file import outside_driver
 from ..driver import Driver
@@ -25,5 +26,10 @@ def make_driver(analyzer: AnalyzerSettings) -> Driver:
         driver_class = outside_driver(protocol)
     driver = driver_class(analyzer)
     if not isinstance(driver, Driver):
-        raise OrsatError(f"the driver of '{protocol}' does not extend orsat.acquisition.Driver")
+        raise OrsatError(
+            msg(
+                "the driver of '{protocol}' does not extend orsat.acquisition.Driver",
+                protocol=protocol,
+            )
+        )
     return driver

@@ -3,12 +3,13 @@
 import re
 from functools import partial
 
+from ...analysis.messages import msg
 from ...config.analyzer import AnalyzerSettings
 from ...config.vendor_profiles import AkProfile
 from ..driver import Driver
 from ..errors import BadReply, Refused, excerpt
-from ..exchange import Question
-from ..link import Link
+from ..links.exchange import Question
+from ..links.link import Link
 from ..report import Report
 from .text import put_text
 
@@ -39,7 +40,13 @@ class AkDriver(Driver):
         _, states = self._query(link, "ASTZ")
         has_errors, values = self._query(link, "AKON")
         if self._profile.value_count not in (None, len(values)):
-            raise BadReply(f"the reply has {len(values)} values, not {self._profile.value_count}")
+            raise BadReply(
+                msg(
+                    "the reply has {count} values, not {value_count}",
+                    count=len(values),
+                    value_count=self._profile.value_count,
+                )
+            )
         report = Report()
         if has_errors:
             self._flag_errors(report, link)
@@ -50,7 +57,9 @@ class AkDriver(Driver):
             report.flag("fault", f"not measuring: {excerpt(' '.join(states))}")
         for quantity, channel in self._profile.channels.items():
             if channel.position > len(values):
-                raise BadReply(f"the reply has only {len(values)} values; check channels")
+                raise BadReply(
+                    msg("the reply has only {count} values; check channels", count=len(values))
+                )
             put_text(report, quantity, channel, values[channel.position - 1])
         return report
 
@@ -69,13 +78,20 @@ class AkDriver(Driver):
         mark = code.encode()
         frame = self.exchange.ask(link, Question(request, partial(_find_reply, mark), mark=mark))
         if frame.startswith(_UNKNOWN_CODE):
-            raise Refused(f"the analyzer does not know {code}")
+            raise Refused(msg("the analyzer does not know {code}", code=code))
         reply = _REPLY.fullmatch(frame.decode("latin-1"))
         if not reply:
-            raise BadReply(f"{excerpt(frame)} is not an AK reply; check baud, parity and wiring")
+            raise BadReply(
+                msg(
+                    "{frame} is not an AK reply; check baud, parity and wiring",
+                    frame=excerpt(frame),
+                )
+            )
         items = reply[2].split()
         if items and items[-1] in _REFUSALS:
-            raise Refused(f"{code} refused: {_REFUSALS[items[-1]]}")
+            raise Refused(
+                msg("{code} refused: {refusals}", code=code, refusals=_REFUSALS[items[-1]])
+            )
         return reply[1] != "0", items
 
 

@@ -2,12 +2,13 @@
 
 import re
 
+from ...analysis.messages import msg
 from ...config.analyzer import AnalyzerSettings
 from ...config.vendor_profiles import ElanProfile
 from ..driver import Driver
 from ..errors import BadReply, Refused, excerpt
-from ..exchange import Exchange, Question
-from ..link import Link
+from ..links.exchange import Exchange, Question
+from ..links.link import Link
 from ..report import Report
 from .modbus_wire import crc16
 from .text import put_text
@@ -69,17 +70,22 @@ class ElanDriver(Driver):
     def _parse(self, collective: int, channel_state: int, rest: bytes) -> Report:
         command, data = rest[:2], rest[2:]
         if collective & _NOT_ACCEPTED:
-            raise Refused(f"the analyzer refused: {_REFUSALS.get(command, excerpt(command))}")
+            raise Refused(
+                msg(
+                    "the analyzer refused: {command}",
+                    command=_REFUSALS.get(command, excerpt(command)),
+                )
+            )
         values = _VALUE.findall(data)
         if command != _READ_ALL or sum(len(text) + 5 for text, _, _ in values) != len(data):
-            raise BadReply(f"the answer {excerpt(rest)} is not a list of values")
+            raise BadReply(msg("the answer {rest} is not a list of values", rest=excerpt(rest)))
         report = Report()
         for rule in self._profile.status:
             if rule.holds(collective if rule.byte == "collective" else channel_state):
                 report.flag(rule.state, rule.note)
         self._put_values(report, values)
         if not report.values and report.state == "ok":
-            raise BadReply("the answer has none of the profile's channels")
+            raise BadReply(msg("the answer has none of the profile's channels"))
         return report
 
     def _put_values(self, report: Report, values: list[tuple[bytes, bytes, bytes]]) -> None:

@@ -3,9 +3,10 @@
 from collections import deque
 from time import monotonic
 
+from ...analysis.messages import msg
 from ..errors import BadReply, NoAnswer, excerpt
-from ..exchange import MAX_REPLY_BYTES
-from ..link import Link
+from ..links.exchange import MAX_REPLY_BYTES
+from ..links.link import Link
 from .text import LINE_END
 
 _SETTLE_S = 0.1  # a serial server empties its buffer into a new connection
@@ -35,7 +36,7 @@ class LineStream:
             heard = data or heard
             if data and link.unattended_s > _MAX_UNATTENDED_S:
                 self._start_afresh(link, data)
-                raise NoAnswer("Orsat was held up, and dropped the lines that came meanwhile")
+                raise NoAnswer(msg("Orsat was held up, and dropped the lines that came meanwhile"))
             self._add(data)
             if not self._lines and (not data or link.heard_at > deadline):
                 raise self._give_up(heard)

@@ -3,11 +3,12 @@
 import re
 import unicodedata
 
+from ...analysis.messages import msg
 from ...config.analyzer import AnalyzerSettings
 from ...config.lines_profile import LineChannel, LinesProfile
 from ..driver import Driver
 from ..errors import BadReply, excerpt
-from ..link import Link
+from ..links.link import Link
 from ..report import Report
 from .line_stream import LineStream
 from .text import first_line, put_text
@@ -57,23 +58,35 @@ class LinesDriver(Driver):
             elif not channel.optional:
                 report.lose(quantity, f"the line has no '{channel.after[0]}'")
         if not report.raw:
-            raise BadReply(f"the line {excerpt(line)} has none of the profile's channels")
+            raise BadReply(
+                msg("the line {line} has none of the profile's channels", line=excerpt(line))
+            )
         return report
 
     def _fields(self, line: bytes) -> list[str]:
         profile = self._profile
         if _NOISE.search(line):
-            raise BadReply(f"the line {excerpt(line)} has noise; check baud, parity and wiring")
+            raise BadReply(
+                msg("the line {line} has noise; check baud, parity and wiring", line=excerpt(line))
+            )
         if profile.checksum:
             summed = _SUMMED.fullmatch(line)
             if not summed or sum(summed[1]) & 0xFFFF != int(summed[2], 16):
-                raise BadReply("the line's checksum is wrong; check baud, parity and wiring")
+                raise BadReply(msg("the line's checksum is wrong; check baud, parity and wiring"))
         text = _decoded(line).strip(" ")
         if profile.pattern and not profile.pattern.fullmatch(text):
-            raise BadReply(f"the line {excerpt(line)} does not have the profile's form")
+            raise BadReply(
+                msg("the line {line} does not have the profile's form", line=excerpt(line))
+            )
         fields = self._separator.split(text)
         if profile.field_count not in (None, len(fields)):
-            raise BadReply(f"the line has {len(fields)} fields, not {profile.field_count}")
+            raise BadReply(
+                msg(
+                    "the line has {count} fields, not {field_count}",
+                    count=len(fields),
+                    field_count=profile.field_count,
+                )
+            )
         return fields
 
     def _put(
@@ -99,7 +112,7 @@ class LinesDriver(Driver):
 
 def _field(fields: list[str], at: int, line: bytes) -> str:
     if not 0 <= at < len(fields):
-        raise BadReply(f"the line {excerpt(line)} lacks a field")
+        raise BadReply(msg("the line {line} lacks a field", line=excerpt(line)))
     return fields[at]
 
 

@@ -7,11 +7,11 @@ from ...config.analyzer import AnalyzerSettings
 from ...config.modbus_profile import ModbusProfile
 from ..driver import Driver
 from ..errors import Refused
-from ..link import Link
+from ..links.link import Link
 from ..report import Report
 from .modbus_client import ModbusClient
 from .modbus_map import register_map
-from .modbus_plan import Block
+from .modbus_plan import RegisterBlock
 from .modbus_wire import ModbusRefusal, ReadRequest
 
 
@@ -51,8 +51,8 @@ class ModbusDriver(Driver):
     def _split(self, at: int) -> None:
         """From now on read each half alone, so that an illegal address costs only its value."""
         cells = self._reads[at][0].cells
-        halves = Block(cells[: len(cells) // 2]), Block(cells[len(cells) // 2 :])
+        halves = RegisterBlock(cells[: len(cells) // 2]), RegisterBlock(cells[len(cells) // 2 :])
         self._reads[at : at + 1] = self._prepared(halves)
 
-    def _prepared(self, blocks: Iterable[Block]) -> list[tuple[Block, ReadRequest]]:
+    def _prepared(self, blocks: Iterable[RegisterBlock]) -> list[tuple[RegisterBlock, ReadRequest]]:
         return [(block, self._client.prepare(block.span)) for block in blocks]

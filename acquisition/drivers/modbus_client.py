@@ -1,9 +1,10 @@
 """Read from one Modbus unit, in any framing."""
 
+from ...analysis.messages import msg
 from ...config.link import Framing, LinkSettings
 from ..errors import BadReply, NoAnswer
-from ..exchange import Exchange, Question
-from ..link import Link
+from ..links.exchange import Exchange, Question
+from ..links.link import Link
 from .modbus_wire import ReadRequest, Span, split_tcp
 
 _FRAME_GAP_BITS = 3.5 * 11  # the silence that ends an RTU frame
@@ -47,8 +48,8 @@ class ModbusClient(Exchange):
                 if link.heard_at > deadline:
                     break
             if received:
-                raise BadReply("the reply was cut short")
+                raise BadReply(msg("the reply was cut short"))
         except BadReply:
             link.close()  # where the next frame starts is no longer known
             raise
-        raise NoAnswer(f"no answer within {self.settings.timeout_s:g} s")
+        raise NoAnswer(msg("no answer within {timeout_s:g} s", timeout_s=self.settings.timeout_s))

@@ -8,7 +8,13 @@ from functools import lru_cache
 from math import isfinite
 from typing import Any
 
-from ...config.modbus_profile import Location, ModbusChannel, ModbusProfile, ModbusRule, Text
+from ...config.modbus_profile import (
+    Location,
+    ModbusChannel,
+    ModbusProfile,
+    ModbusRule,
+    TextRegisters,
+)
 from ..errors import Refused, excerpt
 from ..report import Report
 from .modbus_plan import Cell, plan_blocks, shortest_float, shortest_floats
@@ -87,13 +93,13 @@ class RegisterMap:
     def _parts(self, channel: ModbusChannel) -> dict[str, Cell]:
         """The cells that one value is made from."""
         parts = {"value": self._cell(channel)}
-        sources: dict[str, Text | int | None] = {
+        sources: dict[str, TextRegisters | int | None] = {
             "decimals": channel.decimals_address,
             "unit": channel.unit_text or channel.unit_address,
             "name": channel.name_text if channel.names else None,
         }
         for part, source in sources.items():
-            if isinstance(source, Text):
+            if isinstance(source, TextRegisters):
                 parts[part] = Cell.text(channel.table, source.address, source.registers)
             elif source is not None:
                 parts[part] = Cell.number(channel.table, source, "uint16", self._profile.order)

@@ -40,7 +40,7 @@ class Cell(NamedTuple):
         return [start + (index ^ swap_bytes ^ swap_words) for index in range(2 * self.size)]
 
 
-class Block:
+class RegisterBlock:
     """Cells that one request reads."""
 
     def __init__(self, cells: Sequence[Cell]) -> None:
@@ -59,7 +59,7 @@ class Block:
         return [bits >> place & 1 for place in self._bits]
 
 
-def plan_blocks(cells: Iterable[Cell], max_gap: int, max_count: int) -> list[Block]:
+def plan_blocks(cells: Iterable[Cell], max_gap: int, max_count: int) -> list[RegisterBlock]:
     """Neighbours share a request. The blocks' cells, end to end, are the cells in sorted order."""
     groups: list[list[Cell]] = []
     for cell in sorted(set(cells)):
@@ -67,7 +67,7 @@ def plan_blocks(cells: Iterable[Cell], max_gap: int, max_count: int) -> list[Blo
             groups[-1].append(cell)
         else:
             groups.append([cell])
-    return [Block(group) for group in groups]
+    return [RegisterBlock(group) for group in groups]
 
 
 def _joins(group: list[Cell], cell: Cell, max_gap: int, max_count: int) -> bool:

@@ -12,6 +12,7 @@ from pymodbus.pdu import DecodePDU, ModbusPDU
 from pymodbus.pdu.bit_message import ReadCoilsRequest, ReadDiscreteInputsRequest
 from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInputRegistersRequest
 
+from ...analysis.messages import msg
 from ...config.link import Framing
 from ...config.modbus_profile import BIT_TABLES, ModbusTable
 from ..errors import BadReply, DamagedReply, NoAnswer, Refused, excerpt
@@ -85,8 +86,10 @@ class ReadRequest:
             raise BadReply(self._mismatch(body))
         meaning = f"exception {body[2]}, {_EXCEPTIONS.get(body[2], 'not a standard code')}"
         if body[2] in _FROM_A_GATEWAY:
-            raise NoAnswer(f"no answer: {meaning}")
-        raise ModbusRefusal(f"{self.span} refused: {meaning}", body[2])
+            raise NoAnswer(msg("no answer: {meaning}", meaning=meaning))
+        raise ModbusRefusal(
+            msg("{span} refused: {meaning}", span=self.span, meaning=meaning), body[2]
+        )
 
     def find_body(self, received: bytes) -> bytes | None:
         """This request's answer among RTU or ASCII bytes. Noise and other frames are passed by."""
@@ -109,7 +112,9 @@ class ReadRequest:
             if _crc_fits(frame):
                 return frame[:-2]
             if start == 0 and len(received) == len(frame):
-                raise DamagedReply("the reply's CRC is wrong; check wiring, termination and parity")
+                raise DamagedReply(
+                    msg("the reply's CRC is wrong; check wiring, termination and parity")
+                )
             return self._find_rtu(received[start + 1 :][-2 * (self._size + 2) :])
         start = received.rfind(self._exception_head)
         frame = received[start : start + 5] if start >= 0 else b""
@@ -119,7 +124,7 @@ class ReadRequest:
         for body, sound in _ascii_bodies(received):
             if body.startswith(self.head) or self._is_exception(body):
                 if not sound:
-                    raise DamagedReply("the reply's LRC is wrong; check wiring and parity")
+                    raise DamagedReply(msg("the reply's LRC is wrong; check wiring and parity"))
                 return body
         return None
 
@@ -141,7 +146,10 @@ def split_tcp(received: bytes) -> tuple[bytes, bytes, bytes] | None:
         return None
     if received[2:5] != b"\0\0\0" or received[5] < 3:
         raise BadReply(
-            f"{excerpt(received)} is not Modbus TCP; a serial server needs socket:// in connect"
+            msg(
+                "{received} is not Modbus TCP; a serial server needs socket:// in connect",
+                received=excerpt(received),
+            )
         )
     end = 6 + received[5]
     return (received[:2], received[6:end], received[end:]) if len(received) >= end else None

@@ -6,11 +6,12 @@ from math import isnan
 from typing import Any
 
 from ...analysis.errors import OrsatError
+from ...analysis.messages import msg
 from ...config.analyzer import AnalyzerSettings
 from ..driver import Driver
 from ..errors import BadReply, LinkError, NoAnswer, Refused
-from ..files.tjf import latest_values
-from ..link import Link
+from ..files.formats.tjf import latest_values
+from ..links.link import Link
 from ..report import Report
 
 MAX_DOCUMENT_BYTES = 2**20
@@ -41,7 +42,7 @@ class TestoDriver(Driver):
         except OrsatError as error:
             raise BadReply(str(error)[:300]) from None
         if not values:
-            raise BadReply("the document holds no flue-gas values")
+            raise BadReply(msg("the document holds no flue-gas values"))
         report = Report()
         if document != self._last_document:
             self._last_document, self._changed_at = document, link.sent_at
@@ -63,14 +64,18 @@ class TestoDriver(Driver):
             response = HTTPResponse(incoming)
             response.begin()
             if response.status != 200:
-                raise Refused(f"HTTP status {response.status}; is this a testo 300?")
+                raise Refused(
+                    msg("HTTP status {status}; is this a testo 300?", status=response.status)
+                )
             document = response.read(MAX_DOCUMENT_BYTES + 1)
         except (HTTPException, ValueError) as error:
             if isinstance(error, OrsatError):
                 raise
-            raise BadReply(f"not a whole HTTP reply ({type(error).__name__})") from None
+            raise BadReply(
+                msg("not a whole HTTP reply ({name})", name=type(error).__name__)
+            ) from None
         if response.length:
-            raise BadReply("the document was cut short")
+            raise BadReply(msg("the document was cut short"))
         return document
 
 
@@ -105,8 +110,10 @@ class _Incoming(io.RawIOBase):
                 return b""  # closing the connection is one way to end a reply
             raise
         if not data:
-            raise NoAnswer(f"no whole answer within {self._timeout_s:g} s")
+            raise NoAnswer(msg("no whole answer within {timeout_s:g} s", timeout_s=self._timeout_s))
         self._size += len(data)
         if self._size > MAX_DOCUMENT_BYTES:
-            raise BadReply(f"the reply is over the limit of {MAX_DOCUMENT_BYTES // 2**20} MiB")
+            raise BadReply(
+                msg("the reply is over the limit of {limit} MiB", limit=MAX_DOCUMENT_BYTES // 2**20)
+            )
         return data

@@ -2,11 +2,12 @@
 
 import re
 
+from ...analysis.messages import msg
 from ...config.analyzer import AnalyzerSettings
 from ...config.vendor_profiles import ThermoxProfile
 from ..driver import Driver
 from ..errors import BadReply, Refused, excerpt
-from ..link import Link
+from ..links.link import Link
 from ..report import Report
 from .text import first_line, put_text
 
@@ -61,7 +62,7 @@ class ThermoxDriver(Driver):
     def _flags(self, link: Link, location: int) -> int:
         text = self._variable(link, location)
         if not _FLAGS.fullmatch(text):
-            raise BadReply(f"the flags {excerpt(text)} are not hexadecimal")
+            raise BadReply(msg("the flags {text} are not hexadecimal", text=excerpt(text)))
         return int(text, 16)
 
     def _variable(self, link: Link, location: int) -> str:
@@ -69,21 +70,33 @@ class ThermoxDriver(Driver):
         if starts := _SUM_STARTS[self._profile.reply_checksum]:
             if all(_checksum(reply[start:-2]) != int(reply[-2:], 16) for start in starts):
                 raise BadReply(
-                    f"the checksum of {excerpt(reply)} does not fit; check the wiring, or if no "
-                    'reply ever fits, set options.reply_checksum = "read-twice"'
+                    msg(
+                        "the checksum of {reply} does not fit; check the wiring, or if no reply "
+                        'ever fits, set options.reply_checksum = "read-twice"',
+                        reply=excerpt(reply),
+                    )
                 )
             return reply[1:-2].strip()
         for _ in range(_MAX_READS - 1):
             earlier, reply = reply, self._reply(link, location)
             if reply == earlier:
                 return reply[1:-2].strip()
-        raise BadReply(f"no two of {_MAX_READS} replies in a row were alike")
+        raise BadReply(
+            msg("no two of {max_reads} replies in a row were alike", max_reads=_MAX_READS)
+        )
 
     def _reply(self, link: Link, location: int) -> str:
         reply = self.ask(link, self._request(location), _find_reply).decode("latin-1")
         if failure := _FAILURE.fullmatch(reply):
             meaning = _FAILURES.get(failure[1], "failure")
-            raise Refused(f"location {location:02X} refused: {meaning} ({reply})")
+            raise Refused(
+                msg(
+                    "location {location:02X} refused: {meaning} ({reply})",
+                    location=location,
+                    meaning=meaning,
+                    reply=reply,
+                )
+            )
         return reply
 
 
@@ -92,7 +105,9 @@ def _find_reply(received: bytes) -> bytes | None:
     if line and not (
         _SUCCESS.fullmatch(text := line.decode("latin-1")) or _FAILURE.fullmatch(text)
     ):
-        raise BadReply(f"{excerpt(line)} is not a Thermox reply; check baud and wiring")
+        raise BadReply(
+            msg("{line} is not a Thermox reply; check baud and wiring", line=excerpt(line))
+        )
     return line
 
 

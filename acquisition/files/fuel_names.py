@@ -3,11 +3,11 @@
 import re
 from collections.abc import Mapping
 
-from ...analysis.catalogue import find_fuel
 from ...analysis.errors import OrsatError
-from ...analysis.fuel import Fuel
-from .headings import plain
-from .vocabulary import FUEL_NAMES
+from ...analysis.fuels.catalogue import find_fuel
+from ...analysis.fuels.fuel import Fuel
+from .columns.headings import plain
+from .columns.vocabulary import FUEL_NAMES
 
 
 def fuel_named(name: str, extra: Mapping[str, Fuel]) -> Fuel | None:

@@ -10,28 +10,29 @@ from tempfile import SpooledTemporaryFile
 import numpy as np
 
 from ...analysis.errors import OrsatError
-from ...analysis.records import Basis, Samples
-from .columns import choose_columns
-from .decimal_marks import decimal_marks
-from .formats import grids_of
-from .grid import Rows
-from .layout import find_table
-from .occurrences import Occurrences
+from ...analysis.messages import msg
+from ...analysis.readings.records import Basis, Samples
+from .cells.decimal_marks import decimal_marks
+from .cells.text_cells import text_from_cell
+from .columns.choice import choose_columns
+from .formats.detection import grids_of
+from .formats.grid import Rows
+from .formats.source import MIB, InputFile
 from .options import FileOptions
 from .problems import Problems, quoted
-from .row_reader import RowReader
-from .source import MIB, Source
-from .stamps import NO_TIME
-from .text_cells import text_from_cell
-from .time_reader import TimeReader
-from .times import find_time
-from .uneven_rows import evened, refuse_if_always_longer
+from .tables.layout import find_table
+from .tables.row_reader import RowReader
+from .tables.uneven_rows import evened, refuse_if_always_longer
+from .times.occurrences import Occurrences
+from .times.stamps import NO_TIME
+from .times.time_column import find_time
+from .times.time_reader import TimeReader
 
 _NO_TIME_FOUND = "no time was found; name it with --map time=COLUMN"
 
 
 @dataclass
-class Block:
+class RowBlock:
     """Rows of a log, one for one. An unreadable or absent time is `NO_TIME`."""
 
     samples: Samples
@@ -45,7 +46,7 @@ def open_log(
     *,
     need_dates: bool = False,
     name: str | None = None,
-) -> "Log":
+) -> "LogFile":
     """Understand a CSV, TSV, xlsx, TJF or ZIV file, plain or gzipped, by its content.
 
     With `need_dates`, a file whose dates are absent or in doubt is refused. `name` stands for the
@@ -53,7 +54,7 @@ def open_log(
     """
     name = name or str(path)
     with _naming(name):
-        log = Log(Source(Path(path)), options or FileOptions(), name)
+        log = LogFile(InputFile(Path(path)), options or FileOptions(), name)
         if need_dates and not log.dated:
             raise OrsatError(log.time_doubt)
     return log
@@ -67,10 +68,10 @@ def _naming(name: str) -> Iterator[None]:
         raise OrsatError(f"{name}: {error}") from None
 
 
-class Log:
+class LogFile:
     """A file that has been understood. It can be read any number of times."""
 
-    def __init__(self, source: Source, options: FileOptions, name: str) -> None:
+    def __init__(self, source: InputFile, options: FileOptions, name: str) -> None:
         self.name, self._source, self._options = name, source, options
         self._table = table = find_table(grids_of(source, options.sheet), options)
         self._choice = choice = choose_columns(table, options)
@@ -102,7 +103,7 @@ class Log:
     def fraction_read(self) -> float:
         return self._source.fraction_read
 
-    def blocks(self, basis: Basis = "dry") -> Iterator[Block]:
+    def blocks(self, basis: Basis = "dry") -> Iterator[RowBlock]:
         """Every row of data. `basis` serves where the file states none."""
         self._problems.clear()
         with _naming(self.name):
@@ -146,9 +147,15 @@ class Log:
             found = set(map(text_from_cell, cells)) - {""}
             if len(found) > 1 and wanted not in found:
                 raise OrsatError(
-                    f"holds rows of {len(found)} {role}s, such as {quoted(min(found))} and"
-                    f" {quoted(max(found))}, but none of {quoted(wanted)}; split the file, or say"
-                    f" --map {role}= to take them all"
+                    msg(
+                        "holds rows of {count} {role}s, such as {found} and {other_found}, but "
+                        "none of {wanted}; split the file, or say --map {role}= to take them all",
+                        count=len(found),
+                        role=role,
+                        found=quoted(min(found)),
+                        other_found=quoted(max(found)),
+                        wanted=quoted(wanted),
+                    )
                 )
             if len(found) > 1:
                 return (self._where(rows, role, wanted) for rows in self._rows(self._problems))
@@ -164,14 +171,14 @@ class Log:
                 self._problems.add(f"rows of another {role}, skipped", line, owner)
         return Rows(lines, cells)
 
-    def _blocks(self, blocks: Iterator[Rows], basis: Basis) -> Iterator[Block]:
+    def _blocks(self, blocks: Iterator[Rows], basis: Basis) -> Iterator[RowBlock]:
         reader = RowReader(self._choice, self._marks, self._problems)
         times = self._time and TimeReader(self._time, self._table, self._options, self._problems)
         for rows in blocks:
             if rows.cells:
                 samples = reader.samples(rows, basis)
                 written = times.stamp(samples, rows) if times else []
-                yield Block(samples, reader.text(rows, "fuel"), written)
+                yield RowBlock(samples, reader.text(rows, "fuel"), written)
 
 
 def _only(samples: Samples, places: list[int]) -> Samples:

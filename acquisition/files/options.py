@@ -8,6 +8,7 @@ from typing import Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ...analysis.errors import OrsatError
+from ...analysis.messages import msg
 
 _EXAMPLES = {"--map": '"o2_pct=O2 (%)"', "--unit": "flue_temp_c=F"}
 
@@ -34,9 +35,16 @@ def parse_pairs(pairs: Iterable[str], option: str = "--map") -> dict[str, str]:
     for pair in pairs:
         name, equals, value = (part.strip() for part in pair.partition("="))
         if not equals:
-            raise OrsatError(f"{option} {pair}: write it as in {option} {_EXAMPLES[option]}")
+            raise OrsatError(
+                msg(
+                    "{option} {pair}: write it as in {option} {examples}",
+                    option=option,
+                    pair=pair,
+                    examples=_EXAMPLES[option],
+                )
+            )
         if parsed.setdefault(name, value) != value:
-            raise OrsatError(f"{option} gives {name} twice")
+            raise OrsatError(msg("{option} gives {name} twice", option=option, name=name))
     return parsed
 
 
@@ -49,5 +57,5 @@ def parse_zone(name: str) -> tzinfo:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise OrsatError(
-            f"unknown time zone '{name}'; give one such as Europe/Madrid or +01:00"
+            msg("unknown time zone '{name}'; give one such as Europe/Madrid or +01:00", name=name)
         ) from None

@@ -10,11 +10,12 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
+from ...analysis.arrays import Floats
 from ...analysis.quantities import DERIVED, QUANTITIES
-from ...analysis.records import Floats, Readings
-from .stamps import NO_TIME, Integers
-from .text_cells import borrowed_to_text, text_to_cell
-from .zones import offsets_at
+from ...analysis.readings.records import Readings
+from .cells.text_cells import borrowed_to_text, text_to_cell
+from .times.stamps import NO_TIME, Integers
+from .times.zones import offsets_at
 
 Columns = dict[str, Sequence[str] | Floats | NDArray[np.bool_]]
 EXPORTED = (

@@ -10,13 +10,16 @@ from typing import Any
 import click
 
 from ...analysis.errors import OrsatError, did_you_mean
-from ...analysis.records import AlarmEvent
-from ...config.site import Site, load_site
-from ...monitoring.alarms.book import MAX_SHELVE_S, MOST_PRESSING_FIRST
+from ...analysis.messages import msg
+from ...analysis.readings.records import AlarmEvent
+from ...config.site import Site
 from ...monitoring.alarms.rules import SITE
-from ...monitoring.clock import now_ms
-from ...storage.alarms import Action, add_request, find_request, read_alarm_states
-from ...storage.database import Database, open_database
+from ...monitoring.alarms.states import MAX_SHELVE_S
+from ...services.alarms import alarm_state, most_pressing_first, request_change
+from ...storage.clock import now_ms
+from ...storage.records.alarms import Action, find_request, read_alarm_states
+from ...storage.sql.database import Database, open_database
+from ..language import read_site
 from ..options import local_time, site_argument
 from ..output import json_option, note, print_json, print_table
 
@@ -58,7 +61,7 @@ def command(
 
     `orsat export SITE --alarms` gives the whole journal.
     """
-    site = load_site(site_file)
+    site = read_site(site_file)
     with open_database(site) as database:
         _check_names(site, read_alarm_states(database), boiler, alarm)
         if action != "list":
@@ -69,9 +72,9 @@ def command(
         states = [
             event
             for event in read_alarm_states(database, boiler=boiler)
-            if alarm in (None, event.alarm) and (show_all or _state(event) != "normal")
+            if alarm in (None, event.alarm) and (show_all or alarm_state(event) != "normal")
         ]
-    states.sort(key=lambda event: (not event.active, MOST_PRESSING_FIRST.index(event.priority)))
+    states.sort(key=most_pressing_first)
     if as_json:
         print_json([_document(site, event) for event in states])
     elif states:
@@ -90,26 +93,34 @@ def _check_names(
     raised = {event.alarm for event in states if boiler in (None, event.boiler)}
     if alarm is not None and alarm not in raised:
         hint = did_you_mean(alarm, raised) if raised else ""
-        raise OrsatError(f"no alarm '{alarm}' has been raised{hint}")
+        raise OrsatError(msg("no alarm '{alarm}' has been raised{hint}", alarm=alarm, hint=hint))
 
 
 def _one_alarm(states: list[AlarmEvent], name: str | None) -> AlarmEvent:
     if name is None:
-        raise OrsatError("name the alarm; `orsat alarms SITE` lists them")
+        raise OrsatError(msg("name the alarm; `orsat alarms SITE` lists them"))
     found = [event for event in states if event.alarm == name]
     if len(found) > 1:
         boilers = ", ".join(event.boiler for event in found)
-        raise OrsatError(f"'{name}' exists on {boilers}; choose one with --boiler")
+        raise OrsatError(
+            msg(
+                "'{name}' exists on {boilers}; choose one with --boiler", name=name, boilers=boilers
+            )
+        )
     return found[0]
 
 
 def _seconds(duration: str) -> float:
     match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([smhd])", duration)
     if not match:
-        raise OrsatError(f"--for: '{duration}' is not a duration such as 30m, 8h or 2d")
+        raise OrsatError(
+            msg("--for: '{duration}' is not a duration such as 30m, 8h or 2d", duration=duration)
+        )
     seconds = float(match[1]) * _SECONDS[match[2]]
     if seconds > MAX_SHELVE_S:
-        raise OrsatError(f"--for: an alarm is shelved for at most {MAX_SHELVE_S // 86400} days")
+        raise OrsatError(
+            msg("--for: an alarm is shelved for at most {limit} days", limit=MAX_SHELVE_S // 86400)
+        )
     return seconds
 
 
@@ -130,30 +141,22 @@ def _request(
     """The daemon owns the alarms' states, so it is asked, and given a moment to answer."""
     action: Action = "acknowledge" if shelved_for_s is None else "shelve"
     until_ms = None if shelved_for_s is None else now_ms() + round(shelved_for_s * 1000)
-    request_id = add_request(
+    request_id = request_change(
         database, action, alarm.boiler, alarm.alarm, until_ms=until_ms, user=user, comment=comment
     )
     deadline_s = time.monotonic() + DAEMON_WAIT_S
     while time.monotonic() < deadline_s:
         request = find_request(database, request_id)
         if request and request.refusal:
-            raise OrsatError(f"the daemon refused: {request.refusal}")
+            raise OrsatError(msg("the daemon refused: {refusal}", refusal=request.refusal))
         if request and request.done_ms:
             return
         time.sleep(0.1)
-    note("The daemon has not answered. The request is stored, and takes effect when it runs.")
-
-
-def _state(event: AlarmEvent) -> str:
-    if (event.shelved_until_ms or 0) > now_ms():
-        return "shelved"
-    if event.active:
-        return "acknowledged" if event.acknowledged else "unacknowledged"
-    return "normal" if event.acknowledged else "cleared, unacknowledged"
+    note(msg("The daemon has not answered. The request is stored, and takes effect when it runs."))
 
 
 def _row(site: Site, event: AlarmEvent) -> tuple[str, ...]:
-    state = _state(event)
+    state: str = alarm_state(event)
     if state == "shelved":
         state += f" until {local_time(event.shelved_until_ms or 0, site.zone)}"
     since = local_time(event.time_ms, site.zone)
@@ -166,6 +169,6 @@ def _document(site: Site, event: AlarmEvent) -> dict[str, Any]:
     times = {"time": event.time_ms, "shelved_until": event.shelved_until_ms}
     return (
         {key: getattr(event, key) for key in keys}
-        | {"state": _state(event)}
+        | {"state": alarm_state(event)}
         | {key: ms and datetime.fromtimestamp(ms / 1000, site.zone) for key, ms in times.items()}
     )

@@ -11,21 +11,23 @@ from typing import get_args
 import click
 
 from ...acquisition.files.fuel_names import fuel_named
-from ...acquisition.files.log import Block, Log
+from ...acquisition.files.log import LogFile, RowBlock
 from ...acquisition.files.options import FileOptions
 from ...acquisition.files.problems import quoted
 from ...acquisition.files.writing import Columns, reading_columns
-from ...analysis.boiler import Boiler
-from ...analysis.catalogue import find_fuel
-from ...analysis.derive import derive
 from ...analysis.errors import OrsatError
-from ...analysis.fuel import Fuel
+from ...analysis.fuels.catalogue import find_fuel
+from ...analysis.fuels.fuel import Fuel
+from ...analysis.messages import msg
 from ...analysis.quantities import DERIVED
-from ...analysis.records import Basis, Readings
+from ...analysis.readings.boiler import Boiler
+from ...analysis.readings.derive import derive
+from ...analysis.readings.records import Basis, Readings
 from ..file_options import file_argument, file_options, open_and_describe, with_progress
 from ..fuel_options import extra_fuels, fuel_option, fuels_option
 from ..output import note
 from ..reading_output import format_option, print_readings
+from ..typed_options import NUMBER
 
 _MOST_FUEL_NAMES = 1000
 
@@ -40,10 +42,10 @@ _MOST_FUEL_NAMES = 1000
     help="Of the gas values, where the file does not say. Dry by default.",
 )
 @click.option(
-    "--air-temp", type=float, metavar="C", help="Combustion air, where the file has none."
+    "--air-temp", type=NUMBER, metavar="C", help="Combustion air, where the file has none."
 )
-@click.option("--air-rh", type=float, metavar="PCT", help="Its relative humidity, likewise.")
-@click.option("--pressure", type=float, metavar="KPA", help="Absolute pressure, likewise.")
+@click.option("--air-rh", type=NUMBER, metavar="PCT", help="Its relative humidity, likewise.")
+@click.option("--pressure", type=NUMBER, metavar="KPA", help="Absolute pressure, likewise.")
 @format_option
 @file_options
 def command(
@@ -68,7 +70,9 @@ def command(
     first_fuel = given or next(filter(None, (fuel_named(n, extra) for n in log.first_fuels)), None)
     if not first_fuel:
         named = f"the file's fuel {quoted(log.first_fuel)} is not known; " * bool(log.first_fuel)
-        raise OrsatError(f"{named}give the fuel with --fuel or --fuels; `orsat fuel` lists them")
+        raise OrsatError(
+            msg("{named}give the fuel with --fuel or --fuels; `orsat fuel` lists them", named=named)
+        )
     template = Boiler(first_fuel, air_temp_c=air_temp, air_rh_pct=air_rh, pressure_kpa=pressure)
     _say_what_is_assumed(log, basis, air_temp)
     names = [
@@ -90,29 +94,39 @@ def command(
             written = {} if log.dated else {"time": block.written_time}
             yield reading_columns(readings, zone, [n for n in names if n not in written]) | written
         if assumed:
-            note(f"assumed: {'; '.join(sorted(assumed))}")
+            note(msg("assumed: {names}", names="; ".join(sorted(assumed))))
         counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
-        note(f"rows: {counts or 'none'}")
+        note(msg("rows: {counts}", counts=counts or "none"))
 
     print_readings(names, columns(), output_format)
 
 
-def _say_what_is_assumed(log: Log, basis: Basis | None, air_temp: float | None) -> None:
+def _say_what_is_assumed(log: LogFile, basis: Basis | None, air_temp: float | None) -> None:
     if log.timed and not log.dated:
-        note(f"times are shown as written: {log.time_doubt}")
+        note(msg("times are shown as written: {time_doubt}", time_doubt=log.time_doubt))
     if "basis" in log.text_columns or log.basis:
         if basis:
-            note("--basis serves only where the file states no basis")
+            note(msg("--basis serves only where the file states no basis"))
     elif not basis:
-        note("basis is assumed to be dry, as portables measure; for a probe, say --basis wet")
+        note(msg("basis is assumed to be dry, as portables measure; for a probe, say --basis wet"))
     if not {"o2_pct", "co2_pct"} & set(log.quantities):
-        note("no O₂ was found, so nothing can be derived; name it with --map o2_pct=COLUMN")
+        note(msg("no O₂ was found, so nothing can be derived; name it with --map o2_pct=COLUMN"))
     elif "flue_temp_c" not in log.quantities:
-        note("no flue temperature was found, so there is no efficiency; --map flue_temp_c=COLUMN")
+        note(
+            msg(
+                "no flue temperature was found, so there is no efficiency; --map flue_temp_c=COLUMN"
+            )
+        )
     elif "air_temp_c" not in log.quantities and air_temp is None:
-        note("no air temperature was found, so there is no efficiency; give it with --air-temp")
+        note(
+            msg("no air temperature was found, so there is no efficiency; give it with --air-temp")
+        )
     elif "air_temp_c" in log.quantities and air_temp is not None:
-        note("--air-temp serves only where the file's is missing; --map air_temp_c= ignores that")
+        note(
+            msg(
+                "--air-temp serves only where the file's is missing; --map air_temp_c= ignores that"
+            )
+        )
 
 
 class _Fuels:
@@ -127,7 +141,7 @@ class _Fuels:
         self._boilers: dict[str, Boiler] = {}  # by the name in the file
         self._unknown: set[str] = set()
 
-    def derive(self, block: Block) -> Readings:
+    def derive(self, block: RowBlock) -> Readings:
         for name in dict.fromkeys(block.fuel):
             if name not in self._boilers:
                 self._learn(name)
@@ -139,19 +153,46 @@ class _Fuels:
 
     def _learn(self, name: str) -> None:
         if len(self._boilers) >= _MOST_FUEL_NAMES:
-            raise OrsatError(f"over {_MOST_FUEL_NAMES} fuels are named; --map fuel= ignores them")
+            raise OrsatError(
+                msg(
+                    "over {most_fuel_names} fuels are named; --map fuel= ignores them",
+                    most_fuel_names=_MOST_FUEL_NAMES,
+                )
+            )
         own = fuel_named(name, self._extra)
         fuel = own if own and own.name == name else self._given or own
         self._boilers[name] = replace(self._template, fuel=fuel or self._template.fuel)
         if not fuel:
             self._unknown.add(name)
-            note(f"fuel {quoted(name)} is not known, so its rows are invalid; --fuel serves them")
+            note(
+                msg(
+                    "fuel {name} is not known, so its rows are invalid; --fuel serves them",
+                    name=quoted(name),
+                )
+            )
         elif name and fuel is self._given and fuel.name != name:
-            note(f"the file's fuel is {quoted(name)}; {fuel.name} is used, as --fuel says")
+            note(
+                msg(
+                    "the file's fuel is {name}; {other_name} is used, as --fuel says",
+                    name=quoted(name),
+                    other_name=fuel.name,
+                )
+            )
         elif name and fuel.name != name:
-            note(f"the file's fuel {quoted(name)} is taken for {fuel.name}; --fuel changes that")
+            note(
+                msg(
+                    "the file's fuel {name} is taken for {other_name}; --fuel changes that",
+                    name=quoted(name),
+                    other_name=fuel.name,
+                )
+            )
         elif name and self._given and self._given.name != name:
-            note(f"rows that name {quoted(name)} keep that fuel; --map fuel= gives them --fuel")
+            note(
+                msg(
+                    "rows that name {name} keep that fuel; --map fuel= gives them --fuel",
+                    name=quoted(name),
+                )
+            )
 
     def _void(self, readings: Readings, names: list[str]) -> None:
         rows = [row for row, name in enumerate(names) if name in self._unknown]

@@ -7,10 +7,12 @@ from pathlib import Path
 import click
 
 from ...analysis.errors import OrsatError
-from ...config.site import Site, load_site
-from ...storage.address import address_of
+from ...analysis.messages import msg
+from ...config.site import Site
 from ...storage.backup import back_up, restore
-from ...storage.database import open_database
+from ...storage.sql.address import address_of
+from ...storage.sql.database import open_database
+from ..language import read_site
 from ..options import site_argument
 from ..output import json_option, note, print_json
 
@@ -26,10 +28,10 @@ def command(site_file: Path, file: Path | None, force: bool, back: bool, as_json
 
     With a folder or no FILE, the copy is named for the date and time.
     """
-    site = load_site(site_file)
+    site = read_site(site_file)
     if back:
         if file is None:
-            raise OrsatError("--restore needs the backup FILE")
+            raise OrsatError(msg("--restore needs the backup FILE"))
         address = address_of(site.storage)
         rows, done = restore(file, address, site.id), f"Restored to {address.name}"
     else:
@@ -37,7 +39,12 @@ def command(site_file: Path, file: Path | None, force: bool, back: bool, as_json
         with open_database(site) as database:
             rows, done = back_up(database, file), f"Backed up to {file}"
         again = shlex.join(["orsat", "backup", str(site_file), str(file), "--restore"])
-        note(f"To restore, stop the daemon, move or empty the old database, and run: {again}")
+        note(
+            msg(
+                "To restore, stop the daemon, move or empty the old database, and run: {again}",
+                again=again,
+            )
+        )
     if as_json:
         print_json({"file": str(file), "rows": rows})
     else:
@@ -51,12 +58,14 @@ def _destination(site: Site, file: Path, force: bool) -> Path:
     if file.is_dir():
         file /= f"orsat-{datetime.now(site.zone):%Y%m%d-%H%M%S}.db"
     if not file.parent.is_dir():
-        raise OrsatError(f"{file.parent}: no such folder")
+        raise OrsatError(msg("{parent}: no such folder", parent=file.parent))
     live = address_of(site.storage).file
     if live and str(file.resolve()) in (f"{live}{ending}" for ending in ("", "-wal", "-shm")):
-        raise OrsatError(f"{file} is the database itself; give the backup another name")
+        raise OrsatError(
+            msg("{file} is the database itself; give the backup another name", file=file)
+        )
     if file.exists() and not force:
-        raise OrsatError(f"{file} exists; give --force to replace it")
+        raise OrsatError(msg("{file} exists; give --force to replace it", file=file))
     if file.exists() and not file.is_file():
-        raise OrsatError(f"{file} is not an ordinary file")
+        raise OrsatError(msg("{file} is not an ordinary file", file=file))
     return file

@@ -6,10 +6,11 @@ from typing import Any
 
 import click
 
-from ...analysis.boiler import Boiler
 from ...analysis.errors import OrsatError
-from ...analysis.fuel import Fuel
-from ...analysis.heat_balance import (
+from ...analysis.fuels.fuel import Fuel
+from ...analysis.messages import msg
+from ...analysis.readings.boiler import Boiler
+from ...analysis.toolbox.heat_balance import (
     SHELL_LOSS_CURVES,
     HeatBalance,
     Share,
@@ -23,6 +24,7 @@ from ...config.language import LANGUAGES, Language, Translator
 from ..calc_options import Command, reading_options, typed_reading
 from ..fuel_options import chosen_fuel, fuel_option, fuels_option
 from ..output import figure, json_option, note, print_json, print_table
+from ..typed_options import NUMBER
 
 _BOILER_FLAGS = {
     "--rated-kw": ("rated_kw", "Rated useful output."),
@@ -53,7 +55,7 @@ _TOTALS = {
 
 def _boiler_options(command: Command) -> Command:
     for flag, (name, text) in reversed((_BOILER_FLAGS | _OTHER_FLAGS).items()):
-        command = click.option(flag, name, type=float, metavar="N", help=text)(command)
+        command = click.option(flag, name, type=NUMBER, metavar="N", help=text)(command)
     return command
 
 
@@ -95,21 +97,21 @@ def command(
     balance = boiler_balance(boiler, furnace_exit_temp_c=options["furnace_exit_temp_c"], **reading)
     document = _document(boiler, balance, output_kw)
     if chart:
-        from ...inspection.combustion_charts import heat_figure, save_figure  # matplotlib is slow
+        from ...reports.combustion_charts import heat_figure, save_figure
 
         save_figure(heat_figure(balance.shares(gross), lang, gross=gross, titled=True), chart)
-        note(f"wrote {chart}")
+        note(msg("wrote {chart}", chart=chart))
     (print_json if as_json else _print)(document)
 
 
 def _output_kw(options: dict[str, Any]) -> float:
     def needed(flags: str, *names: str) -> list[float]:
         if any(options[name] is None for name in names):
-            raise click.UsageError(f"that flow needs {flags}")
+            raise click.UsageError(msg("that flow needs {flags}", flags=flags))
         return [options[name] for name in names]
 
     if options["steam_kg_h"] is not None and options["water_kg_h"] is not None:
-        raise click.UsageError("give --steam-flow or --water-flow, not both")
+        raise click.UsageError(msg("give --steam-flow or --water-flow, not both"))
     if options["steam_kg_h"] is not None:
         flags = "--steam-pressure and --feedwater-temp"
         barg, feed_c = needed(flags, "steam_pressure_barg", "feedwater_temp_c")
@@ -124,15 +126,17 @@ def _boiler(fuel: Fuel, options: dict[str, Any], output_kw: float, has_flow: boo
     given = {name: options[name] for name, _ in _BOILER_FLAGS.values()}
     shell_keys = ("shell_loss_kw", "shell_loss_pct", "shell_type")
     if sum(options[key] is not None for key in shell_keys) > 1:
-        raise click.UsageError("give one of --shell-loss-kw, --shell-loss-pct and --shell-type")
+        raise click.UsageError(
+            msg("give one of --shell-loss-kw, --shell-loss-pct and --shell-type")
+        )
     if options["shell_type"]:
         if given["rated_kw"] is None:
-            raise click.UsageError("--shell-type needs --rated-kw")
+            raise click.UsageError(msg("--shell-type needs --rated-kw"))
         given["shell_loss_kw"] = typical_shell_loss_kw(options["shell_type"], given["rated_kw"])
-        note("The shell loss is an estimate, with constants from a secondary source.")
+        note(msg("The shell loss is an estimate, with constants from a secondary source."))
     if given["rated_kw"] is None and given["shell_loss_pct"] is not None:
         if has_flow or not isnan(output_kw):
-            raise click.UsageError("with a flow, --shell-loss-pct needs --rated-kw")
+            raise click.UsageError(msg("with a flow, --shell-loss-pct needs --rated-kw"))
         given["rated_kw"] = 1000.0  # any size gives the same shares
     if given["rated_kw"] is None and given["load_pct"] is None and not isnan(output_kw):
         given["rated_kw"] = output_kw  # only their product matters to a shell loss in kW
@@ -148,13 +152,17 @@ def _document(boiler: Boiler, balance: HeatBalance, output_kw: float) -> dict[st
         direct = direct_efficiency(boiler, output_kw, balance.heat_input_kw)
         if direct.gross_pct > 105:
             raise OrsatError(
-                f"an output of {output_kw:.0f} kW cannot come from {balance.heat_input_kw:.0f} kW "
-                "of fuel; check the flows and their units"
+                msg(
+                    "an output of {output_kw:.0f} kW cannot come from {heat_input_kw:.0f} kW "
+                    "of fuel; check the flows and their units",
+                    output_kw=output_kw,
+                    heat_input_kw=balance.heat_input_kw,
+                )
             )
         gap = Share(*(a - b for a, b in zip(direct, balance.efficiency, strict=True)))
         totals |= {"direct_efficiency": direct, "gap": gap}
     elif not isnan(output_kw):
-        note("The direct method also needs --gas-flow or --fuel-flow.")
+        note(msg("The direct method also needs --gas-flow or --fuel-flow."))
     no_shell = "" if boiler.settings.shell_loss_kw >= 0 else "; no shell loss"
     return {
         "fuel": boiler.fuel.name,
@@ -184,4 +192,4 @@ def _print(balance: dict[str, Any]) -> None:
             click.echo(f"{label}: {balance[key]:.0f} kW")
     if balance["reason"]:
         click.echo(f"Note: {balance['reason']}")
-    note(f"\nAssumed: {balance['assumed'] or 'nothing'}.")
+    note(msg("\nAssumed: {assumed}.", assumed=balance["assumed"] or "nothing"))

@@ -8,20 +8,22 @@ from typing import Any
 
 import click
 
-from ...analysis.air import AIR
-from ...analysis.boiler import Boiler
-from ...analysis.calculate import Analysis, analyze
-from ...analysis.emissions import POLLUTANTS, lb_mmbtu
+from ...analysis.combustion.emissions import POLLUTANTS, lb_mmbtu
+from ...analysis.combustion.siegert import siegert_coefficients, siegert_loss_pct
 from ...analysis.errors import OrsatError, did_you_mean
-from ...analysis.fuel import Fuel
-from ...analysis.ostwald import orsat_air_ratio
+from ...analysis.fuels.fuel import Fuel
+from ...analysis.messages import msg
+from ...analysis.properties.air import AIR
 from ...analysis.quantities import DERIVED, MEASURED, Quantity
-from ...analysis.siegert import siegert_coefficients, siegert_loss_pct
-from ...analysis.stoichiometry import USUAL_EXCESS_AIR
-from ...analysis.uncertainty import TYPICAL_ACCURACY, Accuracy, Limit, propagate
+from ...analysis.readings.boiler import Boiler
+from ...analysis.readings.calculate import Analysis, analyze
+from ...analysis.toolbox.ostwald import orsat_air_ratio
+from ...analysis.toolbox.stoichiometry import USUAL_EXCESS_AIR
+from ...analysis.toolbox.uncertainty import TYPICAL_ACCURACY, Accuracy, Limit, propagate
 from ..calc_options import reading_options, typed_reading
 from ..fuel_options import chosen_fuel, fuel_option, fuels_option
 from ..output import figure, json_option, note, print_json, print_table
+from ..typed_options import NUMBER
 
 _EXTRAS = (
     Quantity("siegert_loss_pct", "%", "Siegert flue loss", 2),
@@ -38,7 +40,7 @@ _LIMIT = re.compile(r"(\w+)=(?:(\d*\.?\d+)(?::|$))?(?:(\d*\.?\d+)%)?")
 @fuel_option
 @fuels_option
 @reading_options
-@click.option("--o2-reference", type=float, metavar="PCT", help="3 by default; 6 for solid fuels.")
+@click.option("--o2-reference", type=NUMBER, metavar="PCT", help="3 by default; 6 for solid fuels.")
 @click.option(
     "--siegert",
     type=(float, float),
@@ -88,10 +90,14 @@ def _accuracy(given: tuple[str, ...]) -> Accuracy:
     for text in given:
         match = _LIMIT.fullmatch(text.replace(" ", ""))
         if not match or not (match[2] or match[3]):
-            raise OrsatError(f"--accuracy '{text}' should look like o2_pct=0.3 or co_ppm=10:5%")
+            raise OrsatError(
+                msg("--accuracy '{text}' should look like o2_pct=0.3 or co_ppm=10:5%", text=text)
+            )
         if match[1] not in accuracy.limits:
             hint = did_you_mean(match[1], accuracy.limits)
-            raise OrsatError(f"--accuracy cannot be given for '{match[1]}'{hint}")
+            raise OrsatError(
+                msg("--accuracy cannot be given for '{match}'{hint}", match=match[1], hint=hint)
+            )
         limit = Limit(float(match[2] or 0), float(match[3] or 0))
         accuracy = replace(accuracy, **{match[1]: limit})
     return accuracy
@@ -101,7 +107,7 @@ def _with_fuel(
     boiler: Boiler, reading: dict[str, Any], siegert: tuple[float, float] | None, limits: Accuracy
 ) -> dict[str, Any]:
     if siegert and not (0 < siegert[0] < 3 and 0 <= siegert[1] < 0.1):
-        raise OrsatError("--siegert takes A, such as 0.66, and then B, such as 0.009")
+        raise OrsatError(msg("--siegert takes A, such as 0.66, and then B, such as 0.009"))
     published = siegert_coefficients(boiler.fuel)
     a, b = siegert or (published[:2] if published and reading["air"] == AIR else (nan, nan))
 
@@ -147,9 +153,11 @@ def _per_gross_heat(result: Analysis, fuel: Fuel) -> dict[str, float]:
 
 def _without_fuel(reading: dict[str, Any], limits: Accuracy) -> dict[str, Any]:
     if reading["basis"] == "wet" or reading["air"].o2 > 0.211:
-        raise OrsatError("with no --fuel, the analysis must be of the dry gas, in ordinary air")
+        raise OrsatError(
+            msg("with no --fuel, the analysis must be of the dry gas, in ordinary air")
+        )
     if reading.keys() & {"h2_ppm", "hc_ppm", "soot_ppm"}:
-        raise OrsatError("H2, hydrocarbons and soot need --fuel")
+        raise OrsatError(msg("H2, hydrocarbons and soot need --fuel"))
 
     def figures_of(inputs: dict[str, Any]) -> dict[str, float]:
         ro2_pct = inputs["co2_pct"] + inputs.get("so2_ppm", 0) / 1e4
@@ -181,7 +189,13 @@ def _print(document: dict[str, Any], whose_accuracy: str) -> None:
         return
     click.echo()
     print_table((_row(quantity, document) for quantity in shown), right=[1])
-    note(f"\nAssumed: {document['assumed'] or 'nothing'}.\n± is 95 %, for {whose_accuracy}.")
+    note(
+        msg(
+            "\nAssumed: {assumed}.\n± is 95 %, for {whose_accuracy}.",
+            assumed=document["assumed"] or "nothing",
+            whose_accuracy=whose_accuracy,
+        )
+    )
 
 
 def _row(quantity: Quantity, document: dict[str, Any]) -> list[str]:

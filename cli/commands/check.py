@@ -7,13 +7,14 @@ from typing import Any
 
 import click
 
-from ...acquisition.replay import replay
-from ...acquisition.survey import Outcome, survey
-from ...analysis.derive import derive
+from ...acquisition.commissioning.survey import Outcome, survey
+from ...acquisition.links.replay import replay
+from ...analysis.messages import msg
 from ...analysis.quantities import QUANTITIES
-from ...analysis.records import Sample, Samples
+from ...analysis.readings.derive import derive
+from ...analysis.readings.records import Sample, Samples
 from ...config import Site
-from ...config.fuels import site_boilers
+from ...config.site import site_boilers
 from ...monitoring.pipeline import site_joiner
 from ..options import record_option, site_argument
 from ..output import figure, json_option, print_json, print_table
@@ -44,7 +45,7 @@ def command(site_file: Path, record: Path | None, recording: Path | None, as_jso
     a mistake in a file.
     """
     if record and recording:
-        raise click.UsageError("give --record or --replay, not both")
+        raise click.UsageError(msg("give --record or --replay, not both"))
     site = load_service_site(site_file)
     reached = [] if recording else services(site)
     outcomes = list(

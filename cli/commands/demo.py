@@ -17,6 +17,7 @@ from ..demo.screen import Screen, subscription
 from ..output import json_option, note
 from ..service import running_service
 from ..signals import stop_requested
+from ..typed_options import NumberRange
 
 _INTRODUCTION = """\
 A simulated boiler ({fuel}, scenario {scenario}), seen by two analyzers.
@@ -31,7 +32,7 @@ Ctrl-C stops the demo and removes its files."""
 
 
 @click.command()
-@click.option("--duration", type=click.FloatRange(min=0), help="Stop after this many seconds.")
+@click.option("--duration", type=NumberRange(low=0), help="Stop after this many seconds.")
 @click.option(
     "--scenario", type=click.Choice(list(SCENARIOS)), default="air-starvation", show_default=True
 )

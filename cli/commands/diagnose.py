@@ -6,11 +6,14 @@ from pathlib import Path
 import click
 
 from ...analysis.errors import OrsatError
+from ...analysis.messages import msg
 from ...config.language import LANGUAGES, Language, Translator
-from ...config.site import Site, load_site
-from ...monitoring.clock import now_ms
-from ...monitoring.diagnosis import Diagnosis, diagnose, keep
-from ...storage.database import open_database
+from ...config.site import Site
+from ...diagnosis import Diagnosis, keep
+from ...services.diagnose import diagnose_boiler
+from ...storage.sql.database import open_database
+from ..language import language as spoken_language
+from ..language import read_site
 from ..options import local_time, since_option, site_argument, time_ms, until_option
 from ..output import figure, json_option, note, print_json, print_table
 
@@ -36,25 +39,28 @@ def command(
 
     It uses all stored readings unless a period is given.
     """
-    site = load_site(site_file)
+    site = read_site(site_file)
     if boiler is None and len(site.boilers) != 1:
         raise OrsatError(
-            f"name the boiler with --boiler: {', '.join(site.boilers) or 'none is set'}"
+            msg(
+                "name the boiler with --boiler: {names}",
+                names=", ".join(site.boilers) or "none is set",
+            )
         )
     name = next(iter(site.boilers)) if boiler is None else boiler
     site.boiler(name)
     period = time_ms(since, site.zone), time_ms(until, site.zone)
     with open_database(site) as database:
-        diagnosis = diagnose(site, database, name, *period)
+        made_ms, diagnosis = diagnose_boiler(site, database, name, *period)
         if period == (None, None):
             try:
-                keep(database, diagnosis, now_ms())
+                keep(database, diagnosis, made_ms)
             except OrsatError as error:
-                note(f"the diagnosis was not stored: {error}")
+                note(msg("the diagnosis was not stored: {error}", error=error))
     if as_json:
         print_json(diagnosis.document(lang or site.site.language))
     else:
-        _print(diagnosis, site, lang or site.site.language)
+        _print(diagnosis, site, spoken_language())
 
 
 def _print(diagnosis: Diagnosis, site: Site, language: Language) -> None:

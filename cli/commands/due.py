@@ -5,10 +5,12 @@ from pathlib import Path
 
 import click
 
-from ...config.site import load_site
-from ...inspection.due import Due, inspections_due
-from ...storage.database import open_database
+from ...analysis.messages import msg
+from ...inspection.due import Due
+from ...services.due import due_today
 from ...storage.errors import NoDatabase
+from ...storage.sql.database import open_database
+from ..language import read_site
 from ..options import site_argument
 from ..output import json_option, note, print_json, print_table
 
@@ -18,13 +20,13 @@ from ..output import json_option, note, print_json, print_table
 @json_option
 def command(site_file: Path, as_json: bool) -> None:
     """List the next inspection of each boiler under each of its rule packs."""
-    site = load_site(site_file)
+    site = read_site(site_file)
     today = datetime.now(site.zone).date()
     try:
         with open_database(site) as database:
-            dues = inspections_due(site, database, today)
+            dues = due_today(site, database)
     except NoDatabase:
-        dues = inspections_due(site, None, today)
+        dues = due_today(site, None)
     if as_json:
         print_json([vars(due) | {"label": due.label.en} for due in dues])
     elif dues:
@@ -41,7 +43,12 @@ def command(site_file: Path, as_json: bool) -> None:
         )
         print_table(rows, ("Boiler", "Rules", "Last", "Due", "State", "What"))
     if unplanned := [name for name in site.boilers if all(due.boiler != name for due in dues)]:
-        note(f"no record and no [boilers.NAME.inspection] table: {', '.join(unplanned)}")
+        note(
+            msg(
+                "no record and no [boilers.NAME.inspection] table: {names}",
+                names=", ".join(unplanned),
+            )
+        )
 
 
 def _state(due: Due, today: date) -> str:

@@ -8,14 +8,14 @@ from pathlib import Path
 import click
 import numpy as np
 
-from ...acquisition.files.grid import BLOCK_ROWS
+from ...acquisition.files.formats.grid import BLOCK_ROWS
 from ...acquisition.files.writing import EXPORTED, Columns, iso_times, reading_columns
-from ...analysis.errors import OrsatError, did_you_mean
-from ...analysis.records import AlarmEvent
-from ...config.site import Site, load_site
-from ...storage.alarms import read_alarm_events
-from ...storage.database import Database, open_database
-from ...storage.readings import read_latest, read_readings
+from ...analysis.errors import OrsatError
+from ...analysis.messages import msg
+from ...analysis.readings.records import AlarmEvent
+from ...services.export import Selection, stored_alarm_events, stored_readings
+from ...storage.sql.database import open_database
+from ..language import read_site
 from ..options import local_time, since_option, site_argument, time_ms, until_option
 from ..output import note, print_table
 from ..reading_output import format_option, print_data, print_readings
@@ -47,40 +47,23 @@ def command(
 
     Times are in the site's zone. The daemon may be running.
     """
-    site = load_site(site_file)
+    site = read_site(site_file)
     since_ms, until_ms = time_ms(since, site.zone), time_ms(until, site.zone)
     if since_ms is not None and until_ms is not None and until_ms <= since_ms:
-        raise OrsatError("--until must be later than --since; it is not included")
+        raise OrsatError(msg("--until must be later than --since; it is not included"))
     with open_database(site) as database:
-        _check_names(site, database, None if alarms and boiler == "site" else boiler, analyzer)
+        chosen = Selection(boiler, analyzer, since_ms, until_ms)
         if alarms:
-            events = read_alarm_events(
-                database, boiler=boiler, since_ms=since_ms, until_ms=until_ms
-            )
-            chosen = (event for event in events if analyzer in (None, event.analyzer))
-            _print_events(chosen, site.zone, output_format)
+            _print_events(stored_alarm_events(site, database, chosen), site.zone, output_format)
         else:
-            blocks = read_readings(
-                database, boiler=boiler, analyzer=analyzer, since_ms=since_ms, until_ms=until_ms
-            )
+            blocks = stored_readings(site, database, chosen)
             columns = (reading_columns(block, site.zone) for block in blocks)
             print_readings(EXPORTED, _or_say_none(columns), output_format)
 
 
-def _check_names(site: Site, database: Database, boiler: str | None, analyzer: str | None) -> None:
-    """One that has left the site file may still have readings."""
-    stored = read_latest(database).samples
-    for kind, name, known in (
-        ("boiler", boiler, {*site.boilers, *stored.boiler}),
-        ("analyzer", analyzer, {*site.analyzers, *stored.analyzer}),
-    ):
-        if name is not None and name not in known:
-            raise OrsatError(f"unknown {kind} '{name}'{did_you_mean(name, known)}")
-
-
 def _or_say_none(blocks: Iterator[Columns]) -> Iterator[Columns]:
     if (first := next(blocks, None)) is None:
-        note("No readings match.")
+        note(msg("No readings match."))
     else:
         yield first
         yield from blocks

@@ -5,12 +5,14 @@ from typing import Any, Literal
 
 import click
 
-from ...analysis.air import Air
-from ...analysis.flame import adiabatic_flame, equilibrium_at, mean_cp_flame_k
-from ...analysis.thermo import ATMOSPHERE_KPA, REFERENCE_C, ZERO_C_K
+from ...analysis.messages import msg
+from ...analysis.properties.air import Air
+from ...analysis.properties.thermo import ATMOSPHERE_KPA, REFERENCE_C, ZERO_C_K
+from ...analysis.toolbox.flame import adiabatic_flame, equilibrium_at, mean_cp_flame_k
 from ..calc_options import air_option
 from ..fuel_options import chosen_fuel, fuel_option, fuels_option
 from ..output import figure, json_option, print_json, print_table
+from ..typed_options import NUMBER
 
 _ALWAYS_GIVEN = ("O2", "CO", "H2", "OH", "NO", "CO2", "H2O")
 _TRACE_PPM = 0.1
@@ -19,13 +21,13 @@ _TRACE_PPM = 0.1
 @click.command()
 @fuel_option
 @fuels_option
-@click.option("--air-ratio", type=float, default=1.0, metavar="R", help="1 by default.")
+@click.option("--air-ratio", type=NUMBER, default=1.0, metavar="R", help="1 by default.")
 @click.option(
-    "--reactants-temp", type=float, default=REFERENCE_C, metavar="C", help="25 by default."
+    "--reactants-temp", type=NUMBER, default=REFERENCE_C, metavar="C", help="25 by default."
 )
-@click.option("--fuel-temp", type=float, metavar="C", help="If it differs from the air's.")
+@click.option("--fuel-temp", type=NUMBER, metavar="C", help="If it differs from the air's.")
 @click.option(
-    "--pressure", type=float, default=ATMOSPHERE_KPA, metavar="KPA", help="101.325 by default."
+    "--pressure", type=NUMBER, default=ATMOSPHERE_KPA, metavar="KPA", help="101.325 by default."
 )
 @click.option(
     "--constant",
@@ -40,9 +42,9 @@ _TRACE_PPM = 0.1
     help="Complete by default. Equilibrium allows dissociation and rich mixtures.",
 )
 @air_option
-@click.option("--mean-cp", type=float, metavar="KJ/KG/K", help="Add the hand estimate with this.")
+@click.option("--mean-cp", type=NUMBER, metavar="KJ/KG/K", help="Add the hand estimate with this.")
 @click.option(
-    "--at-temp", type=float, metavar="C", help="Give the equilibrium at this temperature instead."
+    "--at-temp", type=NUMBER, metavar="C", help="Give the equilibrium at this temperature instead."
 )
 @json_option
 def command(
@@ -65,7 +67,7 @@ def command(
     """
     fuel = chosen_fuel(fuel_name, fuels_file)
     if constant == "volume" and (at_temp is not None or mean_cp is not None):
-        raise click.UsageError("--at-temp and --mean-cp are for constant pressure")
+        raise click.UsageError(msg("--at-temp and --mean-cp are for constant pressure"))
     if at_temp is not None:
         products = "equilibrium"
         flame = equilibrium_at(fuel, air_ratio, at_temp + ZERO_C_K, pressure, air)

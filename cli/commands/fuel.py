@@ -7,10 +7,9 @@ from typing import Any
 
 import click
 
-from ...analysis.air import Air
-from ...analysis.catalogue import find_fuel, shipped_fuels
-from ...analysis.fuel import Fuel
-from ...analysis.heating_value import (
+from ...analysis.fuels.catalogue import find_fuel, shipped_fuels
+from ...analysis.fuels.fuel import Fuel
+from ...analysis.fuels.heating_value import (
     at_constant_volume,
     bomb_calorimeter,
     exergy_mj_kg,
@@ -19,11 +18,14 @@ from ...analysis.heating_value import (
     in_units,
     mixture_mj_nm3,
 )
-from ...analysis.ostwald import co2_max_pct
-from ...analysis.stoichiometry import USUAL_EXCESS_AIR, GasAmount, air_and_gas
+from ...analysis.messages import msg
+from ...analysis.properties.air import Air
+from ...analysis.toolbox.ostwald import co2_max_pct
+from ...analysis.toolbox.stoichiometry import USUAL_EXCESS_AIR, GasAmount, air_and_gas
 from ..calc_options import air_option
 from ..fuel_options import extra_fuels, fuels_option
 from ..output import figure, json_option, print_json, print_table
+from ..typed_options import NUMBER
 
 _STREAMS = {
     "oxygen": "Oxygen taken",
@@ -37,8 +39,8 @@ _STREAMS = {
 @click.command()
 @click.argument("name", metavar="[FUEL]", required=False)
 @fuels_option
-@click.option("--moisture", type=float, metavar="PCT", help="Another moisture, as fired.")
-@click.option("--air-ratio", type=float, default=1.0, metavar="R", help="1 by default.")
+@click.option("--moisture", type=NUMBER, metavar="PCT", help="Another moisture, as fired.")
+@click.option("--air-ratio", type=NUMBER, default=1.0, metavar="R", help="1 by default.")
 @air_option
 @click.option(
     "--bomb",
@@ -52,7 +54,7 @@ _STREAMS = {
     metavar="GAS_NM3 WATER_KG RISE_K",
     help="Work out a flow (Junkers) calorimeter's run.",
 )
-@click.option("--condensate", type=float, metavar="G", help="The water that the run collected.")
+@click.option("--condensate", type=NUMBER, metavar="G", help="The water that the run collected.")
 @json_option
 def command(
     name: str | None,
@@ -70,7 +72,7 @@ def command(
     FUEL is a name or a formula such as C10.8H18.7.
     """
     if sum(map(bool, (name, bomb, junkers))) > 1:
-        raise click.UsageError("give only one of FUEL, --bomb and --junkers")
+        raise click.UsageError(msg("give only one of FUEL, --bomb and --junkers"))
     document: Any
     show: Callable[[Any], None]
     if bomb or junkers:

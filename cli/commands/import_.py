@@ -5,11 +5,10 @@ from pathlib import Path
 import click
 
 from ...acquisition.files.options import FileOptions
-from ...config.site import load_site
-from ...monitoring.importing import Import
-from ...storage.database import open_database
-from ...storage.sites import save_site
+from ...services.importing import Import
+from ...storage.sql.database import open_database
 from ..file_options import file_argument, file_options, with_progress
+from ..language import read_site
 from ..options import local_time, site_argument
 from ..output import json_option, note, print_json
 
@@ -28,12 +27,11 @@ def command(
     Rows that are stored already are left as they are, so a file may be imported again. Times with
     no offset are in the site's zone.
     """
-    site = load_site(site_file)
+    site = read_site(site_file)
     job = Import(site, analyzer, file, file_options)
     for line in job.notes:
         note(line)
     with open_database(site, create=True) as database:
-        save_site(database, site)
         job.store(database, with_progress(job.log, job.samples()))
     for line in job.warnings:
         note(line)

@@ -10,6 +10,7 @@ from zoneinfo import available_timezones
 import click
 
 from ...analysis.errors import OrsatError
+from ...analysis.messages import msg
 from ...config.site import Site
 from ...config.table import validate
 from ..output import json_option, print_json
@@ -39,7 +40,9 @@ def command(site_file: Path, site_id: str, fuel: str, timezone: str | None, as_j
         with site_file.open("x", encoding="utf-8") as file:
             file.write(text)
     except FileExistsError:
-        raise OrsatError(f"{site_file} exists already; give another name") from None
+        raise OrsatError(
+            msg("{site_file} exists already; give another name", site_file=site_file)
+        ) from None
     if as_json:
         print_json({"file": str(site_file)})
     else:

@@ -8,12 +8,13 @@ from typing import Any
 import click
 
 from ...analysis.errors import OrsatError
-from ...inspection.archive import check_correctable, store_record, with_previous
-from ...inspection.measurement import Taken
-from ...inspection.record import Record
-from ...inspection.visit import inspect
-from ...storage.database import Database, open_database
-from ...storage.sites import save_site
+from ...analysis.messages import msg
+from ...inspection.inspection import inspect
+from ...inspection.measuring.measurement import Taken
+from ...inspection.records.archive import check_correctable, store_record, with_previous
+from ...inspection.records.record import Record
+from ...storage.records.sites import introduce_site
+from ...storage.sql.database import Database, open_database
 from ..inspecting.guiding import from_analyzer
 from ..inspecting.points import Plan, plan_points
 from ..inspecting.printing import check_report_path, print_record, write_report
@@ -56,9 +57,9 @@ def command(**options: Any) -> None:
             if site and database:
                 record = with_previous(database, setting.boiler, record)
             if site and database and stores:
-                save_site(database, site)
+                introduce_site(database, site)
                 record = store_record(database, setting.boiler, record)
-                note(f"stored as record {record.id}")
+                note(msg("stored as record {id}", id=record.id))
         finally:  # a database that fails now must not cost the measurement
             print_record(record, request.as_json)
             if request.pdf:
@@ -84,6 +85,6 @@ def _inspect(
     if request.is_live or any(file.states_offset for file in files):
         visit = replace(visit, zone_known=True)
     if request.date and any(one.log and one.log.clock == "dated" for one in taken):
-        raise OrsatError("these readings carry their own date, so --date cannot be used")
+        raise OrsatError(msg("these readings carry their own date, so --date cannot be used"))
     undated_at = request.date or datetime.now(visit.zone).replace(microsecond=0)
     return inspect(visit, taken, undated_at.replace(tzinfo=visit.zone), request.corrects)

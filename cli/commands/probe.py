@@ -8,18 +8,20 @@ from typing import Any, get_args
 
 import click
 
-from ...acquisition import probing
+from ...acquisition.commissioning import probing
 from ...acquisition.drivers.modbus_wire import Span
 from ...acquisition.errors import ReadError, excerpt
-from ...acquisition.link import Link
-from ...acquisition.recording import Recorder
-from ...acquisition.transports import make_link
+from ...acquisition.links.link import Link
+from ...acquisition.links.recording import Recorder
+from ...acquisition.links.transports import make_link
 from ...analysis.errors import OrsatError
+from ...analysis.messages import msg
 from ...config.link import Framing, LinkSettings
 from ...config.modbus_profile import BIT_TABLES, ModbusTable
 from ...config.table import validate
 from ..options import record_option
 from ..output import json_option, note, print_json, print_table
+from ..typed_options import NUMBER, NumberRange
 
 _SCAN_TIMEOUT_S = 0.2
 
@@ -31,15 +33,15 @@ _SCAN_TIMEOUT_S = 0.2
 @click.option("--table", type=click.Choice(get_args(ModbusTable)), default="holding")
 @click.option("--address", type=click.IntRange(0, 0xFFFF), help="First address, as on the wire.")
 @click.option("--count", type=click.IntRange(1, 125), default=8, show_default=True)
-@click.option("--listen", type=click.FloatRange(0.1, 3600), metavar="SECONDS", help="Only listen.")
+@click.option("--listen", type=NumberRange(0.1, 3600), metavar="SECONDS", help="Only listen.")
 @click.option("--baud", type=int, help="By default 9600.")
 @click.option("--parity", type=click.Choice(["none", "even", "odd"]))
 @click.option("--data-bits", type=int)
 @click.option("--stop-bits", type=int)
 @click.option("--framing", type=click.Choice(get_args(Framing)))
 @click.option("--echo", is_flag=True, help="The adapter sends each request back.")
-@click.option("--timeout", "timeout_s", type=float, help="Seconds: 0.2 in a scan, otherwise 1.")
-@click.option("--pause", "pause_s", type=float, help="Seconds of rest before each request.")
+@click.option("--timeout", "timeout_s", type=NUMBER, help="Seconds: 0.2 in a scan, otherwise 1.")
+@click.option("--pause", "pause_s", type=NUMBER, help="Seconds of rest before each request.")
 @record_option
 @json_option
 def command(
@@ -80,18 +82,18 @@ def command(
                 span = Span(table, first, min(count, 0x10000 - first))
                 _show_words(probing.read_with_neighbours(link, settings, span), span, as_json)
         except ReadError as error:
-            note(f"Error: {error}")
+            note(msg("Error: {error}", error=error))
             sys.exit(1)
     return None
 
 
 def _link(connect: str, settings: LinkSettings) -> Link:
     if connect.startswith("http://"):
-        raise OrsatError("CONNECT: a testo 300 has no registers; read it with `orsat check`")
+        raise OrsatError(msg("CONNECT: a testo 300 has no registers; read it with `orsat check`"))
     try:
         return make_link(connect, settings)
     except ValueError as error:
-        raise OrsatError(f"CONNECT: {error}") from None
+        raise OrsatError(msg("CONNECT: {error}", error=error)) from None
 
 
 def _unit_ids(text: str) -> list[int]:
@@ -99,7 +101,9 @@ def _unit_ids(text: str) -> list[int]:
     for part in text.split(","):
         ends = re.fullmatch(r" *([0-9]{1,3})(?:-([0-9]{1,3}))? *", part)
         if not ends or not int(ends[1]) <= int(ends[2] or ends[1]) <= 255:
-            raise OrsatError(f"--units: '{part}' is not an id up to 255 or a range such as 1-10")
+            raise OrsatError(
+                msg("--units: '{part}' is not an id up to 255 or a range such as 1-10", part=part)
+            )
         units.update(range(int(ends[1]), int(ends[2] or ends[1]) + 1))
     return sorted(units)
 
@@ -117,7 +121,7 @@ def _show_ports(as_json: bool) -> None:
 
 def _show_heard(heard: bytes, as_json: bool) -> None:
     if not heard:
-        raise ReadError("nothing was sent; the instrument may only answer when asked")
+        raise ReadError(msg("nothing was sent; the instrument may only answer when asked"))
     if as_json:
         print_json({"hex": heard.hex(" "), "text": heard.decode("latin-1")})
     else:
@@ -141,14 +145,16 @@ def _scan(link: Link, settings: LinkSettings, units: list[int], span: Span, as_j
         ) as progress:
             answers.extend(answer for answer in progress if answer.detail)
     except KeyboardInterrupt:
-        note("The scan was stopped early.")
+        note(msg("The scan was stopped early."))
     if as_json:
         print_json([answer._asdict() for answer in answers])
     elif answers:
         rows = ([str(a.unit), "yes" if a.present else "unclear", a.detail] for a in answers)
         print_table(rows, header=["Unit", "Answers", "Reply"], right=[0])
     if not any(answer.present for answer in answers):
-        raise ReadError("no unit answered; try another --baud, --parity, --framing or --timeout")
+        raise ReadError(
+            msg("no unit answered; try another --baud, --parity, --framing or --timeout")
+        )
 
 
 def _show_words(words: dict[int, int], span: Span, as_json: bool) -> None:
@@ -167,7 +173,9 @@ def _show_words(words: dict[int, int], span: Span, as_json: bool) -> None:
             click.echo()
             cells = ([_place(row), *(f"{n:.10g}" for n in row[type_].values())] for row in wide)
             print_table(cells, header=[type_, *probing.ORDERS], right=range(5))
-    return note("\nAddresses are as on the wire. Those in brackets are neighbours of your range.")
+    return note(
+        msg("\nAddresses are as on the wire. Those in brackets are neighbours of your range.")
+    )
 
 
 def _place(row: dict[str, Any]) -> str:

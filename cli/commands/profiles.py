@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from ...analysis.messages import msg
 from ...config.profile_file import load_profile, profile_path, shipped_profiles
 from ..output import json_option, note, print_json, print_table
 
@@ -21,7 +22,7 @@ def command(name: str | None, source: bool, as_json: bool) -> None:
     """List the shipped profiles, or describe the one called NAME."""
     if name is None:
         if source:
-            raise click.UsageError("--source needs a profile's NAME")
+            raise click.UsageError(msg("--source needs a profile's NAME"))
         described = [_describe(shipped) for shipped in shipped_profiles()]
         print_json(described) if as_json else _print_list(described)
         return
@@ -54,7 +55,7 @@ def _print_list(profiles: list[dict[str, Any]]) -> None:
         evidence = f"{one['hardware'].capitalize()}. Evidence: {one['evidence']}."
         rows += [["", "", "", f"  {line}"] for line in textwrap.wrap(evidence, _EVIDENCE_WIDTH)]
     print_table(rows, header=["Profile", "Protocol", "Basis", "Instrument"])
-    note("\n`orsat profiles NAME` shows how to set one up.")
+    note(msg("\n`orsat profiles NAME` shows how to set one up."))
 
 
 def _print_one(profile: dict[str, Any]) -> None:

@@ -6,11 +6,12 @@ from pathlib import Path
 import click
 
 from ...analysis.errors import OrsatError
-from ...config.fuels import site_boilers
-from ...config.site import load_site
-from ...storage.database import open_database
-from ...storage.recompute import Recomputed, recompute
-from ...storage.sites import save_site
+from ...analysis.messages import msg
+from ...config.site import site_boilers
+from ...storage.readings.recompute import Recomputed, recompute
+from ...storage.records.sites import save_site
+from ...storage.sql.database import open_database
+from ..language import read_site
 from ..options import since_option, site_argument, time_ms, until_option
 from ..output import json_option, note, print_json
 
@@ -30,27 +31,34 @@ def command(
 
     Measured values are never changed. It is safe beside the daemon, and safe to interrupt.
     """
-    site = load_site(site_file)
+    site = read_site(site_file)
     if boiler is not None:
         site.boiler(boiler)
     since_ms, until_ms = time_ms(since, site.zone), time_ms(until, site.zone)
     if since_ms is not None and until_ms is not None and until_ms <= since_ms:
-        raise OrsatError("--until must be later than --since")
+        raise OrsatError(msg("--until must be later than --since"))
     totals, noted_s = Recomputed(0, 0, set()), time.monotonic()
     with open_database(site) as database:
         for totals in recompute(
             database, site_boilers(site), boiler=boiler, since_ms=since_ms, until_ms=until_ms
         ):
             if time.monotonic() - noted_s > _PROGRESS_EVERY_S:
-                note(f"{totals.readings} readings so far")
+                note(msg("{readings} readings so far", readings=totals.readings))
                 noted_s = time.monotonic()
         if totals.changed:
             save_site(database, site)
     unknown = sorted(totals.unknown_boilers)
     for name in unknown:
-        note(f"Boiler '{name}' is not in the site file; its readings are left as they are.")
+        note(
+            msg(
+                "Boiler '{name}' is not in the site file; its readings are left as they are.",
+                name=name,
+            )
+        )
     if totals.changed:
-        note("A running daemon uses the site file that it started with, until it is restarted.")
+        note(
+            msg("A running daemon uses the site file that it started with, until it is restarted.")
+        )
     if as_json:
         print_json(totals._asdict() | {"unknown_boilers": unknown})
     else:

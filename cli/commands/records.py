@@ -6,12 +6,13 @@ from pathlib import Path
 import click
 
 from ...analysis.errors import OrsatError
+from ...analysis.messages import msg
 from ...config.language import Language
-from ...config.site import Site, load_site
-from ...inspection.archive import corrections, read_record
-from ...storage.database import open_database
+from ...config.site import Site
+from ...inspection.records.archive import corrections, read_record
 from ...storage.errors import NoDatabase
-from ...storage.inspections import list_inspections
+from ...storage.records.inspections import list_inspections
+from ...storage.sql.database import open_database
 from ..inspecting.printing import (
     check_report_path,
     language_option,
@@ -19,6 +20,7 @@ from ..inspecting.printing import (
     print_record,
     write_report,
 )
+from ..language import read_site
 from ..options import local_time, site_argument
 from ..output import json_option, note, print_json, print_table
 
@@ -39,10 +41,10 @@ def command(
     as_json: bool,
 ) -> None:
     """List the stored inspections, or print the one numbered RECORD as it was made."""
-    site = load_site(site_file)
+    site = read_site(site_file)
     if record_id is None:
         if pdf:
-            raise OrsatError("say which record to print: orsat records SITE RECORD --pdf FILE")
+            raise OrsatError(msg("say which record to print: orsat records SITE RECORD --pdf FILE"))
         _list(site, boiler, as_json)
         return
     if pdf:
@@ -51,7 +53,13 @@ def command(
         record = read_record(database, record_id)
         successor = corrections(list_inspections(database)).get(record_id)
     if successor:
-        note(f"record {record_id} was corrected by record {successor}")
+        note(
+            msg(
+                "record {record_id} was corrected by record {successor}",
+                record_id=record_id,
+                successor=successor,
+            )
+        )
     print_record(record, as_json)
     if pdf:
         write_report(record, pdf, language or site.site.language)
@@ -81,7 +89,7 @@ def _list(site: Site, boiler: str | None, as_json: bool) -> None:
     if as_json:
         print_json(rows)
     elif not entries:
-        note("no inspection is stored; `orsat inspect --site` stores one")
+        note(msg("no inspection is stored; `orsat inspect --site` stores one"))
     else:
         lines = (
             (

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 import click
 
 from ...analysis.errors import OrsatError
+from ...analysis.messages import msg
 from ...config.inspection import SHIPPED_RULES
 from ...inspection.options import fact_option
 from ...inspection.quantities import FIGURES, label
 from ...inspection.rules.conditions import SIGNS, Test
-from ...inspection.rules.pack import Check, Limit, Pack, load_pack, pack_path
+from ...inspection.rules.pack import Check, LimitRow, Pack, load_pack, pack_path
 from ..inspecting.printing import print_paragraph
 from ..output import json_option, print_json, print_table
 
@@ -21,7 +22,7 @@ from ..output import json_option, print_json, print_table
 def command(rules: str | None, toml: bool, as_json: bool) -> None:
     """List the shipped rule packs, or show one: a name, or your own TOML file."""
     if rules is None and toml:
-        raise OrsatError("say which pack: orsat rules PACK --toml")
+        raise OrsatError(msg("say which pack: orsat rules PACK --toml"))
     if rules is None:
         packs = [load_pack(name) for name in SHIPPED_RULES]
         if as_json:
@@ -75,7 +76,7 @@ def _print_pack(pack: Pack) -> None:
             print_paragraph(line, "  - ")
 
 
-def _limit(check: Check, limit: Limit) -> str:
+def _limit(check: Check, limit: LimitRow) -> str:
     if limit.relation is None:
         return "not confirmed" if limit.unconfirmed else "recorded, with no limit"
     by_power = f" + {limit.per_log10_kw:g} × log10(kW)" if limit.per_log10_kw else ""

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import click
 
-from ...config.site import load_site
+from ...analysis.messages import msg
 from ...config.web import WebSettings
 from ...web.server import Dashboard
+from ..language import read_site
 from ..options import site_argument
 from ..output import note
 from ..signals import stop_requested
@@ -24,12 +25,12 @@ def command(site_file: Path, host: str | None, port: int | None) -> None:
     web.password or web.token in SITE.
     """
     should_stop = stop_requested()
-    site = load_site(site_file)
+    site = read_site(site_file)
     given = {key: value for key, value in (("host", host), ("port", port)) if value is not None}
     web = (site.web or WebSettings()).model_copy(update=given)
     dashboard = Dashboard(site.model_copy(update={"web": web}))
     dashboard.start()
-    note(f"The dashboard is at {dashboard.url} (Ctrl-C stops it)")
+    note(msg("The dashboard is at {url} (Ctrl-C stops it)", url=dashboard.url))
     while not should_stop():
         time.sleep(0.2)
     dashboard.stop()

@@ -6,17 +6,18 @@ import sys
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
-from math import inf, isnan
+from math import inf
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ...acquisition.files.log import Log
+from ...acquisition.files.log import LogFile
 from ...acquisition.files.options import FileOptions
-from ...analysis.catalogue import find_fuel
 from ...analysis.errors import OrsatError
-from ...analysis.records import Basis
+from ...analysis.fuels.catalogue import find_fuel
+from ...analysis.messages import msg
+from ...analysis.readings.records import Basis
 from ...simulators.boiler import SimulatedBoiler
 from ...simulators.faults import FAULTS
 from ...simulators.instruments import INSTRUMENTS, find_instrument
@@ -30,17 +31,10 @@ from ...simulators.simulator import Simulator, serve
 from ...simulators.site_text import site_text
 from ..file_options import file_options, open_and_describe
 from ..output import json_option, note, print_json, print_table
+from ..typed_options import NumberRange
 
 _TICK_S = 0.05
 _PAIR = ("sim-probe", "sim-portable")
-
-
-class _Number(click.FloatRange):
-    """A range that NaN cannot slip through."""
-
-    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
-        number = super().convert(value, param, ctx)
-        return self.fail("nan is not a number", param, ctx) if isnan(number) else number
 
 
 @click.command()
@@ -49,8 +43,8 @@ class _Number(click.FloatRange):
 @click.option("--scenario", default="normal", show_default=True, help="What the boiler does.")
 @click.option("--fuel", "fuel_name", metavar="FUEL", help="A shipped fuel, if not the scenario's.")
 @click.option("--seed", default=0, show_default=True, help="The same seed gives the same boiler.")
-@click.option("--speed", type=_Number(1e-3, 1e7), default=1, help="Simulated seconds a second.")
-@click.option("--duration", "duration_s", type=_Number(0), help="Stop after so many seconds.")
+@click.option("--speed", type=NumberRange(1e-3, 1e7), default=1, help="Simulated seconds a second.")
+@click.option("--duration", "duration_s", type=NumberRange(0), help="Stop after so many seconds.")
 @click.option(
     "--fault",
     "faults",
@@ -71,7 +65,7 @@ class _Number(click.FloatRange):
 @click.option(
     "--interval",
     "interval_s",
-    type=_Number(0.001, 86_400),
+    type=NumberRange(0.001, 86_400),
     help="Seconds between lines, and between polls in the site file.",
 )
 @click.option(
@@ -118,16 +112,24 @@ def command(names: Sequence[str], listing: bool, as_json: bool, **given: Any) ->
 
 def _open_log(
     path: Path | None, options: FileOptions, given: dict[str, Any]
-) -> tuple[Log | None, Basis]:
+) -> tuple[LogFile | None, Basis]:
     if path is None:
         if given["row_per_poll"] or given["basis"]:
-            raise OrsatError("--row-per-poll and --basis describe a log; name it with --replay")
+            raise OrsatError(
+                msg("--row-per-poll and --basis describe a log; name it with --replay")
+            )
         return None, "dry"
     log = open_and_describe(path, options)
     if not (log.timed or given["row_per_poll"]):
-        raise OrsatError(f"{path}: {log.time_doubt}; or replay it with --row-per-poll")
+        raise OrsatError(
+            msg(
+                "{path}: {time_doubt}; or replay it with --row-per-poll",
+                path=path,
+                time_doubt=log.time_doubt,
+            )
+        )
     if not (log.basis or given["basis"]):
-        note("the log is taken to be on the dry basis; say --basis wet if it is not")
+        note(msg("the log is taken to be on the dry basis; say --basis wet if it is not"))
     return log, log.basis or given["basis"] or "dry"
 
 
@@ -146,7 +148,7 @@ def _options(kind: type[Instrument], given: dict[str, Any], ports_taken: int) ->
 
 
 def _table(
-    simulator: Simulator, given: dict[str, Any], log: Log | None, basis: Basis
+    simulator: Simulator, given: dict[str, Any], log: LogFile | None, basis: Basis
 ) -> dict[str, object]:
     table = simulator.settings
     if given["interval_s"]:
@@ -168,8 +170,15 @@ def _announce(
         click.echo(site, nl=False)
     sys.stdout.flush()
     for kind in kinds:
-        note(f"\n{kind.name} is on {tables[kind.name]['connect']}\n  Not modelled: {kind.omits}")
-    note("\nSave the site file as site.toml and run `orsat check site.toml`. Ctrl-C stops.")
+        note(
+            msg(
+                "\n{name} is on {connect}\n  Not modelled: {omits}",
+                name=kind.name,
+                connect=tables[kind.name]["connect"],
+                omits=kind.omits,
+            )
+        )
+    note(msg("\nSave the site file as site.toml and run `orsat check site.toml`. Ctrl-C stops."))
 
 
 def _run(
@@ -186,10 +195,10 @@ def _run(
         changes = schedule.follow(elapsed_s)
 
 
-def _report(log: Log, replays: Sequence[Replay]) -> None:
+def _report(log: LogFile, replays: Sequence[Replay]) -> None:
     for line in log.problems:
         note(line)
-    note(f"Replayed {min(replay.rows_passed for replay in replays)} rows")
+    note(msg("Replayed {value} rows", value=min(replay.rows_passed for replay in replays)))
     for replay in replays:
         if replay.error:
             raise replay.error

@@ -6,15 +6,15 @@ from typing import Any
 
 import click
 
-from ...config.site import Site, load_site
-from ...monitoring.clock import now_ms
-from ...storage.alarms import read_alarm_states
-from ...storage.database import open_database
-from ...storage.sites import read_heartbeat
+from ...config.site import Site
+from ...services.status import daemon_status
+from ...storage.clock import now_ms
+from ...storage.records.alarms import read_alarm_states
+from ...storage.records.sites import read_heartbeat
+from ...storage.sql.database import open_database
+from ..language import read_site
 from ..options import local_time, site_argument
 from ..output import json_option, print_json, print_table
-
-SILENT_AFTER_S = 20
 
 
 @click.command()
@@ -22,23 +22,23 @@ SILENT_AFTER_S = 20
 @json_option
 def command(site_file: Path, as_json: bool) -> None:
     """Show the daemon, its analyzers and its queues. Exits 1 unless it is running and healthy."""
-    site = load_site(site_file)
+    site = read_site(site_file)
     with open_database(site) as database:
-        heard_ms, health = read_heartbeat(database) or (None, {})
+        heartbeat = read_heartbeat(database)
         active = [event for event in read_alarm_states(database) if event.active]
-    lately = heard_ms is not None and abs(now_ms() - heard_ms) < SILENT_AFTER_S * 1000
-    running = lately and health["running"]
-    status = health | {
+    daemon = daemon_status(heartbeat)
+    status: dict[str, Any] = {
+        **(heartbeat.health if heartbeat else {}),
         "site": site.id,
-        "running": running,
-        "healthy": running and health["healthy"],
-        "heartbeat_ms": heard_ms,
+        "running": daemon.health is not None,
+        "healthy": daemon.state == "running",
+        "heartbeat_ms": daemon.heartbeat_ms,
         "active_alarms": [f"{event.boiler}/{event.alarm}" for event in active],
     }
     if as_json:
         print_json(status)
     else:
-        _print(site, status, stopped_in_order=not health.get("running"))
+        _print(site, status, stopped_in_order=daemon.state == "stopped")
     sys.exit(0 if status["healthy"] else 1)
 
 

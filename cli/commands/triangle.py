@@ -7,19 +7,21 @@ import click
 import numpy as np
 
 from ...acquisition.files.options import FileOptions
-from ...analysis.air import ROOM_AIR_C
-from ...analysis.boiler import Boiler
-from ...analysis.calculate import analyze
-from ...analysis.derive import derive
 from ...analysis.errors import OrsatError
-from ...analysis.fuel import Fuel
-from ...analysis.ostwald import Point, ostwald_triangle
-from ...analysis.records import Basis
+from ...analysis.fuels.fuel import Fuel
+from ...analysis.messages import msg
+from ...analysis.properties.air import ROOM_AIR_C
+from ...analysis.readings.boiler import Boiler
+from ...analysis.readings.calculate import analyze
+from ...analysis.readings.derive import derive
+from ...analysis.readings.records import Basis
+from ...analysis.toolbox.ostwald import Point, ostwald_triangle
 from ...config.language import LANGUAGES, Language, Translator
-from ...inspection.combustion_charts import save_figure, triangle_figure
+from ...reports.combustion_charts import save_figure, triangle_figure
 from ..file_options import file_options, open_and_describe, with_progress
 from ..fuel_options import chosen_fuel, fuel_option, fuels_option
 from ..output import figure, json_option, note, print_json, print_table
+from ..typed_options import NumberRange
 
 
 @click.command()
@@ -29,7 +31,7 @@ from ..output import figure, json_option, note, print_json, print_table
 @click.option(
     "--point",
     "typed",
-    type=(click.FloatRange(0, 21), click.FloatRange(0, 100)),
+    type=(NumberRange(0, 21), NumberRange(0, 100)),
     multiple=True,
     metavar="O2 CO2",
     help="A reading to draw, in %. May be repeated.",
@@ -74,7 +76,7 @@ def command(
     if drawn := [(p["o2_dry_pct"], p["co2_dry_pct"]) for p in points if p["status"] == "ok"]:
         series[words.text("chart.triangle.readings")] = drawn
     save_figure(triangle_figure(triangle, series, lang, fuel_name=fuel.name), output)
-    note(f"wrote {output}")
+    note(msg("wrote {output}", output=output))
     if as_json:
         document = {"fuel": fuel.name, "file": str(output), "co2_max_pct": triangle.co2_max_pct}
         print_json(document | {"points": points})
@@ -105,7 +107,7 @@ def _logged_points(file: Path, options: FileOptions, fuel: Fuel, basis: Basis) -
     """The firing rows, to 0.02 %, so that a log of any length takes little memory."""
     log = open_and_describe(file, options)
     if "co2_pct" not in log.quantities:
-        note("the log has no CO2, so the balance places its readings")
+        note(msg("the log has no CO2, so the balance places its readings"))
     points: set[Point] = set()
     for samples in with_progress(log, log.samples("log", "boiler", basis)):
         readings = derive(samples, {"boiler": Boiler(fuel)})
@@ -117,5 +119,5 @@ def _logged_points(file: Path, options: FileOptions, fuel: Fuel, basis: Basis) -
         pairs = np.round(np.column_stack([o2, co2])[np.isfinite(o2)] * 50) / 50
         points.update(map(tuple, pairs.tolist()))
     if not points:
-        raise OrsatError(f"{file}: no row shows a firing burner")
+        raise OrsatError(msg("{file}: no row shows a firing burner", file=file))
     return sorted(points)

@@ -8,14 +8,14 @@ from typing import Literal
 
 import numpy as np
 
-from ...analysis.derive import derive
-from ...config.fuels import site_boilers
-from ...config.site import Site, load_site
-from ...monitoring.clock import now_ms
+from ...analysis.readings.derive import derive
+from ...config.site import Site, site_boilers
 from ...simulators import SimulatedBoiler, serve
 from ...simulators.site_text import BOILER, site_text
-from ...storage.database import open_database
-from ...storage.ingest import add_readings
+from ...storage.clock import now_ms
+from ...storage.readings.ingest import add_readings
+from ...storage.sql.database import open_database
+from ..language import read_site
 
 PROBE, PORTABLE = "stack-probe", "portable"
 _INTERVAL_S = 0.5
@@ -51,7 +51,7 @@ def simulated_room(
         more = _MORE_TABLES.format(broker_port=broker_port, web_port=web_port)
         site_file = folder / "site.toml"
         site_file.write_text(site_text(boiler.fuel.name, analyzers) + more, encoding="utf-8")
-        site = load_site(site_file)
+        site = read_site(site_file)
         _store_history(site)
         yield site
 

@@ -8,15 +8,16 @@ from time import monotonic
 
 import click
 
-from ...acquisition.poller import Poller
-from ...analysis.derive import derive
+from ...acquisition.polling.poller import Poller
 from ...analysis.errors import OrsatError
-from ...analysis.records import Sample, Samples
-from ...inspection.live import Guide, Progress, Stage
-from ...inspection.log import Log, collect
-from ...inspection.measurement import Taken
-from ...inspection.stretch import Demand, Stretch, find_stretch
-from ...inspection.text import say
+from ...analysis.messages import msg
+from ...analysis.readings.derive import derive
+from ...analysis.readings.records import Sample, Samples
+from ...inspection.measuring.live import Guide, Progress, Stage
+from ...inspection.measuring.log import TimeSeries, collect
+from ...inspection.measuring.measurement import Taken
+from ...inspection.measuring.stretch import Demand, Stretch, find_stretch
+from ...inspection.records.text import say
 from ..output import figure, note
 from .points import Plan
 from .request import Request
@@ -39,11 +40,16 @@ def from_analyzer(request: Request, setting: Setting, plans: list[Plan]) -> list
     """Ctrl-C or the time-out ends the measuring, and what there is so far is judged."""
     if setting.instrument is None or not setting.instrument.connect:
         raise OrsatError(
-            "--live needs --site with a connected analyzer, or --profile and --connect"
+            msg("--live needs --site with a connected analyzer, or --profile and --connect")
         )
     wanted = setting.visit.pack.procedure.points
     if not request.points and wanted:
-        note(f"these rules ask for {' '.join(f'--point {name}' for name in wanted)}")
+        note(
+            msg(
+                "these rules ask for {names}",
+                names=" ".join(f"--point {name}" for name in wanted),
+            )
+        )
     demand = setting.visit.demand(request.average_s)
     source = say("report.source.live", name=setting.analyzer)
     taken = [replace(plan.taken, source=source, cut_short=True) for plan in plans]
@@ -51,7 +57,7 @@ def from_analyzer(request: Request, setting: Setting, plans: list[Plan]) -> list
         session = _Session(setting, demand)
         with suppress(KeyboardInterrupt):
             if len(plans) > 1:
-                note(f"Next: {plan.taken.label.en}. Set the burner, then press Enter.")
+                note(msg("Next: {en}. Set the burner, then press Enter.", en=plan.taken.label.en))
                 sys.stdin.readline()
             session.run(request.timeout_s + demand.wait_s + demand.average_s)
         session.end_line()
@@ -78,7 +84,7 @@ class _Session:
         self.failure = ""
         self.stretch: Stretch | None = None
 
-    def log(self) -> Log:
+    def log(self) -> TimeSeries:
         boilers = {sample.boiler: self._setting.visit.method.boiler for sample in self.samples[:1]}
         return collect([derive(Samples.of(self.samples), boilers)])
 

@@ -8,8 +8,10 @@ from statistics import fmean
 from typing import Any, NamedTuple, get_args
 
 from ...analysis.errors import OrsatError, did_you_mean
+from ...analysis.messages import msg
 from ...analysis.quantities import find_quantity
-from ...inspection.measurement import Taken
+from ...config.typed import read_number
+from ...inspection.measuring.measurement import Taken
 from ...inspection.quantities import TYPED
 from ...inspection.rules.pack import Load, Phase
 from ..options import time_ms
@@ -28,14 +30,16 @@ class Plan(NamedTuple):
 
 def plan_points(request: Request, zone: tzinfo) -> list[Plan]:
     if len(request.points) > MAX_POINTS:
-        raise OrsatError(f"an inspection has at most {MAX_POINTS} load points")
+        raise OrsatError(
+            msg("an inspection has at most {max_points} load points", max_points=MAX_POINTS)
+        )
     shared = _typed(request.values)
     smoke = tuple(_number("smoke_number", sample) for sample in request.smoke)
     shared |= {"smoke_number": fmean(smoke)} if smoke else {}
     own = [name for name in shared if TYPED[name].on_basis or name == "flue_temp_c"]
     if own and len(request.points) > 1:
         raise OrsatError(
-            f"each load point has its own {own[0]}: write --point high,{own[0]}=NUMBER"
+            msg("each load point has its own {own}: write --point high,{own}=NUMBER", own=own[0])
         )
     plans = []
     for text in request.points or ("",):
@@ -49,11 +53,14 @@ def plan_points(request: Request, zone: tzinfo) -> list[Plan]:
         since_ms = time_ms(period.get("since", request.since), zone)
         until_ms = time_ms(period.get("until", request.until), zone)
         if since_ms is not None and until_ms is not None and since_ms >= until_ms:
-            raise OrsatError("the period ends before it starts")
+            raise OrsatError(msg("the period ends before it starts"))
         plans.append(Plan(taken, since_ms, until_ms))
     if len({(plan.taken.load, plan.taken.phase) for plan in plans}) < len(plans):
         raise OrsatError(
-            f"two load points have the same name; tell them apart by {', '.join(_WORDS)}"
+            msg(
+                "two load points have the same name; tell them apart by {names}",
+                names=", ".join(_WORDS),
+            )
         )
     return plans
 
@@ -68,10 +75,20 @@ def _parse(text: str) -> tuple[Taken, dict[str, str]]:
         elif equals:
             values.append(word)
         elif word not in _WORDS:
-            raise OrsatError(f"--point does not know '{word}'{did_you_mean(word, _WORDS)}")
+            raise OrsatError(
+                msg(
+                    "--point does not know '{word}'{hint}",
+                    word=word,
+                    hint=did_you_mean(word, _WORDS),
+                )
+            )
         elif names.setdefault(_WORDS[word], word) != word:
             raise OrsatError(
-                f"a point is not both {names[_WORDS[word]]} and {word}; repeat --point"
+                msg(
+                    "a point is not both {names} and {word}; repeat --point",
+                    names=names[_WORDS[word]],
+                    word=word,
+                )
             )
     return Taken(**names, typed=_typed(values)), period
 
@@ -82,20 +99,20 @@ def _typed(pairs: Iterable[str]) -> dict[str, float]:
         key, _, text = pair.partition("=")
         name = find_quantity(key.strip(), TYPED).name
         if name in values:
-            raise OrsatError(f"{name} is given twice")
+            raise OrsatError(msg("{name} is given twice", name=name))
         values[name] = _number(name, text)
     return values
 
 
 def _number(name: str, text: str) -> float:
     quantity = TYPED[name]
-    if re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", text):
-        raise OrsatError(f"{name}: '{text}' can be read two ways; write it with no comma")
     try:
-        value = float(text.replace(",", "."))
-    except ValueError:
-        raise OrsatError(f"{name}: '{text}' is not a number") from None
+        value = read_number(text, finite=False)
+    except OrsatError as error:
+        raise OrsatError(msg("{name}: {error}", name=name, error=error)) from None
     if not quantity.low <= value <= quantity.high:
         limits = f"{quantity.low:g} to {quantity.high:g} {quantity.unit}".strip()
-        raise OrsatError(f"{name}: {text} is outside {limits}")
+        raise OrsatError(
+            msg("{name}: {text} is outside {limits}", name=name, text=text, limits=limits)
+        )
     return value

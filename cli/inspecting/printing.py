@@ -8,9 +8,16 @@ from pathlib import Path
 import click
 
 from ...analysis.errors import OrsatError
+from ...analysis.messages import msg
 from ...config.language import LANGUAGES, Language, Translator
-from ...inspection.record import Note, Point, Record
-from ...inspection.wording import amount, check_limit, check_remarks, check_result, check_value
+from ...inspection.records.record import Note, Point, Record
+from ...inspection.records.wording import (
+    amount,
+    check_limit,
+    check_remarks,
+    check_result,
+    check_value,
+)
 from ..output import note, print_json, print_table
 
 pdf_option = click.option(
@@ -37,9 +44,11 @@ _WORDS = Translator("en")
 def check_report_path(pdf: Path, inputs: Iterable[Path]) -> None:
     """Before anything is measured or stored. Only an earlier report may be written over."""
     if pdf.suffix.lower() == ".json":
-        raise OrsatError(f"{pdf}: the JSON goes beside the report; name the report .pdf")
+        raise OrsatError(
+            msg("{pdf}: the JSON goes beside the report; name the report .pdf", pdf=pdf)
+        )
     if not (pdf.parent.is_dir() and os.access(pdf.parent, os.W_OK)):
-        raise OrsatError(f"{pdf}: the folder does not exist or cannot be written to")
+        raise OrsatError(msg("{pdf}: the folder does not exist or cannot be written to", pdf=pdf))
     for path, mark in ((pdf, _REPORT_MARK), (pdf.with_suffix(".json"), _RECORD_MARK)):
         if path.is_file():
             with path.open("r+b") as file:  # also fails now if a viewer has it locked
@@ -47,21 +56,24 @@ def check_report_path(pdf: Path, inputs: Iterable[Path]) -> None:
             foreign = found and (mark not in found or _SIGNATURE_MARK in found)
             if foreign or any(p.exists() and path.samefile(p) for p in inputs):
                 raise OrsatError(
-                    f"{path} is no earlier report, or is signed, and would be overwritten;"
-                    " choose another --pdf"
+                    msg(
+                        "{path} is no earlier report, or is signed, and would be overwritten; "
+                        "choose another --pdf",
+                        path=path,
+                    )
                 )
 
 
 def write_report(record: Record, pdf: Path, language: Language) -> None:
-    from ...inspection.report.pdf import has_unprintable_text, render_pdf  # slow to import
+    from ...reports.inspection.pdf import has_unprintable_text, render_pdf
 
     beside = pdf.with_suffix(".json")
     verb = "replaced" if pdf.exists() else "wrote"
     beside.write_bytes(record.model_dump_json(indent=2).encode() + b"\n")
     pdf.write_bytes(render_pdf(record, language))
-    note(f"{verb} {pdf} and {beside}")
+    note(msg("{verb} {pdf} and {beside}", verb=verb, pdf=pdf, beside=beside))
     if has_unprintable_text(record):
-        note("the report's font lacks some characters; they are printed as [U+code]")
+        note(msg("the report's font lacks some characters; they are printed as [U+code]"))
 
 
 def print_paragraph(text: str, bullet: str = "") -> None:

@@ -11,7 +11,8 @@ from click import option
 
 from ...acquisition.files.options import FileOptions
 from ...analysis.errors import OrsatError
-from ...analysis.records import Basis
+from ...analysis.messages import msg
+from ...analysis.readings.records import Basis
 from ...config.language import Language
 from ...inspection.options import VALUE_OPTIONS
 from ...inspection.quantities import TYPED
@@ -19,9 +20,10 @@ from ..file_options import file_options
 from ..fuel_options import fuel_option, fuels_option
 from ..options import since_option, until_option
 from ..output import json_option
+from ..typed_options import LOCAL_TIME, NUMBER
 from .printing import language_option, pdf_option
 
-_DAY: dict[str, Any] = {"type": click.DateTime(["%Y-%m-%d"]), "metavar": "DATE"}
+_DAY: dict[str, Any] = {"type": LOCAL_TIME, "metavar": "DATE"}
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _NUMBER: dict[str, Any] = {"metavar": "NUMBER"}
 
@@ -49,8 +51,8 @@ _OPTIONS: tuple[Callable[..., Any], ...] = (
     fuel_option,
     fuels_option,
     option("--basis", type=click.Choice(["dry", "wet"]), help="Of the gases; dry unless given."),
-    option("--rated-kw", type=float, help="Rated useful output."),
-    option("--rated-input-kw", type=float, help="Rated heat input."),
+    option("--rated-kw", type=NUMBER, help="Rated useful output."),
+    option("--rated-input-kw", type=NUMBER, help="Rated heat input."),
     option("--commissioned-on", **_DAY, help="Or the day of the last major change."),
     option("--condensing/--not-condensing", default=None, help="The kind of boiler."),
     option("--fact", "facts", multiple=True, metavar="NAME=VALUE", help="See `orsat rules PACK`."),
@@ -62,7 +64,7 @@ _OPTIONS: tuple[Callable[..., Any], ...] = (
     option("--value", "values", multiple=True, metavar="QUANTITY=NUMBER", help="Any other value."),
     option(
         "--date",
-        type=click.DateTime(["%Y-%m-%d", "%Y-%m-%dT%H:%M"]),
+        type=LOCAL_TIME,
         metavar="TIME",
         help="Of values that carry no date; now unless given.",
     ),
@@ -147,14 +149,18 @@ class Request:
     def check(self) -> None:
         """Refuses options that contradict each other."""
         if self.is_live and (self.files or self.has_period):
-            raise OrsatError("a live inspection takes no FILE and no period")
+            raise OrsatError(msg("a live inspection takes no FILE and no period"))
         if self.reads_stored and not self.site_file:
-            raise OrsatError("a period is of a FILE, or of the readings that --site has stored")
+            raise OrsatError(
+                msg("a period is of a FILE, or of the readings that --site has stored")
+            )
         if self.corrects is not None and (self.no_store or not self.site_file):
-            raise OrsatError("a correction is a stored record: it needs --site, without --no-store")
+            raise OrsatError(
+                msg("a correction is a stored record: it needs --site, without --no-store")
+            )
         if self.basis and (self.reads_stored or (self.live and not self.profile)):
             raise OrsatError(
-                "the site file states this analyzer's basis, so --basis cannot be used"
+                msg("the site file states this analyzer's basis, so --basis cannot be used")
             )
 
 

@@ -5,23 +5,24 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
-from ...analysis.boiler import Boiler
-from ...analysis.catalogue import find_fuel
 from ...analysis.errors import OrsatError
-from ...analysis.uncertainty import Accuracy, Limit
+from ...analysis.fuels.catalogue import find_fuel
+from ...analysis.messages import msg
+from ...analysis.readings.boiler import Boiler
+from ...analysis.toolbox.uncertainty import Accuracy, Limit
 from ...config.analyzer import AnalyzerSettings
 from ...config.boiler import BoilerSettings
-from ...config.fuels import site_boilers, site_fuels
 from ...config.inspection import InspectionSettings
-from ...config.site import Site, load_site
+from ...config.site import Site, site_boilers, site_fuels
 from ...config.table import validate
 from ...inspection.due import boiler_situations
-from ...inspection.figures import Method
-from ...inspection.record import Subject
+from ...inspection.inspection import Inspection
+from ...inspection.measuring.figures import Method
+from ...inspection.records.record import Subject
 from ...inspection.rules.facts import situation_of
 from ...inspection.rules.pack import Pack, load_pack
-from ...inspection.visit import Visit
 from ..fuel_options import chosen_fuel, extra_fuels
+from ..language import read_site
 from ..output import note
 from .request import Request
 
@@ -32,7 +33,7 @@ _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 
 @dataclass(frozen=True)
 class Setting:
-    visit: Visit
+    visit: Inspection
     site: Site | None
     boiler: str
     analyzer: str
@@ -40,7 +41,7 @@ class Setting:
 
 
 def setting_of(request: Request) -> Setting:
-    site = load_site(request.site_file) if request.site_file else None
+    site = read_site(request.site_file) if request.site_file else None
     boiler_id = _boiler_id(request, site) if site else request.boiler or ""
     analyzer_id, instrument = _analyzer(request, site, boiler_id)
     zone = request.file_options.zone or (site.zone if site else None)
@@ -59,7 +60,9 @@ def setting_of(request: Request) -> Setting:
     situation_of(pack, settings, boiler.fuel, now.date())  # refuses bad facts before any measuring
     subject = _subject(request, site, settings.name or boiler_id, analyzer_id, instrument)
     method = Method(boiler, _accuracy(instrument))
-    visit = Visit(pack, settings, method, subject, now.tzinfo or UTC, zone_known=zone is not None)
+    visit = Inspection(
+        pack, settings, method, subject, now.tzinfo or UTC, zone_known=zone is not None
+    )
     return Setting(visit, site, boiler_id, analyzer_id, instrument)
 
 
@@ -71,7 +74,10 @@ def _boiler_id(request: Request, site: Site) -> str:
         return site.analyzer(request.analyzer).boiler
     if len(site.boilers) != 1:
         raise OrsatError(
-            f"say which boiler with --boiler: {', '.join(site.boilers) or 'none is defined'}"
+            msg(
+                "say which boiler with --boiler: {names}",
+                names=", ".join(site.boilers) or "none is defined",
+            )
         )
     return next(iter(site.boilers))
 
@@ -82,7 +88,7 @@ def _analyzer(
     """A site's analyzer is taken unasked only when it is read live and there is no doubt."""
     if request.profile or request.connect:
         if not (request.profile and request.connect):
-            raise OrsatError("--profile and --connect go together")
+            raise OrsatError(msg("--profile and --connect go together"))
         table = _given(
             boiler="boiler", profile=request.profile, connect=request.connect, basis=request.basis
         )
@@ -97,8 +103,13 @@ def _analyzer(
     own = {name: a for name, a in site.analyzers.items() if a.boiler == boiler}
     usable = {name: a for name, a in own.items() if a.connect or not request.live}
     if len(usable) != 1:
-        raise OrsatError(f"say which analyzer with --analyzer: {', '.join(usable) or 'none fits'}")
-    note(f"the analyzer is {next(iter(usable))}")
+        raise OrsatError(
+            msg(
+                "say which analyzer with --analyzer: {names}",
+                names=", ".join(usable) or "none fits",
+            )
+        )
+    note(msg("the analyzer is {usable}", usable=next(iter(usable))))
     return usable.popitem()
 
 
@@ -154,11 +165,18 @@ def _fit_to_print(key: str, value: Any) -> Any:
     limit = MAX_NOTES if key in ("notes", "actions") else MAX_LINE
     if len(value) > limit:
         raise OrsatError(
-            f"the report takes at most {limit} characters for the {key.replace('_', ' ')}"
+            msg(
+                "the report takes at most {limit} characters for the {value}",
+                limit=limit,
+                value=key.replace("_", " "),
+            )
         )
     if any("\ud800" <= letter <= "\udfff" for letter in value):
         raise OrsatError(
-            f"the {key.replace('_', ' ')} is not valid text; set the terminal to UTF-8"
+            msg(
+                "the {value} is not valid text; set the terminal to UTF-8",
+                value=key.replace("_", " "),
+            )
         )
     return value
 

@@ -7,17 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
-from ...acquisition.files.log import Log as File
-from ...analysis.derive import derive
+from ...acquisition.files.log import LogFile as File
 from ...analysis.errors import OrsatError
-from ...analysis.records import Basis, Readings, Samples
-from ...inspection.log import Log, collect
-from ...inspection.measurement import Taken
-from ...inspection.record import Clock
-from ...inspection.stretch import Demand, find_stretch
-from ...inspection.text import Text, say
-from ...storage.database import Database
-from ...storage.readings import read_readings
+from ...analysis.messages import msg
+from ...analysis.readings.derive import derive
+from ...analysis.readings.records import Basis, Readings, Samples
+from ...inspection.measuring.log import TimeSeries, collect
+from ...inspection.measuring.measurement import Taken
+from ...inspection.measuring.stretch import Demand, find_stretch
+from ...inspection.records.record import Clock
+from ...inspection.records.text import Text, say
+from ...storage.readings.queries import read_readings
+from ...storage.sql.database import Database
 from ..file_options import open_and_describe, with_progress
 from ..output import note
 from .points import Plan
@@ -31,9 +32,13 @@ def open_files(request: Request, setting: Setting) -> list[File]:
     options = replace(request.file_options, zone=setting.visit.zone)
     for path in request.files:
         if path.suffix.lower() == ".toml":
-            raise OrsatError(f"{path} is no log; give a site file with --site, a pack with --rules")
+            raise OrsatError(
+                msg(
+                    "{path} is no log; give a site file with --site, a pack with --rules", path=path
+                )
+            )
     if len(request.files) > 1 and len(request.files) != len(request.points):
-        raise OrsatError("several files need one --point each, in the same order")
+        raise OrsatError(msg("several files need one --point each, in the same order"))
     return [open_and_describe(path, options) for path in request.files]
 
 
@@ -43,9 +48,20 @@ def from_files(
     demand, taken = setting.visit.demand(request.average_s), []
     for file, plan in zip(files * len(plans), plans, strict=False):
         if not file.dated and (plan.since_ms is not None or plan.until_ms is not None):
-            raise OrsatError(f"{file.name}: a period needs dates, and {file.time_doubt}")
+            raise OrsatError(
+                msg(
+                    "{name}: a period needs dates, and {time_doubt}",
+                    name=file.name,
+                    time_doubt=file.time_doubt,
+                )
+            )
         if not file.dated:
-            note(f"{file.time_doubt}; the inspection is dated by --date, or else today")
+            note(
+                msg(
+                    "{time_doubt}; the inspection is dated by --date, or else today",
+                    time_doubt=file.time_doubt,
+                )
+            )
         basis = file.basis or _basis(request, setting, says_so="basis" not in file.text_columns)
         blocks = with_progress(file, file.samples(setting.analyzer, setting.boiler, basis))
         clock: Clock = "dated" if file.dated else "elapsed" if file.timed else "none"
@@ -78,8 +94,10 @@ def from_database(
 def from_keyboard(request: Request, setting: Setting, plans: list[Plan]) -> list[Taken]:
     if not all(plan.taken.typed for plan in plans):
         raise OrsatError(
-            "nothing was measured: give a FILE, values such as --o2 and --co, --profile with"
-            " --connect, or --site with --live or --since"
+            msg(
+                "nothing was measured: give a FILE, values such as --o2 and --co, "
+                "--profile with --connect, or --site with --live or --since"
+            )
         )
     basis = _basis(request, setting, says_so=True)
     return [replace(plan.taken, basis=basis) for plan in plans]
@@ -88,7 +106,7 @@ def from_keyboard(request: Request, setting: Setting, plans: list[Plan]) -> list
 def _basis(request: Request, setting: Setting, says_so: bool) -> Basis:
     stated = request.basis or (setting.instrument and setting.instrument.basis)
     if not stated and says_so:
-        note("the gases are taken as dry; say --basis wet if they are not")
+        note(msg("the gases are taken as dry; say --basis wet if they are not"))
     return stated or "dry"
 
 
@@ -96,10 +114,10 @@ def _derived(blocks: Iterable[Samples], setting: Setting) -> Iterator[Readings]:
     return (derive(block, {setting.boiler: setting.visit.method.boiler}) for block in blocks)
 
 
-def _averaged(plan: Plan, log: Log, source: Text, demand: Demand) -> Taken:
+def _averaged(plan: Plan, log: TimeSeries, source: Text, demand: Demand) -> Taken:
     if not len(log.time_ms):
         period = "" if plan.since_ms is None and plan.until_ms is None else " in that period"
-        raise OrsatError(f"{source.en}: no readings{period}")
+        raise OrsatError(msg("{en}: no readings{period}", en=source.en, period=period))
     return replace(
         plan.taken, source=source, log=log, stretch=find_stretch(log, demand, plan.taken.load)
     )
@@ -117,8 +135,12 @@ def _distinct(setting: Setting, taken: list[Taken], demand: Demand) -> list[Take
         too_alike = one.load != other.load and abs(_load_pct(one) - _load_pct(other)) < 1
         if too_alike or _times(one) & _times(other) or not _told_apart(one, other):
             raise OrsatError(
-                f"the log does not tell '{one.label.en}' from '{other.label.en}';"
-                " give each --point its own since=TIME and until=TIME"
+                msg(
+                    "the log does not tell '{en}' from '{other_en}'; give each --point its "
+                    "own since=TIME and until=TIME",
+                    en=one.label.en,
+                    other_en=other.label.en,
+                )
             )
     return taken
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from ...analysis.messages import msg
 from ...config.inspection import one_or_more
 from ...config.table import Table
 
@@ -29,7 +30,7 @@ def _edge(given: Any) -> float | date:
         return given
     if isinstance(given, int | float) and not isinstance(given, bool) and isfinite(given):
         return float(given)
-    raise ValueError("should be a number or a date, with no quotes")
+    raise ValueError(msg("should be a number or a date, with no quotes"))
 
 
 Edge = Annotated[float | date, BeforeValidator(_edge)]
@@ -50,13 +51,13 @@ class Test(Table):
         if isinstance(given, Mapping):
             return given
         if not all(isinstance(value, bool | str) for value in one_or_more(given)):
-            raise ValueError("give a range, as { above = 25, at_most = 50 }")
+            raise ValueError(msg("give a range, as { above = 25, at_most = 50 }"))
         return {"one_of": one_or_more(given)}
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         if bool(self.one_of) == bool(self.edges):
-            raise ValueError("give either values or a range")
+            raise ValueError(msg("give either values or a range"))
         return self
 
     @property

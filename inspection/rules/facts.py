@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from datetime import date
 
 from ...analysis.errors import OrsatError
-from ...analysis.fuel import Fuel
+from ...analysis.fuels.fuel import Fuel
+from ...analysis.messages import msg
 from ...config.boiler import BoilerSettings
 from ...config.inspection import InspectionSettings
 from .conditions import Fact
@@ -21,7 +22,11 @@ def situation_of(pack: Pack, boiler: BoilerSettings, fuel: Fuel, day: date) -> S
     output_kw, input_kw = boiler.rated_kw, settings.rated_input_kw
     if output_kw and input_kw and output_kw > input_kw * _MOST_OUTPUT_PER_INPUT:
         raise OrsatError(
-            f"a heat input of {input_kw:g} kW cannot give an output of {output_kw:g} kW"
+            msg(
+                "a heat input of {input_kw:g} kW cannot give an output of {output_kw:g} kW",
+                input_kw=input_kw,
+                output_kw=output_kw,
+            )
         )
     stated = {name: value for name, value in settings.facts.items() if name in pack.choices}
     for name, value in stated.items():
@@ -38,5 +43,12 @@ def situation_of(pack: Pack, boiler: BoilerSettings, fuel: Fuel, day: date) -> S
     }
     if facts["fuel_class"] not in (None, *FUEL_CLASSES[fuel.kind]):
         choices = ", ".join(FUEL_CLASSES[fuel.kind])
-        raise OrsatError(f"{fuel.name} is a {fuel.kind}, so fuel_class is one of {choices}")
+        raise OrsatError(
+            msg(
+                "{name} is a {kind}, so fuel_class is one of {choices}",
+                name=fuel.name,
+                kind=fuel.kind,
+                choices=choices,
+            )
+        )
     return Situation(pack, {name: fact for name, fact in facts.items() if fact is not None})

@@ -1,7 +1,7 @@
 """The class that laws would put a fuel in."""
 
-from ...analysis.catalogue import shipped_fuels
-from ...analysis.fuel import Fuel
+from ...analysis.fuels.catalogue import shipped_fuels
+from ...analysis.fuels.fuel import Fuel
 
 _SHIPPED = {
     "natural-gas": ("natural-gas", "natural-gas-l", "methane"),

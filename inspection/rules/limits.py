@@ -4,7 +4,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from math import log10
 from typing import NamedTuple
 
-from ..text import Text
+from ..records.text import Text
 from .conditions import Facts, Relation, Row
 from .pack import Check, Pack
 from .possibilities import Situation

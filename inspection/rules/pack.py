@@ -7,14 +7,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, StrictBool, StrictFloat, model_validator
 
-from ...analysis.emissions import POLLUTANTS
+from ...analysis.combustion.emissions import POLLUTANTS
 from ...analysis.errors import OrsatError, did_you_mean
+from ...analysis.messages import msg
 from ...analysis.quantities import find_quantity
 from ...config.inspection import SHIPPED_RULES
 from ...config.table import Name, Table, validate
 from ...config.toml_file import read_toml
 from ..quantities import FIGURES
-from ..text import Text
+from ..records.text import Text
 from .conditions import COMPARE, Relation, Row, Test
 
 Load = Literal["high", "part", "low"]
@@ -44,7 +45,7 @@ RANGED_FACTS: dict[str, type] = {
 }
 
 
-class Source(Table):
+class LegalSource(Table):
     citation: Text
     dated: Text  # of the text that was read, which may be older than the law in force
     grade: Grade
@@ -57,7 +58,7 @@ class OwnFact(Table):
     choices: tuple[str, ...] = ()
 
 
-class Limit(Row):
+class LimitRow(Row):
     """With no bound, the figure only has to be recorded."""
 
     at_most: StrictFloat | None = None
@@ -72,7 +73,7 @@ class Limit(Row):
     @model_validator(mode="after")
     def _one_bound(self) -> Self:
         if sum(getattr(self, name) is not None for name in COMPARE) > 1:
-            raise ValueError("a limit has one bound; write two checks for a range")
+            raise ValueError(msg("a limit has one bound; write two checks for a range"))
         return self
 
     @property
@@ -90,7 +91,7 @@ class Check(Row):
     figure: Figure
     source: str
     label: Text | None = None
-    limits: tuple[Limit, ...] = (Limit(),)  # the first that applies counts
+    limits: tuple[LimitRow, ...] = (LimitRow(),)  # the first that applies counts
     adjustments: tuple[Adjustment, ...] = ()  # every one that applies counts
     max_kw: float = Field(1e9, gt=0)  # caps the output in `per_log10_kw`
     decimals: int | None = Field(default=None, ge=0, le=6)  # rounded half up before it is compared
@@ -102,12 +103,12 @@ class Check(Row):
     recheck_days: int | None = Field(default=None, ge=1, le=3660)
 
 
-class Scope(Row):
+class PackScope(Row):
     text: Text
     source: str
 
 
-class Siegert(Row):
+class SiegertRow(Row):
     a: float = Field(gt=0)
     b: float = Field(ge=0)
 
@@ -132,7 +133,7 @@ class Interval(Row):
     @model_validator(mode="after")
     def _one_length(self) -> Self:
         if (self.months is None) == (self.calendar_years is None):
-            raise ValueError("give either months or calendar_years")
+            raise ValueError(msg("give either months or calendar_years"))
         return self
 
 
@@ -142,7 +143,7 @@ class Duty(Table):
     first_within_days: int | None = Field(default=None, ge=1, le=3660)  # of commissioning
 
 
-class Note(Row):
+class PackNote(Row):
     text: Text
 
 
@@ -159,21 +160,21 @@ class Pack(Table):
     id: Name
     title: Text
     legal: bool = False
-    sources: dict[str, Source]
-    scope: Scope | None = None
+    sources: dict[str, LegalSource]
+    scope: PackScope | None = None
     facts: dict[Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")], OwnFact] = Field(
         default_factory=dict
     )
     assume: dict[str, StrictBool | str] = Field(default_factory=dict)
     procedure: Procedure = Procedure()
     conditions: tuple[Condition, ...] = ()
-    siegert: tuple[Siegert, ...] = ()
+    siegert: tuple[SiegertRow, ...] = ()
     reference_o2: tuple[ReferenceO2, ...] = ()
     not_yet_in_force: tuple[Row, ...] = ()
     checks: tuple[Check, ...] = Field(min_length=1, max_length=100)
     duties: dict[str, Duty] = Field(default_factory=dict)
     intervals: tuple[Interval, ...] = ()
-    notes: tuple[Note, ...] = ()
+    notes: tuple[PackNote, ...] = ()
 
     @property
     def choices(self) -> dict[str, tuple[bool | str, ...]]:
@@ -182,10 +183,19 @@ class Pack(Table):
 
     def check_fact(self, name: str, value: bool | str) -> None:
         if name not in self.choices:
-            raise OrsatError(f"unknown fact '{name}'{did_you_mean(name, self.choices)}")
+            raise OrsatError(
+                msg("unknown fact '{name}'{hint}", name=name, hint=did_you_mean(name, self.choices))
+            )
         if value not in self.choices[name]:
             words = ", ".join(str(choice).lower() for choice in self.choices[name])
-            raise OrsatError(f"{name} cannot be '{value}'; choose from {words}")
+            raise OrsatError(
+                msg(
+                    "{name} cannot be '{value}'; choose from {words}",
+                    name=name,
+                    value=value,
+                    words=words,
+                )
+            )
 
     def _rows(self) -> Iterator[Row]:
         yield from [self.scope] if self.scope else []
@@ -199,20 +209,26 @@ class Pack(Table):
             kind = RANGED_FACTS[name]
             if test.one_of or not all(isinstance(edge, kind) for edge in test.edges.values()):
                 raise ValueError(
-                    f"{name} takes a range of {'dates' if kind is date else 'numbers'}"
+                    msg(
+                        "{name} takes a range of {value}",
+                        name=name,
+                        value="dates" if kind is date else "numbers",
+                    )
                 )
         elif name not in self.choices:
             hint = did_you_mean(name, [*self.choices, *RANGED_FACTS])
-            raise ValueError(f"unknown fact '{name}'{hint}")
+            raise ValueError(msg("unknown fact '{name}'{hint}", name=name, hint=hint))
         elif test.edges:
-            raise ValueError(f"{name} takes values, not a range")
+            raise ValueError(msg("{name} takes values, not a range", name=name))
         for value in test.one_of:
             self.check_fact(name, value)
 
     @model_validator(mode="after")
     def _facts_are_known(self) -> Self:
         if taken := self.facts.keys() & {*_CHOICES, *RANGED_FACTS}:
-            raise ValueError(f"facts.{min(taken)}: Orsat already defines this fact")
+            raise ValueError(
+                msg("facts.{taken}: Orsat already defines this fact", taken=min(taken))
+            )
         for row in self._rows():
             for name, test in row.when.items():
                 self._check_test(name, test)
@@ -225,18 +241,28 @@ class Pack(Table):
         for part in (*self._rows(), *self.duties.values()):
             key = getattr(part, "source", None)
             if key is not None and key not in self.sources:
-                raise ValueError(f"unknown source '{key}'{did_you_mean(key, self.sources)}")
+                raise ValueError(
+                    msg(
+                        "unknown source '{key}'{hint}",
+                        key=key,
+                        hint=did_you_mean(key, self.sources),
+                    )
+                )
             if key is not None and self.legal and self.sources[key].grade == "weak":
-                raise ValueError(f"source '{key}' is graded weak, too little for a legal verdict")
+                raise ValueError(
+                    msg("source '{key}' is graded weak, too little for a legal verdict", key=key)
+                )
         for duty in {interval.duty for interval in self.intervals} - self.duties.keys():
-            raise ValueError(f"unknown duty '{duty}'{did_you_mean(duty, self.duties)}")
+            raise ValueError(
+                msg("unknown duty '{duty}'{hint}", duty=duty, hint=did_you_mean(duty, self.duties))
+            )
         if len({check.id for check in self.checks}) < len(self.checks):
-            raise ValueError("two checks have the same id")
+            raise ValueError(msg("two checks have the same id"))
         if not self.siegert and any(check.figure == "siegert_loss_pct" for check in self.checks):
-            raise ValueError("siegert_loss_pct needs [[siegert]] rows with the coefficients")
+            raise ValueError(msg("siegert_loss_pct needs [[siegert]] rows with the coefficients"))
         by_volume = {f"{pollutant}_mg_nm3" for pollutant in POLLUTANTS}
         if not self.reference_o2 and any(check.figure in by_volume for check in self.checks):
-            raise ValueError("a limit in mg/Nm³ needs [[reference_o2]] rows")
+            raise ValueError(msg("a limit in mg/Nm³ needs [[reference_o2]] rows"))
         return self
 
 
@@ -246,7 +272,9 @@ def pack_path(rules: str) -> Path:
         return Path(__file__).parent / "packs" / f"{rules}.toml"
     if rules.lower().endswith(".toml"):
         return Path(rules)
-    raise OrsatError(f"unknown rules '{rules}'{did_you_mean(rules, SHIPPED_RULES)}")
+    raise OrsatError(
+        msg("unknown rules '{rules}'{hint}", rules=rules, hint=did_you_mean(rules, SHIPPED_RULES))
+    )
 
 
 def load_pack(rules: str) -> Pack:
@@ -254,5 +282,9 @@ def load_pack(rules: str) -> Pack:
     path = pack_path(rules)
     pack = validate(Pack, read_toml(path), path)
     if pack.id in SHIPPED_RULES and rules != pack.id:
-        raise OrsatError(f"{path}: id '{pack.id}' belongs to a shipped pack; choose another")
+        raise OrsatError(
+            msg(
+                "{path}: id '{id}' belongs to a shipped pack; choose another", path=path, id=pack.id
+            )
+        )
     return pack

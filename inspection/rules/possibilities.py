@@ -8,6 +8,7 @@ from math import inf, nextafter, prod
 from typing import TypeVar
 
 from ...analysis.errors import OrsatError
+from ...analysis.messages import msg
 from .conditions import Fact, Facts, Row
 from .pack import FUEL_CLASSES, Pack
 
@@ -53,7 +54,13 @@ class Situation:
         known = self.known
         unknown = {name: self._values(name, edges[name]) for name in edges if name not in known}
         if prod(map(len, unknown.values())) > MAX_POSSIBILITIES:
-            raise OrsatError(f"too much is unknown for {self.pack.id}; give {', '.join(unknown)}")
+            raise OrsatError(
+                msg(
+                    "too much is unknown for {id}; give {names}",
+                    id=self.pack.id,
+                    names=", ".join(unknown),
+                )
+            )
         completed = (known | dict(zip(unknown, v, strict=True)) for v in product(*unknown.values()))
         return [_with_age(facts) for facts in completed]
 

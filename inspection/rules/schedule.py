@@ -3,8 +3,8 @@
 from calendar import monthrange
 from datetime import date, timedelta
 
-from ..record import NextDue
-from ..text import say
+from ..records.record import NextDue
+from ..records.text import say
 from .pack import Interval
 from .possibilities import Situation
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from math import inf, isnan, nan
-from typing import Any
 
 from ...analysis.quantities import MEASURED
-from ...analysis.records import Readings, Sample, Status
+from ...analysis.readings.records import Readings, Sample, Status
 from ...config.site import Site
-from .book import AlarmBook
-from .rules import Rules
+from ...storage.health import AnalyzerPresence
+from .rules import AlarmRules
+from .states import AlarmStates
 from .switch import Switch
 
 _CALM_FOR_S = 10.0  # so long, a healthy analyzer's ordinary readings get no close look
@@ -32,14 +32,14 @@ class _Analyzer:
 
 
 class HealthJudge:
-    def __init__(self, site: Site, rules: Rules, book: AlarmBook, now_s: float) -> None:
+    def __init__(self, site: Site, rules: AlarmRules, states: AlarmStates, now_s: float) -> None:
         watched = {rule.settings.quantity for rule in rules.limits}
         self._watched = [quantity for name, quantity in MEASURED.items() if name in watched]
         self._analyzers: dict[str, _Analyzer] = {}
         for name, settings in site.analyzers.items():
             if settings.connect:
                 kinds = rules.health.get(name, {})
-                switches = {kind: Switch(kind, rule, book, name) for kind, rule in kinds.items()}
+                switches = {kind: Switch(kind, rule, states, name) for kind, rule in kinds.items()}
                 self._analyzers[name] = _Analyzer(settings.stale_after_s, switches, now_s)
 
     def start_listening(self, now_s: float) -> None:
@@ -48,7 +48,7 @@ class HealthJudge:
             analyzer.heard_s = now_s
 
     def reconsider(self) -> None:
-        """The book has taken up states from elsewhere."""
+        """Alarm states were taken up from elsewhere."""
         for analyzer in self._analyzers.values():
             analyzer.calm_until_s = -inf
 
@@ -101,7 +101,7 @@ class HealthJudge:
                 analyzer.switches["offline"].follow(True, now_s, time_ms, **said)
                 analyzer.calm_until_s = -inf
 
-    def report(self, now_s: float) -> dict[str, dict[str, Any]]:
+    def report(self, now_s: float) -> dict[str, AnalyzerPresence]:
         return {
             name: {
                 "online": a.last_ms is not None and now_s - a.heard_s <= a.fresh_s,

@@ -18,7 +18,8 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from ...analysis.errors import OrsatError
-from ...analysis.records import AlarmEvent
+from ...analysis.messages import msg
+from ...analysis.readings.records import AlarmEvent
 
 log = logging.getLogger(__name__)
 
@@ -108,7 +109,9 @@ class Journal:
         try:
             found = connection.execute("PRAGMA user_version").fetchone()[0]
             if found > FORMAT:
-                raise OrsatError(f"{self._path} was written by a newer Orsat; upgrade this one")
+                raise OrsatError(
+                    msg("{path} was written by a newer Orsat; upgrade this one", path=self._path)
+                )
             connection.execute("PRAGMA journal_mode = TRUNCATE")
             connection.execute("PRAGMA synchronous = FULL")
             if found == 0:
@@ -127,7 +130,9 @@ class Journal:
                 events = _events(text for _, text in waiting)
         except (OSError, sqlite3.OperationalError) as error:
             if self._path.exists() and self._path.stat().st_size:  # going on would overwrite it
-                raise OrsatError(f"{self._path} cannot be read: {error}") from None
+                raise OrsatError(
+                    msg("{path} cannot be read: {error}", path=self._path, error=error)
+                ) from None
             self._failed(error)
             return
         except (sqlite3.DatabaseError, json.JSONDecodeError, TypeError) as error:

@@ -11,11 +11,11 @@ from math import inf, nan
 import numpy as np
 
 from ...analysis.quantities import MEASURED, QUANTITIES
-from ...analysis.records import Readings, Sample, Status
+from ...analysis.readings.records import Readings, Sample, Status
 from ...config.site import Site
-from .book import AlarmBook, Cause, Key
 from .delay import DelayedFlag
-from .rules import Rule
+from .rules import AlarmRule
+from .states import AlarmStates, Cause, Key
 
 # Every stop crosses these, so unless a rule says otherwise they are judged only while firing.
 _CROSSED_BY_A_STOP = {("o2_pct", 1), ("co2_pct", -1), ("flue_temp_c", -1)}
@@ -39,7 +39,7 @@ class _Watch:
         "sign",
     )
 
-    def __init__(self, rule: Rule, site: Site, analyzer: str) -> None:
+    def __init__(self, rule: AlarmRule, site: Site, analyzer: str) -> None:
         settings = rule.settings
         self.rule = rule
         self.analyzer = analyzer
@@ -89,8 +89,8 @@ class _Watch:
 
 
 class LimitJudge:
-    def __init__(self, site: Site, rules: Sequence[Rule], book: AlarmBook) -> None:
-        self._book = book
+    def __init__(self, site: Site, rules: Sequence[AlarmRule], states: AlarmStates) -> None:
+        self._states = states
         self._of_analyzer: dict[str, list[_Watch]] = {name: [] for name in site.analyzers}
         self._of_alarm: dict[Key, list[_Watch]] = defaultdict(list)
         self._stirred: set[Key] = set()  # alarms that are active or about to be
@@ -167,12 +167,12 @@ class LimitJudge:
             _release_absent([w for w in company if w.quantity == watch.quantity], now_s)
 
         active = any(other.flag.on for other in company)
-        if active != bool(self._book.condition(watch.key)):
+        if active != bool(self._states.condition(watch.key)):
             cause = watch.cause(sample, value, limit * watch.sign)
             if active:
-                self._book.set_condition(watch.key, cause, sample.time_ms)
+                self._states.set_condition(watch.key, cause, sample.time_ms)
             else:
-                self._book.end_condition(watch.key, sample.time_ms, cause)
+                self._states.end_condition(watch.key, sample.time_ms, cause)
         if active or any(other.flag.changing_since_s is not None for other in company):
             self._stirred.add(watch.key)
         else:

@@ -5,26 +5,26 @@ from functools import cache
 from typing import NamedTuple
 
 from ...analysis.errors import OrsatError, did_you_mean
+from ...analysis.messages import msg
 from ...analysis.quantities import QUANTITIES
 from ...config.alarm import AlarmSettings
-from ...config.fuels import site_boilers
-from ...config.site import Site
+from ...config.site import Site, site_boilers
 from .defaults import DAEMON_DEFAULTS, HEALTH_DEFAULTS, default_limits
 
 SITE = "site"  # stands in the boiler's place for the daemon's own alarms
 _SIGNED_UNITS = ("°C", "Pa")  # in any other, a real value does not fall below zero
 
 
-class Rule(NamedTuple):
+class AlarmRule(NamedTuple):
     boiler: str
     name: str
     settings: AlarmSettings
 
 
-class Rules(NamedTuple):
-    limits: list[Rule]
-    health: dict[str, dict[str, Rule]]  # by analyzer, then by kind
-    daemon: dict[str, Rule]
+class AlarmRules(NamedTuple):
+    limits: list[AlarmRule]
+    health: dict[str, dict[str, AlarmRule]]  # by analyzer, then by kind
+    daemon: dict[str, AlarmRule]
 
     def switched_alarms(self) -> set[tuple[str, str]]:
         """Boiler and name of every alarm that has no limit."""
@@ -32,12 +32,12 @@ class Rules(NamedTuple):
         return {rule[:2] for rule in (*health, *self.daemon.values())}
 
 
-def site_rules(site: Site) -> Rules:
+def site_rules(site: Site) -> AlarmRules:
     """Raises `OrsatError` for settings with which an alarm cannot work."""
     _check_freshness(site)
     health = {
         name: {
-            kind: Rule(analyzer.boiler, f"{name}-{kind}", settings)
+            kind: AlarmRule(analyzer.boiler, f"{name}-{kind}", settings)
             for kind, default in HEALTH_DEFAULTS.items()
             if (settings := _adjusted(default, site, kind, analyzer.boiler, name)).enabled
         }
@@ -45,7 +45,7 @@ def site_rules(site: Site) -> Rules:
         if analyzer.connect and not analyzer.portable
     }
     daemon = {
-        name: Rule(SITE, name, settings)
+        name: AlarmRule(SITE, name, settings)
         for name, default in DAEMON_DEFAULTS.items()
         if (settings := _adjusted(default, site, name, SITE, None)).enabled
     }
@@ -53,10 +53,10 @@ def site_rules(site: Site) -> Rules:
     limits = [rule for rule in _limits(site) if rule.settings.enabled]
     for rule in limits:
         _check_that_it_can_clear(rule)
-    return Rules(limits, health, daemon)
+    return AlarmRules(limits, health, daemon)
 
 
-def _limits(site: Site) -> Iterator[Rule]:
+def _limits(site: Site) -> Iterator[AlarmRule]:
     defaults_for = cache(default_limits)
     for boiler, conditions in site_boilers(site).items():
         own = {
@@ -67,19 +67,21 @@ def _limits(site: Site) -> Iterator[Rule]:
         for name, default in defaults_for(conditions.fuel.kind, site.boilers[boiler].condensing):
             if name not in own:
                 yield from _default_rules(default, site, name, boiler)
-        yield from (Rule(boiler, name, table) for name, table in own.items())
+        yield from (AlarmRule(boiler, name, table) for name, table in own.items())
 
 
-def _default_rules(default: AlarmSettings, site: Site, name: str, boiler: str) -> Iterator[Rule]:
+def _default_rules(
+    default: AlarmSettings, site: Site, name: str, boiler: str
+) -> Iterator[AlarmRule]:
     """A change for one analyzer leaves the default in force for the boiler's others."""
     table = site.alarms.get(name)
     if table is None or table.analyzer is None:
-        yield Rule(boiler, name, _adjusted(default, site, name, boiler, None))
+        yield AlarmRule(boiler, name, _adjusted(default, site, name, boiler, None))
         return
     for analyzer, settings in site.analyzers.items():
         if settings.boiler == boiler:
             adjusted = _adjusted(default, site, name, boiler, analyzer)
-            yield Rule(boiler, name, adjusted.model_copy(update={"analyzer": analyzer}))
+            yield AlarmRule(boiler, name, adjusted.model_copy(update={"analyzer": analyzer}))
 
 
 def _covers(site: Site, table: AlarmSettings, boiler: str) -> bool:
@@ -107,19 +109,28 @@ def _check_freshness(site: Site) -> None:
     for name, analyzer in site.analyzers.items():
         if analyzer.connect and analyzer.stale_after_s <= analyzer.interval_s:
             raise OrsatError(
-                f"analyzers.{name}: stale_after_s must be longer than interval_s "
-                f"({analyzer.interval_s:g}), or no alarm's delay could run from poll to poll"
+                msg(
+                    "analyzers.{name}: stale_after_s must be longer than interval_s "
+                    "({interval_s:g}), or no alarm's delay could run from poll to poll",
+                    name=name,
+                    interval_s=analyzer.interval_s,
+                )
             )
 
 
-def _check_that_it_can_clear(rule: Rule) -> None:
+def _check_that_it_can_clear(rule: AlarmRule) -> None:
     deadband = rule.settings.deadband
     if QUANTITIES[str(rule.settings.quantity)].unit not in _SIGNED_UNITS:
         for _, limit in rule.settings.above or ():
             if 0 <= limit < deadband:
                 raise OrsatError(
-                    f"alarms.{rule.name}: a deadband of {deadband:g} under a limit of {limit:g} "
-                    "reaches below zero, so the alarm could never clear"
+                    msg(
+                        "alarms.{name}: a deadband of {deadband:g} under a limit of {limit:g} "
+                        "reaches below zero, so the alarm could never clear",
+                        name=rule.name,
+                        deadband=deadband,
+                        limit=limit,
+                    )
                 )
 
 
@@ -140,4 +151,4 @@ def _check_tables(site: Site, health_alarms: set[str]) -> None:
         elif table.boiler and not _covers(site, table, table.boiler):
             problem = f"analyzer '{table.analyzer}' is not on boiler '{table.boiler}'"
         if problem:
-            raise OrsatError(f"alarms.{name}: {problem}")
+            raise OrsatError(msg("alarms.{name}: {problem}", name=name, problem=problem))

@@ -1,15 +1,17 @@
 """An alarm that follows a yes-or-no condition."""
 
-from .book import AlarmBook, Cause
 from .delay import DelayedFlag
-from .rules import Rule
+from .rules import AlarmRule
+from .states import AlarmStates, Cause
 
 
 class Switch:
-    __slots__ = ("_analyzer", "_book", "_key", "_message_key", "_priority", "flag")
+    __slots__ = ("_analyzer", "_key", "_message_key", "_priority", "_states", "flag")
 
-    def __init__(self, kind: str, rule: Rule, book: AlarmBook, analyzer: str | None = None) -> None:
-        self._book = book
+    def __init__(
+        self, kind: str, rule: AlarmRule, states: AlarmStates, analyzer: str | None = None
+    ) -> None:
+        self._states = states
         self._key = (rule.boiler, rule.name)
         self._message_key = f"alarm.{kind}"
         self._priority = rule.settings.priority
@@ -19,17 +21,17 @@ class Switch:
     @property
     def at_rest(self) -> bool:
         """Neither active nor about to be."""
-        return self._book.condition(self._key) is None and self.flag.changing_since_s is None
+        return self._states.condition(self._key) is None and self.flag.changing_since_s is None
 
     def follow(self, condition: bool, now_s: float, time_ms: int, /, **said: str | float) -> None:
         """`said` fills the blanks of the message."""
-        self.flag.on = self._book.condition(self._key) is not None
+        self.flag.on = self._states.condition(self._key) is not None
         if not self.flag.follow(condition, now_s):
             return
         if not condition:
-            self._book.end_condition(self._key, time_ms)
+            self._states.end_condition(self._key, time_ms)
             return
         if self._analyzer:
             said["analyzer"] = self._analyzer
         cause = Cause(self._priority, self._message_key, said, self._analyzer)
-        self._book.set_condition(self._key, cause, time_ms)
+        self._states.set_condition(self._key, cause, time_ms)

@@ -4,7 +4,7 @@ import time
 from collections import deque
 from typing import NamedTuple
 
-from ...analysis.records import AlarmEvent
+from ...analysis.readings.records import AlarmEvent
 from ..alarms.journal import Journal
 from .connection import Connection
 from .messages import alarm_filter, alarm_payload, alarm_topic

@@ -18,12 +18,13 @@ from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
 from ...analysis.errors import OrsatError
+from ...analysis.messages import msg
 from ...config.mqtt import MqttSettings
 
 CONNECT_TIMEOUT_S = 5.0
 
 
-class Credentials:
+class BrokerLogin:
     """Read once at start, so that a missing file or secret is a clear error and not a retry."""
 
     def __init__(self, settings: MqttSettings) -> None:
@@ -38,13 +39,15 @@ class Credentials:
                 key = "cert_file or key_file"
                 self.tls.load_cert_chain(settings.cert_file, settings.key_file, password=b"")
         except OSError as error:
-            raise OrsatError(f"mqtt: {key} cannot be used: {error.strerror or error}") from None
+            raise OrsatError(
+                msg("mqtt: {key} cannot be used: {cause}", key=key, cause=error.strerror or error)
+            ) from None
 
 
 class Connection:
     """Every failure is an `OSError`, after which the connection is only fit to be closed."""
 
-    def __init__(self, settings: MqttSettings, credentials: Credentials, will_topic: str) -> None:
+    def __init__(self, settings: MqttSettings, credentials: BrokerLogin, will_topic: str) -> None:
         self.received: list[MQTTMessage] = []
         self.acknowledged: set[int] = set()  # ids of publications and unsubscriptions
         self._answer: ReasonCode | None = None
@@ -80,7 +83,9 @@ class Connection:
     def _on_connect(self, _client: Any, _data: Any, _flags: Any, code: ReasonCode, _: Any) -> None:
         self._answer = code
         if code.is_failure:
-            raise ConnectionRefusedError(f"the broker refused the connection: {code}")
+            raise ConnectionRefusedError(
+                msg("the broker refused the connection: {code}", code=code)
+            )
 
     def _on_acknowledged(self, _client: Any, _data: Any, message_id: int, *_: Any) -> None:
         if message_id in self._awaited:  # paho also reports each QoS 0 message, once it is sent
@@ -90,7 +95,7 @@ class Connection:
     def _socket(self) -> socket.socket:
         link = self._client.socket()
         if not isinstance(link, socket.socket):
-            raise ConnectionResetError("the connection was lost")
+            raise ConnectionResetError(msg("the connection was lost"))
         return link
 
     @property

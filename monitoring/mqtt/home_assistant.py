@@ -13,7 +13,7 @@ from typing import Any
 import orjson
 
 from ...analysis.quantities import QUANTITIES
-from ...analysis.records import Sample
+from ...analysis.readings.records import Sample
 from ...config.language import Translator
 from ...config.mqtt import MqttSettings
 from ...config.site import Site

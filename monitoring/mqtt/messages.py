@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import orjson
 
-from ...analysis.records import AlarmEvent, Readings, Sample
+from ...analysis.readings.records import AlarmEvent, Readings, Sample
 
 # Always in a reading's payload, as null when missing, so that a subscriber drops its old value.
 HEADLINE_QUANTITIES = (

@@ -6,15 +6,15 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
 
-from ...analysis.records import Readings, Sample
+from ...analysis.readings.records import Readings, Sample
 from ...config.mqtt import MqttSettings
 from ...config.site import Site
+from ...storage.health import MqttHealth
 from ..alarms.journal import Journal
 from ..worker import Worker
 from .alarm_delivery import AlarmDelivery
-from .connection import Connection, Credentials
+from .connection import BrokerLogin, Connection
 from .home_assistant import Discovery
 from .messages import reading_payloads, reading_topic, status_topic
 
@@ -33,7 +33,7 @@ class Publisher(Worker):
         super().__init__("mqtt", _FAREWELL_S + 1)
         self._site = site
         self._settings = settings
-        self._credentials = Credentials(settings)
+        self._credentials = BrokerLogin(settings)
         self._journal = journal
         self._batches: deque[tuple[Sequence[Sample], Readings]] = deque()
         self._refused = self._discarded = 0  # counted by the caller's thread and by ours
@@ -49,7 +49,7 @@ class Publisher(Worker):
         self._waker.close()
         self._bell.close()
 
-    def health(self) -> dict[str, Any]:
+    def health(self) -> MqttHealth:
         return {
             "configured": True,
             "connected": self._connected,

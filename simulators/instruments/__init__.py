@@ -1,6 +1,7 @@
 """Every instrument that can be simulated, by the name of the profile that reads it."""
 
 from ...analysis.errors import OrsatError, did_you_mean
+from ...analysis.messages import msg
 from .ak import Ak
 from .base import Instrument
 from .fuji import FujiZpa
@@ -23,5 +24,9 @@ INSTRUMENTS = {kind.name: kind for kind in _KINDS}
 
 def find_instrument(name: str) -> type[Instrument]:
     if name not in INSTRUMENTS:
-        raise OrsatError(f"unknown instrument '{name}'{did_you_mean(name, INSTRUMENTS)}")
+        raise OrsatError(
+            msg(
+                "unknown instrument '{name}'{hint}", name=name, hint=did_you_mean(name, INSTRUMENTS)
+            )
+        )
     return INSTRUMENTS[name]

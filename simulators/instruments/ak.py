@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ..faults import Feature
-from .base import Channel, Instrument, Seen, Wiring, take_between
+from .base import Instrument, Seen, SimulatedChannel, Wiring, take_between
 
 _STX, _ETX = b"\x02", b"\x03"
 _STATES = {"ok": "SMGA", "warming": "STBY", "calibrating": "SATK", "fault": "SMGA"}
@@ -22,10 +22,10 @@ class Ak(Instrument):
     )
     basis = "dry"
 
-    channels: tuple[Channel, ...] = (
-        Channel("co_ppm", "ppm", 1),
-        Channel("co2_pct", "ppm", 0),
-        Channel("o2_pct", "ppm", 0),
+    channels: tuple[SimulatedChannel, ...] = (
+        SimulatedChannel("co_ppm", "ppm", 1),
+        SimulatedChannel("co2_pct", "ppm", 0),
+        SimulatedChannel("o2_pct", "ppm", 0),
     )
     maker: Literal["emerson", "cai"] = "emerson"  # CAI: `_` as filler, and a time after the values
     _started: float = field(default_factory=time.monotonic, init=False, repr=False)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from math import inf, isfinite, nan
 from typing import ClassVar, NamedTuple
 
-from ...analysis.records import Basis
+from ...analysis.readings.records import Basis
 from ..faults import Faults, Feature
 from ..source import Source
 
@@ -21,7 +21,7 @@ class Ended(Exception):
     """The source has nothing more to show, so the instrument falls silent."""
 
 
-class Channel(NamedTuple):
+class SimulatedChannel(NamedTuple):
     """A quantity as an instrument displays it."""
 
     quantity: str
@@ -39,7 +39,7 @@ class Seen(NamedTuple):
         own_unit = quantity.rpartition("_")[2]
         return self.values.get(quantity, nan) * _PER_REGISTRY_UNIT.get((own_unit, unit), 1.0)
 
-    def text(self, channel: Channel) -> str | None:
+    def text(self, channel: SimulatedChannel) -> str | None:
         """The channel as displayed; None when it has no value."""
         value = self.value(channel.quantity, channel.unit)
         return f"{value:z.{channel.decimals}f}" if isfinite(value) else None

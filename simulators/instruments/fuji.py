@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from ..faults import Feature
-from .base import Channel, Seen, Wiring
+from .base import Seen, SimulatedChannel, Wiring
 from .modbus import (
     COILS,
     DISCRETE,
@@ -36,10 +36,10 @@ class FujiZpa(ModbusInstrument):
     past_the_end = ILLEGAL_VALUE
     own_features: ClassVar[set[Feature]] = {"hold"}
 
-    channels: tuple[Channel, ...] = (
-        Channel("co2_pct", "%", 2),
-        Channel("co_ppm", "%", 3),
-        Channel("o2_pct", "%", 2),
+    channels: tuple[SimulatedChannel, ...] = (
+        SimulatedChannel("co2_pct", "%", 2),
+        SimulatedChannel("co_ppm", "%", 3),
+        SimulatedChannel("o2_pct", "%", 2),
     )
     _shown: Seen | None = field(default=None, init=False, repr=False)
 

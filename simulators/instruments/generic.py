@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from ..faults import Feature
-from .base import Channel, Instrument, Seen
+from .base import Instrument, Seen, SimulatedChannel
 from .modbus import HOLDING, INPUT, ModbusInstrument, Table, block
 
 
@@ -55,12 +55,12 @@ class Portable(Streaming):
     summary = "Portable analyzer that streams text lines"
     omits = "The delay of a sample line. It copies no product."
     basis = "dry"
-    channels: ClassVar[tuple[Channel, ...]] = (
-        Channel("o2_pct", "%", 2),
-        Channel("flue_temp_c", "°C", 1),
-        Channel("air_temp_c", "°C", 1),
-        Channel("draught_pa", "Pa", 1),
-        Channel("co_ppm", "ppm", 0),
+    channels: ClassVar[tuple[SimulatedChannel, ...]] = (
+        SimulatedChannel("o2_pct", "%", 2),
+        SimulatedChannel("flue_temp_c", "°C", 1),
+        SimulatedChannel("air_temp_c", "°C", 1),
+        SimulatedChannel("draught_pa", "Pa", 1),
+        SimulatedChannel("co_ppm", "ppm", 0),
     )
 
     def unasked(self) -> bytes:

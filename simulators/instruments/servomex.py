@@ -6,14 +6,14 @@ from math import isfinite
 from typing import ClassVar
 
 from ..faults import Feature
-from .base import Channel, Seen
+from .base import Seen, SimulatedChannel
 from .generic import Streaming
 from .modbus import DISCRETE, INPUT, ModbusInstrument, Table, block, words_of
 
 _CHANNELS = {
-    "Oxygen": Channel("o2_pct", "%", 3),
-    "CO": Channel("co_ppm", "%", 3),
-    "CO2": Channel("co2_pct", "%", 3),
+    "Oxygen": SimulatedChannel("o2_pct", "%", 3),
+    "CO": SimulatedChannel("co_ppm", "%", 3),
+    "CO2": SimulatedChannel("co2_pct", "%", 3),
 }
 _UNLABELLED = "||||||"
 _ECHO = b"\x08\x00\x00"
@@ -104,7 +104,7 @@ class Servomex5200(Streaming):
     def line(self, seen: Seen, now: datetime) -> bytes:
         line = f"{now:%d/%m/%y ; %H:%M:%S}"
         for gas in self.gases:
-            channel = Channel(f"{gas.lower()}_pct", "%", 1)
+            channel = SimulatedChannel(f"{gas.lower()}_pct", "%", 1)
             state = seen.state_needing(channel.quantity)
             line += f" ; {gas} ; {seen.text(channel) or '0.0'} ; %"
             if self.multiexact:

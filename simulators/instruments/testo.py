@@ -6,19 +6,19 @@ from datetime import datetime
 from http import HTTPStatus
 
 from ..faults import Feature
-from .base import Channel, Instrument, Seen
+from .base import Instrument, Seen, SimulatedChannel
 
 _NO_VALUE = 4294967295
 _UNIT_IDS = {"°C": "UNIT_DEG_C", "%": "UNIT_PERCENT", "ppm": "UNIT_PPM", "Pa": "UNIT_PA"}
 # By xmlid: the British name, and the German one that the vendor's samples have as description.
 _CHANNELS = {
-    "T_Flue": ("FT", "AT", Channel("flue_temp_c", "°C", 1)),
-    "CO2": ("CO2", "CO₂", Channel("co2_pct", "%", 2)),
-    "O2": ("O2", "O₂", Channel("o2_pct", "%", 1)),
-    "CO_Dil": ("CO", "CO", Channel("co_ppm", "ppm", 0)),
-    "P_Draft": ("Draught", "Zug", Channel("draught_pa", "Pa", 1)),
-    "T_Air": ("AT", "VT", Channel("air_temp_c", "°C", 1)),
-    "NO_Dil": ("NO", "NO", Channel("no_ppm", "ppm", 0)),
+    "T_Flue": ("FT", "AT", SimulatedChannel("flue_temp_c", "°C", 1)),
+    "CO2": ("CO2", "CO₂", SimulatedChannel("co2_pct", "%", 2)),
+    "O2": ("O2", "O₂", SimulatedChannel("o2_pct", "%", 1)),
+    "CO_Dil": ("CO", "CO", SimulatedChannel("co_ppm", "ppm", 0)),
+    "P_Draft": ("Draught", "Zug", SimulatedChannel("draught_pa", "Pa", 1)),
+    "T_Air": ("AT", "VT", SimulatedChannel("air_temp_c", "°C", 1)),
+    "NO_Dil": ("NO", "NO", SimulatedChannel("no_ppm", "ppm", 0)),
 }
 _NO_MEASUREMENT = {
     "description": "No measurements available",

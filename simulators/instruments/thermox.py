@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..faults import Feature
-from .base import Channel, Instrument, take_between
+from .base import Instrument, SimulatedChannel, take_between
 
 _BAD_COMMAND, _BAD_CHECKSUM, _OUT_OF_RANGE = b"N01\r", b"N02\r", b"N05\r"
 _STATE_FLAGS = {"ok": 0b1, "warming": 0, "calibrating": 0b1101, "fault": 0b1}
@@ -51,7 +51,7 @@ class Thermox2000(Instrument):
     def _variable(self, location: bytes) -> bytes:
         seen = self.look(location)
         state = seen.state_needing("o2_pct")
-        o2 = Channel("o2_pct", "%", 1 if seen.value("o2_pct") >= 10 else 2)
+        o2 = SimulatedChannel("o2_pct", "%", 1 if seen.value("o2_pct") >= 10 else 2)
         text = {
             b"00": f"{_STATE_FLAGS[state]:02X}",
             b"01": f"{_MESSAGE_FLAGS[state]:08X}",

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from ..faults import Feature
-from .base import Channel, Instrument, Seen, crc16
+from .base import Instrument, Seen, SimulatedChannel, crc16
 
 _DLE, _START, _END = b"\x10", b"\x10\x01", b"\x10\x03"
 _RECEIVED, _DAMAGED = b"\x10\x06", b"\x10\x15"
@@ -28,11 +28,11 @@ class Ultramat23(Instrument):
     basis = "dry"
     units = range(1, 13)
 
-    channels: tuple[Channel, ...] = (
-        Channel("co_ppm", "ppm", 0),
-        Channel("co2_pct", "%", 2),
-        Channel("no_ppm", "ppm", 0),
-        Channel("o2_pct", "%", 2),
+    channels: tuple[SimulatedChannel, ...] = (
+        SimulatedChannel("co_ppm", "ppm", 0),
+        SimulatedChannel("co2_pct", "%", 2),
+        SimulatedChannel("no_ppm", "ppm", 0),
+        SimulatedChannel("o2_pct", "%", 2),
     )
     broadcast: bool = False
 
@@ -86,7 +86,7 @@ class Ultramat23(Instrument):
 
     def _values(self, seen: Seen) -> list[bytes]:
         shown = [(seen.text(c) or "0", c.unit, _VARIABLES[c.quantity]) for c in self.channels]
-        pressure = seen.text(Channel("pressure_kpa", "hPa", 0)) or "1013"
+        pressure = seen.text(SimulatedChannel("pressure_kpa", "hPa", 0)) or "1013"
         return [
             text.encode() + bytes([0, _UNITS[unit], 0, variable, 0])
             for text, unit, variable in (*shown, (pressure, "hPa", _AUXILIARY_PRESSURE))

@@ -4,9 +4,9 @@ from contextlib import closing
 from math import isnan
 from pathlib import Path
 
-from orsat.acquisition.poller import Poller
-from orsat.acquisition.replay import ReplayLink
-from orsat.acquisition.station import Station, stations_on_one_link
+from orsat.acquisition.links.replay import ReplayLink
+from orsat.acquisition.polling.polled_analyzer import PolledAnalyzer, analyzers_on_one_link
+from orsat.acquisition.polling.poller import Poller
 from orsat.config.analyzer import AnalyzerSettings
 from orsat.config.table import validate
 from tests.support.tools import wait_for
@@ -47,11 +47,11 @@ class Transcript:
         self.link = ReplayLink()
         self.link.load([("opened", b"")])
         self.link.open()
-        self.station = Station("a", settings, self.link)
+        self.polled = PolledAnalyzer("a", settings, self.link)
 
     def poll(self, *events):
         self.link.load(events)
-        report = self.station.read()
+        report = self.polled.read()
         assert not self.link.events, f"unused: {list(self.link.events)}"
         return report
 
@@ -62,9 +62,9 @@ def play(settings, *events):
 
 def read_once(settings):
     """One poll on the real link; a `ReadError` comes through."""
-    (station,) = stations_on_one_link({"a": settings})
-    with closing(station.link):
-        return station.read()
+    (polled,) = analyzers_on_one_link({"a": settings})
+    with closing(polled.link):
+        return polled.read()
 
 
 def known(values):

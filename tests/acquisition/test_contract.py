@@ -7,7 +7,7 @@ import pytest
 
 from orsat.acquisition.drivers import BUILT_IN, make_driver
 from orsat.acquisition.errors import ReadError
-from orsat.acquisition.replay import replay
+from orsat.acquisition.links.replay import replay
 from orsat.config.profile_file import shipped_profiles
 from orsat.simulators import Fixed, serve
 from orsat.simulators.instruments import INSTRUMENTS

@@ -1,8 +1,8 @@
 """Samples and boilers for the tests of `derive`."""
 
 from orsat.analysis import Boiler, find_fuel
-from orsat.analysis.derive import derive
-from orsat.analysis.records import Sample, Samples
+from orsat.analysis.readings.derive import derive
+from orsat.analysis.readings.records import Sample, Samples
 
 GAS = find_fuel("natural-gas")
 FIRING = {"o2_pct": 3.0, "co_ppm": 40.0, "flue_temp_c": 180.0, "air_temp_c": 20.0}

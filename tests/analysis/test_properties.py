@@ -6,11 +6,11 @@ import pytest
 from pytest import approx
 
 from orsat.analysis import Air, analyze, fuel_from_table
-from orsat.analysis.air import AIR
-from orsat.analysis.forward import as_measured, burn
+from orsat.analysis.properties.air import AIR
+from orsat.analysis.properties.thermo import added, atoms_of, scaled
+from orsat.analysis.properties.water import latent_kj_mol
 from orsat.analysis.quantities import DERIVED, MEASURED
-from orsat.analysis.thermo import added, atoms_of, scaled
-from orsat.analysis.water import latent_kj_mol
+from orsat.analysis.toolbox.forward import as_measured, burn
 
 GASES = ["CH4", "C2H6", "C3H8", "C2H4", "H2", "CO", "NH3", "CO2", "N2", "H2O", "Ar", "He"]
 NASA = {species.name: species for species in cantera.Species.list_from_file("nasa_gas.yaml")}

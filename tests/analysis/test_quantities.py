@@ -8,7 +8,7 @@ from pytest import approx
 from orsat.analysis import OrsatError
 from orsat.analysis.quantities import MEASURED, QUANTITIES
 from orsat.analysis.units import unit_conversion
-from orsat.config.language import catalogue
+from orsat.config.catalogue import catalogue
 from tests.support.tools import ROOT
 
 

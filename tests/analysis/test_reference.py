@@ -3,8 +3,8 @@
 import pytest
 
 from orsat.analysis import Boiler, adiabatic_flame, analyze
-from orsat.analysis.derive import derive
-from orsat.analysis.records import Samples
+from orsat.analysis.readings.derive import derive
+from orsat.analysis.readings.records import Samples
 
 from .reference import FUELS, assert_matches, rows
 from .samples import row, sample

@@ -12,16 +12,16 @@ from orsat.analysis import (
     find_fuel,
     fuel_from_table,
 )
-from orsat.analysis.air import AIRS
-from orsat.analysis.correlations import estimate_heating_value
-from orsat.analysis.flame import mean_cp_flame_k
-from orsat.analysis.forward import burn
-from orsat.analysis.heating_value import exergy_mj_kg, in_units
-from orsat.analysis.losses import products_kj, unburnt_kj
-from orsat.analysis.stoichiometry import GasAmount
-from orsat.analysis.thermo import Enthalpy, sensible_enthalpy_kj_mol
+from orsat.analysis.combustion.losses import products_kj, unburnt_kj
+from orsat.analysis.fuels.correlations import estimate_heating_value
+from orsat.analysis.fuels.heating_value import exergy_mj_kg, in_units
+from orsat.analysis.properties.air import AIRS
+from orsat.analysis.properties.thermo import Enthalpy, sensible_enthalpy_kj_mol
+from orsat.analysis.properties.water import saturation_kpa
+from orsat.analysis.toolbox.flame import mean_cp_flame_k
+from orsat.analysis.toolbox.forward import burn
+from orsat.analysis.toolbox.stoichiometry import GasAmount
 from orsat.analysis.units import KJ_PER_KCAL
-from orsat.analysis.water import saturation_kpa
 
 from .reference import FUELS
 

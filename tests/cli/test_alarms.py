@@ -8,10 +8,10 @@ from click.testing import CliRunner
 from orsat.analysis import OrsatError
 from orsat.cli.commands import alarms, status
 from orsat.config import load_site
-from orsat.monitoring.clock import now_ms
-from orsat.storage.alarms import add_alarm_events
-from orsat.storage.database import open_database
-from orsat.storage.sites import save_heartbeat, save_site
+from orsat.storage.clock import now_ms
+from orsat.storage.records.alarms import add_alarm_events
+from orsat.storage.records.sites import save_heartbeat, save_site
+from orsat.storage.sql.database import open_database
 from tests.monitoring.bench import SITE, Bench
 
 

@@ -8,10 +8,10 @@ from click.testing import CliRunner
 from orsat.analysis.errors import OrsatError
 from orsat.cli.main import orsat
 from orsat.storage import open_database
-from orsat.storage.alarms import add_alarm_events
-from orsat.storage.ingest import add_readings, store
-from orsat.storage.inspections import add_inspection
-from orsat.storage.rows import to_columns
+from orsat.storage.readings.ingest import add_readings, store
+from orsat.storage.readings.rows import to_columns
+from orsat.storage.records.alarms import add_alarm_events
+from orsat.storage.records.inspections import add_inspection
 from orsat.storage.schema import metadata, writers
 from tests.storage.conftest import database, kind, on_sqlite, server, servers, site, url
 from tests.storage.making import T0, make_event, make_site, numbered, sql, stored

@@ -6,7 +6,7 @@ from click.testing import CliRunner
 
 from orsat.analysis.errors import OrsatError
 from orsat.cli.main import orsat
-from tests.monitoring.diagnosis.plant import SITE, wet_o2
+from tests.diagnosis.plant import SITE, wet_o2
 from tests.support.tools import require_sample
 
 

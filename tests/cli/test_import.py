@@ -9,16 +9,16 @@ from contextlib import closing
 import pytest
 from click.testing import CliRunner
 
-from orsat.acquisition.files.grid import BLOCK_ROWS
-from orsat.analysis.derive import derive
+from orsat.acquisition.files.formats.grid import BLOCK_ROWS
 from orsat.analysis.errors import OrsatError
-from orsat.analysis.records import AlarmEvent, Borrowed, Sample, Samples
+from orsat.analysis.readings.derive import derive
+from orsat.analysis.readings.records import AlarmEvent, Borrowed, Sample, Samples
 from orsat.cli.main import orsat
 from orsat.config import load_site
-from orsat.config.fuels import site_boilers
+from orsat.config.site import site_boilers
 from orsat.storage import open_database
-from orsat.storage.alarms import add_alarm_events
-from orsat.storage.ingest import add_readings
+from orsat.storage.readings.ingest import add_readings
+from orsat.storage.records.alarms import add_alarm_events
 
 SITE = """
 [site]

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 from click.testing import CliRunner
 
-from orsat.acquisition import probing
+from orsat.acquisition.commissioning import probing
 from orsat.analysis.errors import OrsatError
 from orsat.cli.commands.probe import command
 from orsat.simulators import Fixed, serve

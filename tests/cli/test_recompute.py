@@ -4,13 +4,13 @@ from math import nan
 import pytest
 from click.testing import CliRunner
 
-from orsat.analysis.derive import derive
 from orsat.analysis.errors import OrsatError
-from orsat.analysis.records import Borrowed
+from orsat.analysis.readings.derive import derive
+from orsat.analysis.readings.records import Borrowed
 from orsat.cli.main import orsat
-from orsat.config.fuels import site_boilers
+from orsat.config.site import site_boilers
 from orsat.storage import open_database
-from orsat.storage.ingest import add_readings
+from orsat.storage.readings.ingest import add_readings
 from tests.storage.conftest import database, kind, on_sqlite, server, servers, site, url
 from tests.storage.making import make_site, numbered, sql
 

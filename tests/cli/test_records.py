@@ -9,10 +9,10 @@ import pytest
 from orsat.analysis.errors import OrsatError
 from orsat.config.site import load_site
 from orsat.inspection.due import inspections_due
-from orsat.storage.database import open_database
 from orsat.storage.errors import DatabaseAway
+from orsat.storage.sql.database import open_database
 from tests.inspection.making import run, run_json, write_log
-from tests.inspection.test_packs import OWN
+from tests.inspection.rules.test_packs import OWN
 
 SITE = '[site]\nid = "s"\n[boilers.b1]\nfuel = "natural-gas"\nrated_kw = 100\n'
 

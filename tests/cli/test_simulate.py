@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import pytest
 from click.testing import CliRunner
 
-from orsat.acquisition.poller import Poller
+from orsat.acquisition.polling.poller import Poller
 from orsat.analysis.errors import OrsatError
 from orsat.cli.main import orsat
 from orsat.config.site import load_site

@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 from pytest import approx
 
-from orsat.analysis.forward import as_measured, burn
+from orsat.analysis.toolbox.forward import as_measured, burn
 from tests.analysis.commands import as_json, printed, refusal
 
 

@@ -2,7 +2,8 @@ import pytest
 
 from orsat.analysis import OrsatError
 from orsat.config import load_site
-from orsat.config.fuels import load_fuels, site_boilers
+from orsat.config.fuels import load_fuels
+from orsat.config.site import site_boilers
 
 SITE = """
 [site]

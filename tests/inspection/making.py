@@ -7,19 +7,19 @@ from functools import cache
 import numpy as np
 from click.testing import CliRunner
 
-from orsat.analysis.boiler import Boiler
-from orsat.analysis.catalogue import find_fuel
-from orsat.analysis.derive import derive
-from orsat.analysis.records import Sample, Samples
+from orsat.analysis.fuels.catalogue import find_fuel
+from orsat.analysis.readings.boiler import Boiler
+from orsat.analysis.readings.derive import derive
+from orsat.analysis.readings.records import Sample, Samples
 from orsat.cli.main import orsat
 from orsat.config.boiler import BoilerSettings
-from orsat.inspection.figures import Method
-from orsat.inspection.log import collect
-from orsat.inspection.measurement import Taken
-from orsat.inspection.record import Subject
+from orsat.inspection.inspection import Inspection, inspect
+from orsat.inspection.measuring.figures import Method
+from orsat.inspection.measuring.log import collect
+from orsat.inspection.measuring.measurement import Taken
+from orsat.inspection.measuring.stretch import find_stretch
+from orsat.inspection.records.record import Subject
 from orsat.inspection.rules.pack import load_pack
-from orsat.inspection.stretch import find_stretch
-from orsat.inspection.visit import Visit, inspect
 
 GOOD = {"o2_pct": 3.0, "co_ppm": 40.0, "flue_temp_c": 180.0, "air_temp_c": 20.0}
 NOW = datetime(2026, 3, 10, 12, tzinfo=UTC)
@@ -36,7 +36,7 @@ def make_visit(rules="good-practice", fuel="natural-gas", kw=100, subject=None, 
     settings = BoilerSettings(
         fuel=fuel, rated_kw=kw, inspection={**inspection, "facts": facts}, **boiler
     )
-    return Visit(
+    return Inspection(
         pack_named(rules), settings, Method(Boiler(fuel_named(fuel))), subject or Subject(), UTC
     )
 

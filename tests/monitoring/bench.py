@@ -3,7 +3,7 @@
 import tomllib
 from pathlib import Path
 
-from orsat.analysis.records import Sample
+from orsat.analysis.readings.records import Sample
 from orsat.config.site import Site
 from orsat.config.table import validate
 from orsat.monitoring.alarms.judge import Alarms
@@ -46,11 +46,11 @@ class Bench:
         self.pipeline = Pipeline(self.site, [self.alarms.judge])
         self.events = []
         if earlier:
-            self.alarms.restore(list(earlier.book.newest.values()), self.now_s, self.time_ms)
+            self.alarms.restore(list(earlier.states.newest.values()), self.now_s, self.time_ms)
 
     @property
-    def book(self):
-        return self.alarms.book
+    def states(self):
+        return self.alarms.states
 
     @property
     def time_ms(self):
@@ -72,10 +72,10 @@ class Bench:
 
     def history(self, alarm=None):
         """What has happened to one alarm, or with no name, which alarms were raised."""
-        self.events += self.book.take_events()
+        self.events += self.states.take_events()
         if alarm is None:
             return {event.alarm for event in self.events if event.event == "raised"}
         return [event.event for event in self.events if event.alarm == alarm]
 
     def newest(self, alarm):
-        return self.book.newest["b1", alarm]
+        return self.states.newest["b1", alarm]

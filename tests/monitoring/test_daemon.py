@@ -13,16 +13,16 @@ import numpy as np
 import psutil
 import pytest
 
-from orsat.analysis.derive import derive
+from orsat.analysis.readings.derive import derive
 from orsat.cli.service import REVIEWS
 from orsat.config import load_site
-from orsat.config.fuels import site_boilers
+from orsat.config.site import site_boilers
 from orsat.monitoring import clock
 from orsat.monitoring.daemon import Daemon
 from orsat.simulators import Fixed, SimulatedBoiler, serve
-from orsat.storage.alarms import add_request, find_request, read_alarm_states
-from orsat.storage.database import open_database
-from orsat.storage.ingest import add_readings
+from orsat.storage.readings.ingest import add_readings
+from orsat.storage.records.alarms import add_request, find_request, read_alarm_states
+from orsat.storage.sql.database import open_database
 from tests.support.daemon import DaemonProcess, exported
 from tests.support.databases import Postgres
 from tests.support.mosquitto import Mosquitto, Subscriber

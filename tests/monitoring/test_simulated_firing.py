@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from orsat.analysis import analyze
-from orsat.analysis.records import Sample
+from orsat.analysis.readings.records import Sample
 from orsat.monitoring.alarms.defaults import default_limits
 from orsat.simulators import SimulatedBoiler
 

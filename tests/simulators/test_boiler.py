@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from orsat.analysis.boiler import Boiler
-from orsat.analysis.calculate import analyze
-from orsat.analysis.catalogue import find_fuel, shipped_fuels
-from orsat.analysis.derive import derive
+from orsat.analysis.fuels.catalogue import find_fuel, shipped_fuels
+from orsat.analysis.readings.boiler import Boiler
+from orsat.analysis.readings.calculate import analyze
+from orsat.analysis.readings.derive import derive
 from orsat.simulators import SimulatedBoiler
 from orsat.simulators.scenarios import SCENARIOS
 

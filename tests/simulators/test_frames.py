@@ -9,7 +9,7 @@ import pytest
 
 from orsat.simulators import Fixed
 from orsat.simulators.instruments import INSTRUMENTS
-from orsat.simulators.instruments.base import Channel
+from orsat.simulators.instruments.base import SimulatedChannel
 from tests.simulators.wire import exchange, rtu
 from tests.support.tools import require_sample
 
@@ -32,7 +32,7 @@ def captured_ultramat():
     """The unit of github.com/duzydamian/GasAnalyzer, Analyzes/zapytania_i_odpowiedzi.txt."""
     values = {"co_ppm": 0, "co2_pct": 0.6, "hc_ppm": 0, "o2_pct": 20.76, "pressure_kpa": 97.8}
     shown = (("co_ppm", 1), ("co2_pct", 1), ("hc_ppm", 2), ("o2_pct", 2))
-    channels = tuple(Channel(quantity, "%", decimals) for quantity, decimals in shown)
+    channels = tuple(SimulatedChannel(quantity, "%", decimals) for quantity, decimals in shown)
     return make("ultramat-23", values, unit=10, channels=channels)
 
 
@@ -76,7 +76,9 @@ def test_fuji_repeats_the_registers_of_a_real_zpa():
 
 
 def test_fuji_repeats_the_manual():
-    instrument = make("fuji-zpa", {"o2_pct": 12}, channels=(Channel("o2_pct", "%", 2),) * 5)
+    instrument = make(
+        "fuji-zpa", {"o2_pct": 12}, channels=(SimulatedChannel("o2_pct", "%", 2),) * 5
+    )
     assert exchange(instrument, hexes("01 04 00 0C 00 03 70 08")) == hexes(
         "01 04 06 04 B0 00 02 00 00 81 0D"
     )

@@ -1,7 +1,7 @@
 import math
 import struct
 
-from orsat.analysis.records import Sample, Samples
+from orsat.analysis.readings.records import Sample, Samples
 from orsat.simulators import replay
 from orsat.simulators.instruments.generic import Probe
 from orsat.simulators.replay import Replay

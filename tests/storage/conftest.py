@@ -29,8 +29,8 @@ def servers():
 @pytest.fixture(autouse=True)
 def patient_start(monkeypatch):
     """However loaded the machine, `Writer.start` sees its first attempt through."""
-    monkeypatch.setattr("orsat.storage.writer._START_WAIT_S", 60)
-    monkeypatch.setattr("orsat.storage.writer._STOP_WAIT_S", 60)
+    monkeypatch.setattr("orsat.storage.writing.writer._START_WAIT_S", 60)
+    monkeypatch.setattr("orsat.storage.writing.writer._STOP_WAIT_S", 60)
 
 
 @pytest.fixture(params=["sqlite", *SERVERS])

@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from orsat.analysis.quantities import DERIVED
-from orsat.analysis.records import AlarmEvent, Readings, Samples
+from orsat.analysis.readings.records import AlarmEvent, Readings, Samples
 from orsat.config import load_site
 from orsat.storage import read_readings
 

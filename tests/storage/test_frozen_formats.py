@@ -8,17 +8,17 @@ from pathlib import Path
 
 import pytest
 
-from orsat.analysis.records import Borrowed
+from orsat.analysis.readings.records import Borrowed
 from orsat.config.site import site_from_description
 from orsat.storage import open_database, read_alarm_events, read_readings, read_summaries
-from orsat.storage.address import address_of
-from orsat.storage.alarms import pending_requests
 from orsat.storage.backup import restore
-from orsat.storage.findings import read_findings
-from orsat.storage.inspections import read_inspection
+from orsat.storage.records.alarms import pending_requests
+from orsat.storage.records.findings import read_findings
+from orsat.storage.records.inspections import read_inspection
+from orsat.storage.records.sites import read_heartbeat, read_sites
 from orsat.storage.schema import HOUR_MS
-from orsat.storage.sites import read_heartbeat, read_sites
-from orsat.storage.writer import Writer
+from orsat.storage.sql.address import address_of
+from orsat.storage.writing.writer import Writer
 from tests.storage.making import T0, make_site, sql, stored
 from tests.support.tools import ROOT, wait_for
 

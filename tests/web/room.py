@@ -5,18 +5,18 @@ from contextlib import ExitStack
 
 from click.testing import CliRunner
 
-from orsat.analysis.derive import derive
-from orsat.analysis.records import Sample, Samples
+from orsat.analysis.readings.derive import derive
+from orsat.analysis.readings.records import Sample, Samples
 from orsat.cli.main import orsat
 from orsat.config import load_site
-from orsat.config.fuels import site_boilers
 from orsat.config.language import Translator
-from orsat.monitoring.alarms.book import AlarmBook, Cause
-from orsat.monitoring.clock import now_ms
-from orsat.storage.alarms import add_alarm_events, finish_request, pending_requests
-from orsat.storage.database import open_database
-from orsat.storage.ingest import add_readings
-from orsat.storage.sites import save_heartbeat, save_site
+from orsat.config.site import site_boilers
+from orsat.monitoring.alarms.states import AlarmStates, Cause
+from orsat.storage.clock import now_ms
+from orsat.storage.readings.ingest import add_readings
+from orsat.storage.records.alarms import add_alarm_events, finish_request, pending_requests
+from orsat.storage.records.sites import save_heartbeat, save_site
+from orsat.storage.sql.database import open_database
 from orsat.web.server import Dashboard
 
 from .client import Client
@@ -75,7 +75,7 @@ class Room(ExitStack):
         )
         self.text += more
         self.site = self._load()
-        self._book = AlarmBook(Translator("en"))
+        self._book = AlarmStates(Translator("en"))
         if create:
             self.database = self.enter_context(open_database(self.site, create=True))
             save_site(self.database, self.site)

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from orsat.storage.alarms import add_alarm_events, read_alarm_states
+from orsat.storage.records.alarms import add_alarm_events, read_alarm_states
 
 CO_HIGH = {"boiler": "b1", "alarm": "co-high"}
 

@@ -4,7 +4,8 @@ import subprocess
 import sys
 from string import Formatter
 
-from orsat.config.language import LANGUAGES, catalogue
+from orsat.config.catalogue import catalogue
+from orsat.config.language import LANGUAGES
 from tests.support.tools import ROOT
 
 SCRIPTS = {path: path.read_text("utf-8") for path in (ROOT / "web/static").rglob("*.js")}

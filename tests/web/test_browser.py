@@ -4,8 +4,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from orsat.analysis.records import Borrowed
-from orsat.monitoring.clock import now_ms
+from orsat.analysis.readings.records import Borrowed
+from orsat.storage.clock import now_ms
 from tests.storage.making import stored
 from tests.support.browser import PHONE, chromium, watched_page
 

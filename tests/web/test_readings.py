@@ -63,7 +63,7 @@ def test_limits_and_mistakes_in_a_query_are_named(room):
 
 def test_odd_query_values_never_fail_the_server(room):
     room.measure(**FIRING)
-    client, dice = room.serve(), random.Random(1)
+    client, rng = room.serve(), random.Random(1)
     odd = ["", "0", "-1", "1e400", "nan", "9" * 30, "\0", MARKUP, "' OR 1=1 --", "é" * 300, "b1"]
     routes = {
         "/api/v1/trend": TREND | {"points": 10, "site": "plant"},
@@ -74,7 +74,7 @@ def test_odd_query_values_never_fail_the_server(room):
     for path, query in routes.items():
         assert client.get(path, **query).status == 200
         for _ in range(25):
-            changed = query | {dice.choice(list(query)): dice.choice(odd)}
+            changed = query | {rng.choice(list(query)): rng.choice(odd)}
             assert client.get(path, **changed).status in (200, 400, 404), changed
 
 

@@ -3,11 +3,11 @@ import io
 import numpy as np
 from pypdf import PdfReader
 
-from orsat.analysis.derive import derive
-from orsat.config.fuels import site_boilers
-from orsat.monitoring.diagnosis import diagnose, keep
+from orsat.analysis.readings.derive import derive
+from orsat.config.site import site_boilers
+from orsat.diagnosis import diagnose, keep
 from orsat.simulators import SimulatedBoiler
-from orsat.storage.ingest import add_readings
+from orsat.storage.readings.ingest import add_readings
 from tests.storage.making import T0
 
 

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from orsat.analysis.records import Borrowed
-from orsat.monitoring.clock import now_ms
-from orsat.storage.sites import save_site
+from orsat.analysis.readings.records import Borrowed
+from orsat.storage.clock import now_ms
+from orsat.storage.records.sites import save_site
 from tests.storage.making import sql
 from tests.support.databases import Postgres
 from tests.support.tools import wait_for

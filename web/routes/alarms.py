@@ -7,27 +7,25 @@ from pydantic import Field
 from starlette.requests import Request
 from starlette.responses import Response
 
-from ...analysis.errors import did_you_mean
-from ...analysis.records import AlarmEvent
+from ...analysis.readings.records import AlarmEvent
 from ...config.language import Language, Translator
 from ...config.table import Name
-from ...monitoring.alarms.book import MAX_SHELVE_S, MOST_PRESSING_FIRST
-from ...monitoring.clock import now_ms
-from ...storage.alarms import (
+from ...monitoring.alarms.states import MAX_SHELVE_S
+from ...services.alarms import alarm_state, most_pressing_first, request_change
+from ...storage.clock import now_ms
+from ...storage.records.alarms import (
     Action,
-    add_request,
     pending_requests,
     read_alarm_events,
     read_alarm_states,
 )
-from ...storage.database import Database
+from ...storage.sql.database import Database
 from ..backend import backend_of
 from ..live import Document
 from ..parameters import OfPeriod, OfSite, from_body, from_query
-from ..replies import Refusal, json_response
+from ..replies import json_response
 
 MAX_EVENTS = 1000
-MAX_PENDING_REQUESTS = 1000
 
 
 class _JournalQuery(OfPeriod):
@@ -78,13 +76,7 @@ async def _ask(
 
     def leave_request() -> int:
         database = backend.database(backend.site(asked.site))
-        known = [event.alarm for event in read_alarm_states(database, boiler=boiler)]
-        if alarm not in known:
-            hint = did_you_mean(alarm, known) if known else ""
-            raise Refusal(404, f"boiler '{boiler}' has never had an alarm '{alarm}'{hint}")
-        if len(pending_requests(database)) >= MAX_PENDING_REQUESTS:
-            raise Refusal(503, f"{MAX_PENDING_REQUESTS} requests are waiting for the daemon")
-        return add_request(
+        return request_change(
             database, action, boiler, alarm, until_ms=until_ms, user=user, comment=asked.comment
         )
 
@@ -96,16 +88,12 @@ def standing_alarms(database: Database, language: Language | None) -> list[Docum
     """Those that are active, unacknowledged or shelved, the most pressing first."""
     # Read first, so that a request finished in between is never shown as neither waiting nor done.
     waiting = {(ask.boiler, ask.alarm): ask.action for ask in pending_requests(database)}
-    alarms = []
-    for event in read_alarm_states(database):
-        shelved = (event.shelved_until_ms or 0) > now_ms()
-        if event.active or shelved or not event.acknowledged:
-            state = {"shelved": shelved, "waiting": waiting.get((event.boiler, event.alarm))}
-            alarms.append(_event(event, language) | state)
-    return sorted(
-        alarms,
-        key=lambda a: (a["shelved"], not a["active"], MOST_PRESSING_FIRST.index(a["priority"])),
-    )
+    return [
+        _event(event, language)
+        | {"shelved": state == "shelved", "waiting": waiting.get((event.boiler, event.alarm))}
+        for event in sorted(read_alarm_states(database), key=most_pressing_first)
+        if (state := alarm_state(event)) != "normal"
+    ]
 
 
 def _event(event: AlarmEvent, language: Language | None) -> Document:

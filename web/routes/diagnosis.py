@@ -7,8 +7,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from ...config.language import Language, Translator
-from ...monitoring.clock import now_ms
-from ..backend import Parcel, backend_of
+from ..backend import SiteAccess, backend_of
 from ..child import ChildResponse
 from ..parameters import OfBoiler, OfPeriod, from_query
 
@@ -22,20 +21,18 @@ async def diagnosis(request: Request) -> Response:
     site = await backend.quick.run(backend.site, query.site)
     site.boiler(query.boiler)
     return ChildResponse(
-        backend.children, _diagnose, backend.parcel(site), query, media_type="application/json"
+        backend.children, _diagnose, backend.access(site), query, media_type="application/json"
     )
 
 
-def _diagnose(parcel: Parcel, query: _Query) -> Iterator[bytes]:
+def _diagnose(access: SiteAccess, query: _Query) -> Iterator[bytes]:
     """With no period, the daemon's latest where there is one, so that it matches its alarms."""
-    from ...monitoring.diagnosis import diagnose, last_diagnosis  # only the child pays for it
+    from ...services.diagnose import diagnose_boiler
 
-    site, database = parcel.open()
+    site, database = access.open()
     with database:
-        no_period = query.since_ms is None and query.until_ms is None
-        time_ms, found = (no_period and last_diagnosis(database, query.boiler)) or (
-            now_ms(),
-            diagnose(site, database, query.boiler, query.since_ms, query.until_ms),
+        time_ms, found = diagnose_boiler(
+            site, database, query.boiler, query.since_ms, query.until_ms, prefer_stored=True
         )
     language = query.lang or site.site.language
     document = {"time_ms": time_ms, **found.document(language)}

@@ -10,9 +10,9 @@ from pydantic import Field, NaiveDatetime
 from starlette.requests import Request
 from starlette.responses import Response
 
+from ...analysis.messages import msg
 from ...config.table import Name
-from ...storage.sites import read_sites, save_site
-from ..backend import Parcel, backend_of
+from ..backend import SiteAccess, backend_of
 from ..child import output_of
 from ..parameters import OfSite, body_chunks, from_query
 from ..replies import Refusal
@@ -35,7 +35,9 @@ class _Query(OfSite):
 async def upload(request: Request) -> Response:
     backend, query = backend_of(request), from_query(_Query, request)
     if request.headers.get("content-type", "").startswith("multipart/"):
-        raise Refusal(415, "send the file itself as the body, as curl --data-binary @FILE does")
+        raise Refusal(
+            415, msg("send the file itself as the body, as curl --data-binary @FILE does")
+        )
     site = await backend.quick.run(backend.site, query.site)
     site.analyzer(query.analyzer)
     async with backend.children.place():
@@ -46,14 +48,16 @@ async def upload(request: Request) -> Response:
                     async for chunk in body_chunks(request, MAX_UPLOAD_BYTES):
                         file.write(chunk)
             except OSError as error:
-                raise Refusal(507, f"the upload cannot be kept: {error.strerror}") from None
-            outcome = await output_of(_store, backend.parcel(site), path, query)
+                raise Refusal(
+                    507, msg("the upload cannot be kept: {cause}", cause=error.strerror)
+                ) from None
+            outcome = await output_of(_store, backend.access(site), path, query)
     return Response(outcome, media_type="application/json")
 
 
-def _store(parcel: Parcel, path: Path, query: _Query) -> Iterator[bytes]:
+def _store(access: SiteAccess, path: Path, query: _Query) -> Iterator[bytes]:
     from ...acquisition.files.options import FileOptions, parse_pairs, parse_zone
-    from ...monitoring.importing import Import  # only the child pays for the readers
+    from ...services.importing import Import
 
     options = FileOptions(
         mapping=parse_pairs(query.map),
@@ -61,10 +65,8 @@ def _store(parcel: Parcel, path: Path, query: _Query) -> Iterator[bytes]:
         zone=parse_zone(query.timezone) if query.timezone else None,
         **query.model_dump(include={"date_order", "decimal", "start", "sheet"}),
     )
-    site, database = parcel.open(create=True)
+    site, database = access.open(create=True)
     with database:
         job = Import(site, query.analyzer, path, options, query.name)
-        if site.id not in read_sites(database):
-            save_site(database, site)
         job.store(database, job.samples())
     yield orjson.dumps(job.document())

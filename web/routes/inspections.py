@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
-from datetime import datetime
 
 from starlette.requests import Request
 from starlette.responses import Response
 
 from ...analysis.errors import OrsatError
+from ...analysis.messages import msg
 from ...config.language import Language
 from ...config.table import Name
-from ...storage.inspections import list_inspections
-from ..backend import Parcel, backend_of
+from ...storage.records.inspections import list_inspections
+from ..backend import SiteAccess, backend_of
 from ..child import ChildResponse
 from ..live import Document
 from ..parameters import OfSite, from_query
@@ -32,7 +32,7 @@ async def listing(request: Request) -> Response:
     backend, query = backend_of(request), from_query(_ListQuery, request)
 
     def read() -> Document:
-        from ...inspection.due import inspections_due  # a screen that never asks pays nothing
+        from ...services.due import due_today
 
         site = backend.site(query.site)
         database, language = backend.database(site), query.lang or site.site.language
@@ -41,7 +41,7 @@ async def listing(request: Request) -> Response:
         newest_first = reversed(list_inspections(database, boiler=query.boiler))
         records = [{key: getattr(record, key) for key in _LISTED} for record in newest_first]
         try:
-            dues = inspections_due(site, database, datetime.now(site.zone).date())
+            dues = due_today(site, database)
         except OrsatError as error:  # such as a site's own rule pack, which is on its own disk
             return {"records": records, "due": None, "due_error": str(error)}
         due = [asdict(due) | {"label": due.label[language]} for due in dues]
@@ -56,11 +56,13 @@ async def report(request: Request) -> Response:
     site = await backend.quick.run(backend.site, query.site)
     records = await backend.slow.run(lambda: list_inspections(backend.database(site)))
     if number not in [str(record.id) for record in records]:
-        raise Refusal(404, f"site '{site.id}' has no inspection record {number}")
+        raise Refusal(
+            404, msg("site '{id}' has no inspection record {number}", id=site.id, number=number)
+        )
     return ChildResponse(
         backend.children,
         _render,
-        backend.parcel(site),
+        backend.access(site),
         int(number),
         query.lang or site.site.language,
         media_type="application/pdf",
@@ -68,10 +70,10 @@ async def report(request: Request) -> Response:
     )
 
 
-def _render(parcel: Parcel, number: int, language: Language) -> Iterator[bytes]:
-    from ...inspection.archive import read_record  # only the child pays for these
-    from ...inspection.report.pdf import render_pdf
+def _render(access: SiteAccess, number: int, language: Language) -> Iterator[bytes]:
+    from ...inspection.records.archive import read_record
+    from ...reports.inspection.pdf import render_pdf
 
-    _, database = parcel.open()
+    _, database = access.open()
     with database:
         yield render_pdf(read_record(database, number), language)

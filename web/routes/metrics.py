@@ -8,9 +8,11 @@ from starlette.responses import Response
 
 from ...analysis.errors import OrsatError
 from ...analysis.quantities import QUANTITIES
+from ...services.status import daemon_status
+from ...storage.health import DaemonHealth
 from ..backend import Backend, backend_of
 from ..live import Document
-from .status import daemon_document, own_heartbeat, site_documents
+from .status import own_heartbeat, site_documents
 
 Labels = dict[str, str]
 Point = tuple[str, Labels, float | None]
@@ -59,7 +61,7 @@ def _points(backend: Backend) -> Iterator[Point]:
     except OrsatError:  # the spool's figures matter most just then
         yield "database_up", {}, 0
         if heartbeat := own_heartbeat(backend, backend.home.id):
-            yield from _of_daemon({"site": backend.home.id}, daemon_document(heartbeat)["health"])
+            yield from _of_daemon({"site": backend.home.id}, daemon_status(heartbeat).health)
         return
     yield "database_up", {}, 1
     for site in sites:
@@ -75,7 +77,7 @@ def _points(backend: Backend) -> Iterator[Point]:
                 yield "alarm_active", of_site | which, 1
 
 
-def _of_daemon(labels: Labels, health: Document | None) -> Iterator[Point]:
+def _of_daemon(labels: Labels, health: DaemonHealth | None) -> Iterator[Point]:
     yield "daemon_up", labels, health is not None
     if health:
         mqtt, storage = health["mqtt"], health["storage"]

@@ -3,12 +3,13 @@
 from starlette.requests import Request
 from starlette.responses import Response
 
-from ...analysis.catalogue import find_fuel
 from ...analysis.errors import OrsatError
-from ...analysis.ostwald import ostwald_triangle
+from ...analysis.fuels.catalogue import find_fuel
 from ...analysis.quantities import MEASURED, QUANTITIES
-from ...config.fuels import site_fuels
-from ...config.language import Language, catalogue
+from ...analysis.toolbox.ostwald import ostwald_triangle
+from ...config.catalogue import areas, entries
+from ...config.language import Language
+from ...config.site import site_fuels
 from ..assets import asset
 from ..backend import backend_of
 from ..parameters import OfBoiler, Parameters, from_query
@@ -16,7 +17,13 @@ from ..replies import json_response
 from .imports import MAX_UPLOAD_BYTES
 from .readings import MAX_CSV_DAYS, MAX_TREND_QUANTITIES
 
-_AREAS = ("common", "quantity", "chart", "dashboard")
+_AREAS = (
+    "common",
+    "quantity",
+    "chart",
+    "dashboard",
+    *(a for a in areas("en") if a.startswith("page_")),
+)
 
 
 class _MessagesQuery(Parameters):
@@ -29,7 +36,7 @@ async def file(request: Request) -> Response:
 
 async def messages(request: Request) -> Response:
     language = from_query(_MessagesQuery, request).lang or backend_of(request).home.site.language
-    entries = {key: entry[language] for area in _AREAS for key, entry in catalogue(area).items()}
+    texts = {key: text for area in _AREAS for key, text in entries(area, language).items()}
     quantities = {
         name: {key: getattr(quantity, key) for key in ("unit", "decimals", "on_basis")}
         | {"measured": name in MEASURED}
@@ -41,7 +48,7 @@ async def messages(request: Request) -> Response:
         "upload_bytes": MAX_UPLOAD_BYTES,
     }
     return json_response(
-        {"language": language, "messages": entries, "quantities": quantities, "limits": limits}
+        {"language": language, "messages": texts, "quantities": quantities, "limits": limits}
     )
 
 

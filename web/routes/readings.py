@@ -8,11 +8,12 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from ...analysis.errors import OrsatError
+from ...analysis.messages import msg
 from ...config.table import Name
-from ...storage.readings import read_readings
+from ...services.export import Selection, stored_readings
+from ...storage.readings.trends import read_trend
 from ...storage.schema import DAY_MS
-from ...storage.trends import read_trend
-from ..backend import Parcel, backend_of
+from ..backend import SiteAccess, backend_of
 from ..child import ChildResponse
 from ..live import Document
 from ..parameters import OfPeriod, TimeMs, from_query
@@ -73,15 +74,11 @@ async def csv(request: Request) -> Response:
     backend, query = backend_of(request), from_query(_CsvQuery, request)
     _refuse_longer(query, MAX_CSV_DAYS)
     site = await backend.quick.run(backend.site, query.site)
-    if query.boiler:
-        site.boiler(query.boiler)
-    if query.analyzer:
-        site.analyzer(query.analyzer)
     name = "-".join(filter(None, [site.id, query.boiler, query.analyzer]))
     return ChildResponse(
         backend.children,
         _write_csv,
-        backend.parcel(site),
+        backend.access(site),
         query,
         media_type="text/csv",
         headers=attachment(f"{name}.csv"),
@@ -90,13 +87,13 @@ async def csv(request: Request) -> Response:
 
 def _refuse_longer(query: _TrendQuery | _CsvQuery, days: int) -> None:
     if query.until_ms - query.since_ms > days * DAY_MS:
-        raise OrsatError(f"the period is longer than the limit of {days} days")
+        raise OrsatError(msg("the period is longer than the limit of {days} days", days=days))
 
 
-def _write_csv(parcel: Parcel, query: _CsvQuery) -> Iterator[bytes]:
-    from ...acquisition.files.writing import readings_csv  # only the child pays for it
+def _write_csv(access: SiteAccess, query: _CsvQuery) -> Iterator[bytes]:
+    from ...acquisition.files.writing import readings_csv
 
-    site, database = parcel.open()
+    site, database = access.open()
     with database:
-        blocks = read_readings(database, **query.model_dump(exclude={"site"}))
+        blocks = stored_readings(site, database, Selection(**query.model_dump(exclude={"site"})))
         yield from readings_csv(blocks, site.zone)

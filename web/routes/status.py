@@ -8,17 +8,16 @@ from starlette.responses import Response
 from ...analysis.errors import OrsatError
 from ...config.language import Language
 from ...config.site import Site
-from ...monitoring.clock import now_ms
+from ...services.status import daemon_status
+from ...storage.clock import now_ms
 from ...storage.errors import NoDatabase
-from ...storage.readings import read_latest
-from ...storage.sites import Heartbeat, read_heartbeat, read_sites
+from ...storage.readings.queries import read_latest
+from ...storage.records.sites import Heartbeat, read_heartbeat, read_sites
 from ..backend import Backend, backend_of
 from ..live import Document, boilers
 from ..parameters import OfSite, from_query
 from ..replies import json_response
 from .alarms import standing_alarms
-
-SILENT_AFTER_S = 30  # the daemon writes its heartbeat every few seconds
 
 
 class _Query(OfSite):
@@ -61,21 +60,23 @@ def _site(backend: Backend, site: Site, language: Language | None) -> Document:
         database = backend.database(site)
         latest, heartbeat = read_latest(database), read_heartbeat(database)
         alarms = standing_alarms(database, language)
-    daemon = daemon_document(own_heartbeat(backend, site.id) or heartbeat)
+    daemon = daemon_status(own_heartbeat(backend, site.id) or heartbeat)
     return {
         "id": site.id,
         "name": site.site.name or site.id,
         "timezone": site.site.timezone,
         "error": None,
-        "daemon": daemon,
-        "boilers": boilers(site, latest, (daemon["health"] or {}).get("analyzers", {}), now_ms()),
+        "daemon": daemon._asdict(),
+        "boilers": boilers(
+            site, latest, daemon.health["analyzers"] if daemon.health else {}, now_ms()
+        ),
         "alarms": alarms,
     }
 
 
 def _unreadable(site_id: str, error: OrsatError) -> Document:
     names = {"id": site_id, "name": site_id, "timezone": "UTC", "error": str(error)}
-    return names | {"daemon": daemon_document(None), "boilers": [], "alarms": []}
+    return names | {"daemon": daemon_status(None)._asdict(), "boilers": [], "alarms": []}
 
 
 def own_heartbeat(backend: Backend, site_id: str) -> Heartbeat | None:
@@ -83,15 +84,3 @@ def own_heartbeat(backend: Backend, site_id: str) -> Heartbeat | None:
     if backend.health and site_id == backend.home.id:
         return Heartbeat(now_ms(), backend.health())
     return None
-
-
-def daemon_document(heartbeat: Heartbeat | None) -> Document:
-    """The health of a daemon that has stopped or gone silent is not passed off as current."""
-    if heartbeat is None:
-        return {"state": "never", "heartbeat_ms": None, "health": None}
-    time_ms, health = heartbeat
-    if not health["running"] or abs(now_ms() - time_ms) > SILENT_AFTER_S * 1000:
-        state = "silent" if health["running"] else "stopped"
-        return {"state": state, "heartbeat_ms": time_ms, "health": None}
-    state = "running" if health["healthy"] else "unhealthy"
-    return {"state": state, "heartbeat_ms": time_ms, "health": health}

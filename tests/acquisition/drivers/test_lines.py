@@ -24,8 +24,8 @@ def test_captured_servomex_4000_lines_give_one_sample_each(ending):
         {"o2_pct": 20.379, "co_ppm": 840, "co2_pct": 0.247},
         "ok",
     )
-    stamped = wire.station.sample(first)
-    second = wire.station.sample(wire.poll())
+    stamped = wire.polled.sample(first)
+    second = wire.polled.sample(wire.poll())
     assert second.values["o2_pct"] == 20.378
     assert (second.time_ms, second.tiebreak) == (stamped.time_ms, stamped.tiebreak + 1)
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import pytest
 
 from orsat.acquisition.errors import ReadError
-from orsat.acquisition.link import Stopped
-from orsat.acquisition.replay import ReplayLink
-from orsat.acquisition.station import Station
+from orsat.acquisition.links.link import Stopped
+from orsat.acquisition.links.replay import ReplayLink
+from orsat.acquisition.polling.polled_analyzer import PolledAnalyzer
 from tests.acquisition.drivers import frames
 from tests.acquisition.drivers.test_modbus_instruments import fuji_values_only
 from tests.acquisition.drivers.test_testo import DOCUMENT, whole
@@ -77,7 +77,7 @@ def values_from(case, *chunks):
     link.load([("opened", b""), *replies, SILENCE, SILENCE])
     try:
         with suppress(ReadError):
-            return known(Station("a", case.settings, link).read().values)
+            return known(PolledAnalyzer("a", case.settings, link).read().values)
     except Stopped:
         pytest.fail("the driver went on waiting after its deadline")
     return {}

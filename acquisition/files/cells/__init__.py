@@ -1,0 +1,1 @@
+"""One cell as a number or as text."""

@@ -1,0 +1,1 @@
+"""Finding the table among those rows, and reading it."""

@@ -1,0 +1,1 @@
+"""Every analyzer read at its own rate."""

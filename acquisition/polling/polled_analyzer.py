@@ -1,0 +1,68 @@
+"""One analyzer on its link: a poll from opening the link to a stamped sample."""
+
+import time
+from collections.abc import Mapping
+from time import monotonic
+
+from ...analysis.readings.records import Sample
+from ...config.analyzer import AnalyzerSettings
+from ..drivers import make_driver
+from ..errors import LinkError
+from ..links.link import Link
+from ..links.transports import make_link
+from ..report import Report
+
+
+class PolledAnalyzer:
+    def __init__(self, name: str, analyzer: AnalyzerSettings, link: Link) -> None:
+        self.name = name
+        self.analyzer = analyzer
+        self.link = link
+        self.driver = make_driver(analyzer)
+        self.streams = analyzer.instrument.streams
+        self.polls = self.failures = self.missed = self.failures_in_a_row = 0
+        self._last_moment = 0.0
+        self._last_ms = self._tiebreak = 0
+
+    def read(self) -> Report:
+        """One report, or a `ReadError`."""
+        link = self.link
+        if link.tap:
+            link.tap("poll", self.name.encode())
+        if link.is_open:
+            try:
+                return self.driver.read(link)
+            except LinkError:
+                # Devices drop idle connections, which is no failure if a new one works.
+                if self.streams:
+                    raise
+        link.open()
+        return self.driver.read(link)
+
+    def sample(self, report: Report) -> Sample:
+        """The report just read, at the time of its request, or of its line's arrival."""
+        moment = self.link.heard_at if self.streams else self.link.sent_at
+        time_ms = self._last_ms
+        if moment != self._last_moment:
+            time_ms = (time.time_ns() - int((monotonic() - moment) * 1e9)) // 1_000_000
+        self._tiebreak = self._tiebreak + 1 if time_ms == self._last_ms else 0
+        self._last_moment, self._last_ms = moment, time_ms
+        analyzer = self.analyzer
+        return Sample(
+            self.name,
+            analyzer.boiler,
+            analyzer.basis,
+            time_ms,
+            moment,
+            report.values,
+            report.state,
+            "; ".join(report.notes),
+            None,
+            self._tiebreak,
+        )
+
+
+def analyzers_on_one_link(sharers: Mapping[str, AnalyzerSettings]) -> list[PolledAnalyzer]:
+    first = next(iter(sharers.values()))
+    link = make_link(first.connect or "", first)
+    return [PolledAnalyzer(name, analyzer, link) for name, analyzer in sharers.items()]

@@ -1,0 +1,1 @@
+"""The element and energy balances of a flue gas."""

@@ -1,0 +1,1 @@
+"""Fuels: their composition, their heating values and the catalogue."""

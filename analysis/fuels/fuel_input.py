@@ -1,0 +1,252 @@
+"""The ways of giving a fuel: its species, a formula, an ultimate analysis or a blend."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from math import isnan
+from typing import Literal
+
+from ..arrays import require_within
+from ..errors import OrsatError, did_you_mean
+from ..messages import msg
+from ..properties.thermo import (
+    ATOMIC_G_MOL,
+    REFERENCE_C,
+    SPECIES,
+    added,
+    atoms_of,
+    find_species,
+    mass_g,
+    net_heat_kj,
+    scaled,
+)
+from ..properties.water import WATER_KG_MOL
+from .correlations import estimate_heating_value, latent_mj_kg
+from .fuel import Fuel, Kind
+
+AnalysisBasis = Literal["as-fired", "dry", "dry-ash-free"]
+BlendBasis = Literal["mass", "volume", "heat"]
+
+ROUNDING_PCT = 1.5  # a composition may miss 100 % by this much
+_ELEMENTS = ("C", "H", "O", "N", "S")
+_MISPLACED = dict.fromkeys(("moisture", "h2o", "water", "w"), "; give it as moisture_pct") | {
+    "cl": "; add it to the ash",
+    "ash": "; write ash in lower case, or on the dry-ash-free basis give ash_pct",
+}
+_FORMULA_TERM = re.compile(r"([CHONS])(\d{1,4}(?:\.\d{1,9})?)?")
+_GIVEN_OVER_ESTIMATE = (0.7, 1.4)  # beyond this, the unit or the basis is wrong
+
+
+def normalised(what: str, shares_pct: Mapping[str, float], hint: str = "") -> dict[str, float]:
+    """Percentages as fractions that add up to one, if only rounding keeps them from 100."""
+    for name, pct in shares_pct.items():
+        require_within(f"{what}.{name}", pct, 0, 100 + ROUNDING_PCT)
+    total = sum(shares_pct.values())
+    if abs(total - 100) > ROUNDING_PCT:
+        hint = "; give percentages, not fractions" if abs(total - 1) < 0.02 else hint
+        raise OrsatError(
+            msg("{what} adds up to {total:g} %, not 100{hint}", what=what, total=total, hint=hint)
+        )
+    return {name: pct / total for name, pct in shares_pct.items() if pct}
+
+
+def species_fuel(name: str, mole_pct: Mapping[str, float], kind: Kind = "gas") -> Fuel:
+    """A gas by volume, or a liquid by moles. Its heating value is from formation enthalpies."""
+    if kind == "solid":
+        raise OrsatError(msg("a solid is given by mass_pct or by a formula"))
+    fractions = normalised("mole_pct", added((find_species(k), v) for k, v in mole_pct.items()))
+    mol = 1000 / mass_g(atoms_of(fractions.items()))
+    amounts = scaled(fractions.items(), mol)
+    dry = tuple((species, amount) for species, amount in amounts if species != "H2O")
+    fuel = Fuel(
+        name=name,
+        kind=kind,
+        atoms=tuple(atoms_of(dry).items()),
+        net_mj_kg=net_heat_kj(dry) / 1000,
+        heating_value_source="formation enthalpies",
+        mol=mol,
+    )
+    if kind == "gas":
+        return replace(fuel, gases=amounts)
+    moisture_mol = dict(amounts).get("H2O", 0.0)
+    vaporisation_mj = sum(amount * _vaporisation_kj_mol(species) for species, amount in dry) / 1000
+    vaporisation_mj += latent_mj_kg({"moisture": 100 * moisture_mol * WATER_KG_MOL})
+    net_mj_kg = fuel.net_mj_kg - vaporisation_mj
+    return replace(fuel, liquids=dry, moisture_mol=moisture_mol, net_mj_kg=net_mj_kg)
+
+
+def _vaporisation_kj_mol(species: str) -> float:
+    liquid = SPECIES[species].liquid
+    if liquid is None:
+        raise OrsatError(
+            msg(
+                "there are no data for {species} as a liquid; give mass_pct or a formula",
+                species=species,
+            )
+        )
+    return liquid.enthalpy
+
+
+def parse_formula(formula: str) -> dict[str, float] | None:
+    """The atoms of a formula in C, H, O, N and S, or None if the text is not one."""
+    if _FORMULA_TERM.sub("", formula):
+        return None
+    terms = _FORMULA_TERM.findall(formula)
+    atoms = added((element, float(count or 1)) for element, count in terms)
+    return atoms if any(atoms.values()) else None
+
+
+def formula_fuel(name: str, formula: str, kind: Kind | None = None, estimate: str = "") -> Fuel:
+    """A known species such as C3H8, or a mean formula such as C10.8H18.7 with an estimated heat."""
+    atoms = parse_formula(formula)
+    if atoms is None:
+        raise OrsatError(
+            msg(
+                "'{formula}' is not a formula in C, H, O, N and S, such as C10.8H18.7",
+                formula=formula,
+            )
+        )
+    if formula in SPECIES and not estimate:
+        liquid = SPECIES[formula].liquid
+        usual: Kind = "liquid" if liquid and liquid.boils_c > REFERENCE_C else "gas"
+        return species_fuel(name, {formula: 100}, kind or usual)
+    g_mol = mass_g(atoms)
+    mass_pct = {element: 100 * n * ATOMIC_G_MOL[element] / g_mol for element, n in atoms.items()}
+    return replace(ultimate_fuel(name, mass_pct, kind, estimate), mol=1000 / g_mol)
+
+
+def convert_analysis(
+    mass_pct: Mapping[str, float],
+    source: AnalysisBasis,
+    target: AnalysisBasis,
+    *,
+    moisture_pct: float = 0.0,
+    ash_pct: float = 0.0,
+) -> dict[str, float]:
+    """An ultimate analysis (mass % of C, H, O, N, S and ash) on another basis.
+
+    `moisture_pct` is of the fuel as fired. `ash_pct` is of the dry fuel, and only a dry ash-free
+    source needs it. The result adds up to 100, with `moisture` in it when it is as fired.
+    """
+    known = _ELEMENTS if source == "dry-ash-free" else (*_ELEMENTS, "ash")
+    for key in mass_pct:
+        if key not in known:
+            hint = _MISPLACED.get(key.lower()) or did_you_mean(key, known)
+            raise OrsatError(
+                msg(
+                    "mass_pct cannot hold '{key}' on the {source} basis{hint}",
+                    key=key,
+                    source=source,
+                    hint=hint,
+                )
+            )
+    moisture = require_within("moisture_pct", moisture_pct, 0, 90) / 100
+    ash = require_within("ash_pct", ash_pct, 0, 90) / 100
+    if source == "as-fired":
+        normalised("mass_pct with moisture_pct", {**mass_pct, "moisture": moisture_pct})
+    else:
+        fits_as_fired = abs(sum(mass_pct.values()) + moisture_pct - 100) <= ROUNDING_PCT
+        hint = '; if it is of the fuel as fired, set basis = "as-fired"' if fits_as_fired else ""
+        normalised("mass_pct", mass_pct, hint)
+    dry = _to_total(mass_pct, 100)
+    if source == "dry-ash-free":
+        dry = _to_total(dry, 100 * (1 - ash)) | {"ash": ash_pct}
+    if target == "dry-ash-free":
+        return _to_total({key: pct for key, pct in dry.items() if key != "ash"}, 100)
+    if target == "dry":
+        return dry
+    return _to_total(dry, 100 * (1 - moisture)) | {"moisture": moisture_pct}
+
+
+def _to_total(shares: Mapping[str, float], total: float) -> dict[str, float]:
+    if not any(shares.values()):
+        raise OrsatError(msg("mass_pct holds nothing that burns"))
+    return dict(scaled(shares.items(), total / sum(shares.values())))
+
+
+def ultimate_fuel(
+    name: str, dry_pct: Mapping[str, float], kind: Kind | None = None, estimate: str = ""
+) -> Fuel:
+    """A dry fuel from its ultimate analysis, with a heating value that a correlation estimates."""
+    candidates = [estimate] if estimate else ["channiwala-parikh", "dulong"]
+    nets = ((method, estimate_heating_value(dry_pct, method).net) for method in candidates)
+    method, net_mj_kg = next(((m, net) for m, net in nets if not isnan(net)), (None, 0.0))
+    if method is None:
+        raise OrsatError(
+            msg("its analysis is outside the range of {names}", names=" and ".join(candidates))
+        )
+    return replace(
+        measured_fuel(name, dry_pct, net_mj_kg, kind),
+        heating_value_source=f"estimated by {method}",
+        estimated=True,
+    )
+
+
+def measured_fuel(
+    name: str, dry_pct: Mapping[str, float], net_mj_kg: float, kind: Kind | None = None
+) -> Fuel:
+    """A dry fuel from its ultimate analysis and its net heating value."""
+    # Oils and alcohols are rich in hydrogen and leave next to no ash; coal and biomass are not.
+    looks_liquid = dry_pct.get("H", 0) >= 8.5 and dry_pct.get("ash", 0) < 1
+    return Fuel(
+        name=name,
+        kind=kind or ("liquid" if looks_liquid else "solid"),
+        atoms=tuple((e, 10 * dry_pct[e] / ATOMIC_G_MOL[e]) for e in _ELEMENTS if dry_pct.get(e)),
+        net_mj_kg=net_mj_kg,
+        heating_value_source="given",
+        ash_kg=dry_pct.get("ash", 0.0) / 100,
+        bulk_kg=1.0,
+    )
+
+
+def require_plausible_heat(fuel: Fuel) -> Fuel:
+    """Refuse a heating value that the composition rules out.
+
+    Nearly every fuel gives about 13 MJ net for each kg of oxygen that it takes (Thornton's rule),
+    and the exceptions are the gases whose species are known.
+    """
+    dry = fuel.with_moisture(0) if fuel.moisture_mol else fuel
+    if dry.gases:
+        expected_mj_kg = net_heat_kj(dry.gases) / 1000
+    else:
+        expected_mj_kg = 13.1 * dry.oxygen_mol * SPECIES["O2"].g_mol / 1000
+    low, high = _GIVEN_OVER_ESTIMATE
+    if not low < dry.net_mj_kg / expected_mj_kg < high:
+        raise OrsatError(
+            msg(
+                "its composition gives about {expected_mj_kg:.3g} MJ/kg net when dry, not"
+                " {net_mj_kg:.4g}; check the heating value's unit and basis",
+                expected_mj_kg=expected_mj_kg,
+                net_mj_kg=dry.net_mj_kg,
+            )
+        )
+    return fuel
+
+
+def blend(name: str, parts: Sequence[tuple[Fuel, float]], by: BlendBasis) -> Fuel:
+    """Fuels mixed or fired together, each with its share by mass, by gas volume or by net heat."""
+    if by == "volume" and not all(fuel.kg_nm3 for fuel, _ in parts):
+        raise OrsatError(msg('only gases blend by volume; set blend_by to "mass" or "heat"'))
+    weighed = [(fuel, share * _kg_per_unit(fuel, by)) for fuel, share in parts]
+    total_kg = sum(kg for _, kg in weighed)
+    weighed = [(fuel, kg / total_kg) for fuel, kg in weighed]
+    heat_by_kind = added((fuel.kind, kg * fuel.net_mj_kg) for fuel, kg in weighed)
+    one_phase = len(heat_by_kind) == 1 and all(fuel.mol for fuel, _ in weighed)
+    return Fuel(
+        name=name,
+        kind=max((fuel.kind for fuel, _ in weighed), key=heat_by_kind.__getitem__),
+        atoms=tuple(added(*(scaled(fuel.atoms, kg) for fuel, kg in weighed)).items()),
+        net_mj_kg=sum(heat_by_kind.values()),
+        heating_value_source="its components' heating values",
+        estimated=any(fuel.estimated for fuel, _ in weighed),
+        moisture_mol=sum(fuel.moisture_mol * kg for fuel, kg in weighed),
+        ash_kg=sum(fuel.ash_kg * kg for fuel, kg in weighed),
+        gases=tuple(added(*(scaled(fuel.gases, kg) for fuel, kg in weighed)).items()),
+        liquids=tuple(added(*(scaled(fuel.liquids, kg) for fuel, kg in weighed)).items()),
+        bulk_kg=sum(fuel.bulk_kg * kg for fuel, kg in weighed),
+        mol=sum((fuel.mol or 0) * kg for fuel, kg in weighed) if one_phase else None,
+    )
+
+
+def _kg_per_unit(fuel: Fuel, by: BlendBasis) -> float:
+    return {"mass": 1.0, "volume": fuel.kg_nm3 or 0.0, "heat": 1 / fuel.net_mj_kg}[by]

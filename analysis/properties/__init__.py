@@ -1,0 +1,1 @@
+"""Properties of gases, water, steam and air."""

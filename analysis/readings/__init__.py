@@ -1,0 +1,1 @@
+"""From measured values to a status and derived figures."""

@@ -1,0 +1,152 @@
+"""The derived quantities of a batch of readings. Those that no column can give are left out."""
+
+from functools import reduce
+
+import numpy as np
+
+from ..arrays import Values, choose, not_negative, only, some, unless
+from ..combustion import emissions, losses
+from ..properties.thermo import SPECIES
+from ..properties.water import saturation_c
+from . import remarks
+from .reading import Columns, FlueGasSolver
+
+METHOD = 1  # stored with each reading; raise it whenever a figure changes for the same input
+_SO2_NOISE_PPM = 10.0  # less than this, the fuel's sulphur is the better guide
+
+
+def derived_figures(reading: FlueGasSolver) -> Columns:
+    """Adds to the reading's remarks. Call it with floating-point warnings off."""
+    figures = _composition(reading) | _efficiency(reading) | _emissions(reading)
+    figures |= _acid_dew_point(reading, figures["h2o_wet_pct"]) | _flows(reading)
+    figures |= _boiler_efficiency(reading, figures)
+    return reading.remarks.keep_figures(figures)
+
+
+def _composition(reading: FlueGasSolver) -> Columns:
+    gas = reading.gas
+    air_ratio = gas.air_ratio
+    o2_dry_pct = not_negative(100 * reading.o2_dry)
+    water_kpa = reading.pressure_kpa * gas.water_mol / (gas.dry_mol + gas.water_mol)
+    return {
+        "air_ratio": air_ratio,
+        "excess_air_pct": 100 * (air_ratio - 1),
+        "o2_dry_pct": o2_dry_pct,
+        "o2_wet_pct": o2_dry_pct * reading.dry_share,
+        "co2_dry_pct": not_negative(100 * reading.co2_dry),
+        "h2o_wet_pct": 100 * (1 - reading.dry_share),
+        "dew_point_c": saturation_c(water_kpa),
+    }
+
+
+def _efficiency(reading: FlueGasSolver) -> Columns:
+    gas, fuel, add = reading.gas, reading.setup.fuel, reading.remarks.add
+    flue_c, air_c = reading["flue_temp_c"], reading.air_temp_c
+    to_pct = 0.1 / fuel.net_mj_kg
+    unburnt_pct = losses.unburnt_kj(gas) * to_pct
+    released_pct = 100 - unburnt_pct
+    add(remarks.NO_BALANCE, released_pct <= 0)
+    add(remarks.HEAT_ESTIMATED, fuel.estimated)
+    add(remarks.NO_AIR_TEMP, np.isnan(air_c))
+    figures = {"unburnt_loss_pct": unburnt_pct, "combustion_efficiency_pct": released_pct}
+    if "flue_temp_c" not in reading:
+        return figures
+
+    flue_kj = losses.products_kj(gas, flue_c) - losses.air_kj(gas, air_c)
+    flue_pct = (flue_kj - fuel_heat_kj(reading)) * to_pct
+    gain_pct = losses.condensation_kj(gas, flue_c) * to_pct
+    if add(remarks.FLUE_TOO_HOT, too_hot := flue_pct > released_pct):
+        flue_pct = only(~too_hot, flue_pct)
+    net_pct = released_pct - flue_pct + gain_pct
+    return figures | {
+        "flue_loss_pct": flue_pct,
+        "condensation_gain_pct": gain_pct,
+        "efficiency_net_pct": net_pct,
+        "efficiency_gross_pct": net_pct * (fuel.net_mj_kg / fuel.gross_mj_kg),
+    }
+
+
+def fuel_heat_kj(reading: FlueGasSolver) -> Values:
+    """The fuel's sensible heat. It enters at 25 °C unless its temperature is measured."""
+    if "fuel_temp_c" not in reading:
+        return 0.0
+    temp_c = reading["fuel_temp_c"]
+    return choose(np.isnan(temp_c), 0.0, reading.setup.fuel.sensible_kj(temp_c))
+
+
+def _pollutants_dry_ppm(reading: FlueGasSolver) -> Columns:
+    ppm = {
+        gas: reading.dry(f"{gas}_ppm") for gas in emissions.POLLUTANTS if f"{gas}_ppm" in reading
+    }
+    if "no_ppm" in reading:
+        no, no2, nox = reading.dry("no_ppm"), reading.dry("no2_ppm"), ppm.get("nox", np.nan)
+        reading.remarks.add(remarks.NO2_ZERO, np.isnan(nox) & np.isnan(no2) & ~np.isnan(no))
+        ppm["nox"] = np.where(np.isnan(nox), no + np.fmax(no2, 0.0), nox)
+    return ppm
+
+
+def _emissions(reading: FlueGasSolver) -> Columns:
+    dry_ppm = _pollutants_dry_ppm(reading)
+    if not dry_ppm:
+        return {}
+    fuel, air, o2_dry = reading.setup.fuel, reading.setup.air, not_negative(reading.o2_dry)
+    figures = {
+        f"{name}_mg_kwh": emissions.mg_per_kwh_from_gas(name, ppm, reading.gas.dry_mol, fuel)
+        for name, ppm in dry_ppm.items()
+    }
+    if air.o2 < 0.211:  # a reference O2 means nothing in enriched air
+        reference_pct = reading.setup.settings.o2_reference_pct
+        dilution = emissions.at_reference_o2(1.0, 100 * o2_dry, reference_pct)
+        for name, ppm in dry_ppm.items():
+            figures[f"{name}_mg_nm3"] = ppm * dilution * emissions.mg_nm3_per_ppm(name)
+        any_ppm = reduce(np.fmax, dry_ppm.values())
+        figures["o2_reference_pct"] = reference_pct + 0 * any_ppm  # missing where they all are
+    if "co" in dry_ppm:
+        figures["co_air_free_ppm"] = dry_ppm["co"] * air.o2 / (air.o2 - o2_dry)
+    if "co" in dry_ppm and fuel.products["CO2"]:
+        co2_ppm = 1e6 * reading.co2_dry
+        if some(reading.co2_fits):
+            co2_ppm = np.where(reading.co2_fits, 1e4 * reading.dry("co2_pct"), co2_ppm)
+        figures["co_co2_ratio"] = dry_ppm["co"] / unless(co2_ppm <= 0, co2_ppm)
+    return figures
+
+
+def _acid_dew_point(reading: FlueGasSolver, h2o_wet_pct: Values) -> Columns:
+    sulphur_mol = reading.setup.fuel.products.get("SO2", 0.0)
+    if not sulphur_mol and "so2_ppm" not in reading:
+        return {}
+    sox_ppm = 1e6 * sulphur_mol / reading.gas.dry_mol
+    if "so2_ppm" in reading:
+        sox_ppm = np.where(reading["so2_ppm"] >= _SO2_NOISE_PPM, reading.dry("so2_ppm"), sox_ppm)
+    so3_wet_ppm = sox_ppm * reading.dry_share * (reading.setup.defaults.so3_pct / 100)
+    dew_point_c = emissions.acid_dew_point_c(h2o_wet_pct, so3_wet_ppm, reading.pressure_kpa)
+    reading.remarks.add(remarks.SO3_SHARE, ~np.isnan(dew_point_c))
+    return {"acid_dew_point_c": dew_point_c}
+
+
+def _flows(reading: FlueGasSolver) -> Columns:
+    if "fuel_flow_kg_h" not in reading and "fuel_flow_m3_h" not in reading:
+        return {}
+    fuel, kg_h, nm3_h = reading.setup.fuel, reading["fuel_flow_kg_h"], reading["fuel_flow_m3_h"]
+    if fuel.kg_nm3:
+        kg_h = np.where(np.isnan(kg_h), nm3_h * fuel.kg_nm3, kg_h)
+    else:
+        reading.remarks.add(remarks.NOT_A_GAS, np.isnan(kg_h) & ~np.isnan(nm3_h))
+    co2_mol = fuel.products["CO2"] - reading.gas.dry_mol * reading.gas.shortfall.carbon_held
+    return {
+        "heat_input_kw": kg_h * (fuel.net_mj_kg / 3.6),
+        "co2_kg_h": kg_h * not_negative(co2_mol) * (SPECIES["CO2"].g_mol / 1000),
+    }
+
+
+def _boiler_efficiency(reading: FlueGasSolver, figures: Columns) -> Columns:
+    settings = reading.setup.settings
+    if "efficiency_net_pct" not in figures or not some(settings.shell_loss_kw >= 0):
+        return {}
+    input_kw, load_pct = figures.get("heat_input_kw", np.nan), reading["load_pct"]
+    if some(defaulted := np.isnan(load_pct) & (reading.setup.defaults.load_pct > 0)):
+        needed = defaulted & (settings.shell_loss_kw >= 0) & ~np.greater(input_kw, 0)
+        reading.remarks.add(remarks.DEFAULTED["load_pct"], needed)
+        load_pct = np.where(defaulted, reading.setup.defaults.load_pct, load_pct)
+    absorbed_pct = settings.absorbed_pct(figures["efficiency_net_pct"], input_kw, load_pct)
+    return {"boiler_efficiency_pct": absorbed_pct * (1 - settings.blowdown_share)}

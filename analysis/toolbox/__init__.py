@@ -1,0 +1,1 @@
+"""Calculations beyond one reading: flames, triangles, balances and uncertainty."""

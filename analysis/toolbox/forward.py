@@ -1,0 +1,73 @@
+"""From an air ratio to the flue gas: what an analyzer would see, and how much air and gas flow."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Values, as_floats, only
+from ..combustion.flue_gas import Conditions, FlueGas, from_air_ratio
+from ..fuels.fuel import Fuel
+from ..properties.air import AIR, DEFAULT_RH_PCT, ROOM_AIR_C, Air, humidity, saturation_limit
+from ..properties.thermo import ATMOSPHERE_KPA
+from ..quantities import MEASURED
+from ..readings.calculate import as_air, as_fuel, hydrocarbon_species, is_wet, measured_columns
+from ..readings.reading import UNBURNT
+from ..readings.records import Basis
+
+
+def burn(
+    fuel: str | Fuel,
+    air_ratio: ArrayLike,
+    *,
+    air: str | Air = AIR,
+    hydrocarbon: str = "methane",
+    co_ppm: ArrayLike = 0.0,
+    h2_ppm: ArrayLike = 0.0,
+    hc_ppm: ArrayLike = 0.0,
+    soot_ppm: ArrayLike = 0.0,
+    flue_temp_c: ArrayLike | None = None,
+    air_temp_c: ArrayLike = ROOM_AIR_C,
+    air_rh_pct: ArrayLike = DEFAULT_RH_PCT,
+    pressure_kpa: ArrayLike = ATMOSPHERE_KPA,
+) -> FlueGas:
+    """The flue gas of one kg of fuel, by the element balance that `analyze` inverts.
+
+    Unburnt species are in ppm of the dry gas. With no flue temperature nothing condenses. The
+    result is missing where a value is outside the registry's range, and where the unburnt species
+    are too few for a rich mixture or too many for the fuel.
+    """
+    given = measured_columns(
+        {
+            **{"co_ppm": co_ppm, "h2_ppm": h2_ppm, "hc_ppm": hc_ppm, "soot_ppm": soot_ppm},
+            **{"flue_temp_c": flue_temp_c, "air_temp_c": air_temp_c},
+            **{"air_rh_pct": air_rh_pct, "pressure_kpa": pressure_kpa},
+        }
+    )
+    ratio = as_floats("air_ratio", air_ratio)[()]
+    for name, values in given.items():
+        low = 0 if name in UNBURNT else MEASURED[name].low
+        ratio = only((values >= low) & (values <= MEASURED[name].high), ratio)
+    species = UNBURNT | {"hc_ppm": hydrocarbon_species(hydrocarbon)}
+    unburnt = {species[name]: given[name] * 1e-6 for name in UNBURNT if np.any(given[name])}
+    with np.errstate(all="ignore"):
+        conditions = Conditions(
+            as_fuel(fuel),
+            as_air(air),
+            humidity(given["air_temp_c"], given["air_rh_pct"], given["pressure_kpa"]),
+            saturation_limit(given.get("flue_temp_c", np.nan), given["pressure_kpa"]),
+        )
+        gas = from_air_ratio(conditions, ratio, unburnt)
+        least = np.fmin(np.fmin(gas.o2_dry, gas.co2_dry), gas.water_mol)
+        return from_air_ratio(conditions, only((least > -1e-9) & (ratio > 0), ratio), unburnt)
+
+
+def as_measured(gas: FlueGas, basis: Basis) -> dict[str, Values]:
+    """O2, CO2, SO2 and the unburnt species on that basis, by the registry's names and units."""
+    share = gas.dry_share if is_wet(basis) else 1.0
+    names = {species: name for name, species in UNBURNT.items()}
+    return {
+        "o2_pct": 100 * share * np.maximum(gas.o2_dry, 0.0),
+        "co2_pct": 100 * share * gas.co2_dry,
+        "so2_ppm": 1e6 * share * gas.conditions.fuel.products.get("SO2", 0.0) / gas.dry_mol,
+        **dict.fromkeys(UNBURNT, 0 * gas.dry_mol),
+        **{names.get(key, "hc_ppm"): 1e6 * share * value for key, value in gas.unburnt.items()},
+    }

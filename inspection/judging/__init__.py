@@ -1,0 +1,1 @@
+"""From measured points to checks and a verdict."""

@@ -1,0 +1,1 @@
+"""From a log or typed values to the figures of one load point."""

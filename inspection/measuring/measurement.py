@@ -1,0 +1,136 @@
+"""One load point: the means of a stretch, completed by what was typed in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, tzinfo
+
+import numpy as np
+
+from ...analysis.quantities import MEASURED
+from ...analysis.readings.records import Basis, Borrowed, Sample
+from ..records.record import Trace
+from ..records.text import Number, Text, listed, say, verbatim
+from ..rules.pack import Load, Phase
+from .figures import Figures, Method
+from .log import Rows, TimeSeries
+from .stretch import Stretch
+from .windows import MIN_SHARE
+
+_CONTEXT_ROWS = 12, 600  # kept on either side of a stretch: at least, at most
+
+
+@dataclass(frozen=True)
+class Taken:
+    """What the technician brings for one load point. With no log, everything was typed."""
+
+    load: Load | None = None
+    phase: Phase | None = None
+    typed: Mapping[str, float] = field(default_factory=dict)
+    basis: Basis = "dry"  # of the typed values
+    smoke_samples: tuple[float, ...] = ()
+    source: Text | None = None
+    log: TimeSeries | None = None
+    stretch: Stretch | None = None
+    cut_short: bool = False  # a live measurement that was stopped, or never settled
+
+    @property
+    def label(self) -> Text:
+        parts = [say(f"report.point.{part}") for part in (self.load, self.phase) if part]
+        text = listed(parts) if parts else say("report.point.plain")
+        return Text(**{language: words.capitalize() for language, words in text})
+
+
+@dataclass(frozen=True)
+class Measurement:
+    index: int
+    taken: Taken
+    figures: Figures
+    worst_co: tuple[Figures, Text] | None  # with when it was
+    unused: list[str]  # typed, although the analyzer measured them
+
+
+def measure(index: int, taken: Taken, method: Method, zone: tzinfo) -> Measurement:
+    log, stretch = taken.log, taken.stretch
+    means = _means(log, stretch.rows) if log and stretch else {}
+    figures = _figures(taken, means, method)
+    worst_co = None
+    if log and stretch and (rows := stretch.worst_co_rows) is not None:
+        worst_co = _figures(taken, _means(log, rows), method), when(log, rows[-1], zone)
+    return Measurement(index, taken, figures, worst_co, [n for n in taken.typed if n in means])
+
+
+def _means(log: TimeSeries, rows: Rows) -> dict[str, float]:
+    columns = {name: log.columns[name][rows] for name in MEASURED if name in log.columns}
+    return {
+        name: float(np.nanmean(values))
+        for name, values in columns.items()
+        if np.isfinite(values).mean() >= MIN_SHARE
+    }
+
+
+def _figures(taken: Taken, means: dict[str, float], method: Method) -> Figures:
+    """A typed value fills a gap; it never replaces what an analyzer measured."""
+    lenders = taken.log.lenders if taken.log else {}
+    typed = {name: value for name, value in taken.typed.items() if name not in means}
+    own = {name: value for name, value in means.items() if name not in lenders}
+    own |= {name: value for name, value in typed.items() if name in MEASURED}
+    borrowed = {n: Borrowed(value, *lenders[n]) for n, value in means.items() if n in lenders}
+    basis = taken.log.basis if taken.log else taken.basis
+    return Figures(Sample("", "", basis, 0, 0, own, borrowed=borrowed or None), typed, method)
+
+
+def moment(log: TimeSeries, row: int, zone: tzinfo) -> datetime | None:
+    return datetime.fromtimestamp(log.time_ms[row] / 1000, zone) if log.clock == "dated" else None
+
+
+def when(log: TimeSeries, row: int, zone: tzinfo) -> Text:
+    """A row's place in its log, as exactly as the log tells."""
+    if at := moment(log, row, zone):
+        return say("report.when.dated", date=at.date(), time=f"{at:%H:%M:%S}")
+    if log.clock == "none":
+        return say("report.when.row", row=str(row + 1))
+    return say("report.when.elapsed", time=duration((log.time_ms[row] - log.time_ms[0]) / 1000))
+
+
+def duration(seconds: float) -> Text:
+    unit, size = ("h", 3600) if seconds >= 7200 else ("min", 60) if seconds >= 180 else ("s", 1)
+    return say("report.amount", value=float(round(seconds / size, 1 if size > 1 else 0)), unit=unit)
+
+
+def description(taken: Taken, zone: tzinfo) -> Text:
+    """Where the values came from, and which stretch was averaged."""
+    log, stretch, source = taken.log, taken.stretch, taken.source or verbatim("")
+    if log is None and not taken.cut_short:
+        text = say("report.stretch.typed")
+    elif log is None or stretch is None:
+        text = say("report.stretch.none", source=source)
+    elif len(stretch.rows) == 1:
+        text = say("report.stretch.single", source=source, when=when(log, stretch.rows[0], zone))
+    else:
+        start, end = (when(log, row, zone) for row in stretch.rows[[0, -1]])
+        key = "report.stretch.rows" if log.clock == "none" else "report.stretch.timed"
+        length, rows = duration(stretch.seconds), len(stretch.rows)
+        text = say(key, source=source, rows=rows, start=start, end=end, length=length)
+    if len(taken.smoke_samples) < 2:
+        return text
+    samples = (say("report.amount", value=Number(n, 1), unit="") for n in taken.smoke_samples)
+    return listed([text, say("report.stretch.smoke", samples=listed(samples, "/ "))], " ")
+
+
+def trace(log: TimeSeries, stretch: Stretch) -> Trace:
+    first, last = stretch.rows[[0, -1]]
+    around = int(np.clip(2 * len(stretch.rows), *_CONTEXT_ROWS))
+    rows = np.arange(max(first - around, 0), min(last + around + 1, len(log.time_ms)))
+    reach_ms = 2000 * around * log.cadence_s  # leaves out other visits
+    times = log.time_ms[rows]
+    rows = rows[(times >= log.time_ms[first] - reach_ms) & (times <= log.time_ms[last] + reach_ms)]
+    return Trace(
+        clock=log.clock,
+        time_ms=log.time_ms[rows].tolist(),
+        averaged=np.isin(rows, stretch.rows).tolist(),
+        values={
+            name: [value if np.isfinite(value) else None for value in column[rows].tolist()]
+            for name, column in log.columns.items()
+            if name in MEASURED
+        },
+    )

@@ -1,0 +1,53 @@
+"""Where the daemon's threads take turns at the alarms, and every event reaches the journal."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from ...analysis.readings.records import AlarmEvent
+from ...storage.clock import now_ms
+from .journal import Journal
+from .judge import Alarms
+
+log = logging.getLogger(__name__)
+
+
+class SharedAlarms:
+    def __init__(self, alarms: Alarms, journal: Journal, on_events: Callable[[], None]) -> None:
+        self.journal = journal
+        self._alarms = alarms
+        self._on_events = on_events
+        self._lock = threading.Lock()
+        with self.turn():
+            alarms.restore(list(journal.newest().values()), time.monotonic(), now_ms())
+
+    @contextmanager
+    def turn(self) -> Iterator[Alarms]:
+        """The events of a turn are on disk before anybody is told of them."""
+        with self._lock:
+            try:
+                yield self._alarms
+            finally:
+                if events := self._alarms.states.take_events():
+                    self.journal.append(events)
+                    self._on_events()
+        for event in events:
+            _log(event)
+
+    def adopt(self, stored: Sequence[AlarmEvent]) -> None:
+        """Take up what only the database remembers, as after the local disk was replaced."""
+        with self.turn() as alarms:
+            unknown = [e for e in stored if (e.boiler, e.alarm) not in alarms.states.newest]
+            if unknown:
+                self.journal.append(unknown)
+                alarms.restore(unknown, time.monotonic(), now_ms())
+                self._on_events()
+
+
+def _log(event: AlarmEvent) -> None:
+    level = logging.WARNING if event.event == "raised" else logging.INFO
+    by = f" by {event.user}" if event.user else ""
+    what = (event.boiler, event.alarm, event.event, by, event.message)
+    log.log(level, "Alarm %s/%s %s%s: %s", *what, extra={"fold": False})

@@ -1,0 +1,63 @@
+"""What a daemon says of itself. Its heartbeat stores this as JSON, under the same keys.
+
+A heartbeat may come from an older daemon, so a key added later is `NotRequired`.
+"""
+
+from typing import NotRequired, TypedDict
+
+
+class StorageHealth(TypedDict):
+    """The counters are of readings, since the start."""
+
+    error: str | None  # None when all is well
+    connected: bool
+    stored: int
+    commits: int
+    spooled: int
+    spool_bytes: int
+    dropped: int
+    rejected: int
+    set_aside: str | None
+    free_bytes: int | None
+
+
+class MqttHealth(TypedDict):
+    """With no broker configured, it has only the first key."""
+
+    configured: bool
+    connected: NotRequired[bool]
+    error: NotRequired[str | None]
+    alarms_pending: NotRequired[int]
+    readings_dropped: NotRequired[int]
+
+
+class QueueHealth(TypedDict):
+    waiting: int
+    dropped: int
+    alarm_events_dropped: int
+
+
+class AnalyzerPresence(TypedDict):
+    online: bool
+    error: str | None
+    last_ms: int | None
+
+
+class PollCounters(TypedDict):
+    polls: int
+    failures: int
+    missed: int
+
+
+class AnalyzerHealth(AnalyzerPresence, PollCounters):
+    pass
+
+
+class DaemonHealth(TypedDict):
+    running: bool
+    healthy: bool
+    started_ms: int
+    mqtt: MqttHealth
+    storage: StorageHealth
+    queue: QueueHealth
+    analyzers: dict[str, AnalyzerHealth]

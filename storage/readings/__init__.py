@@ -1,0 +1,1 @@
+"""Readings and their summaries: in, out and away."""

@@ -1,0 +1,1 @@
+"""What is stored beside readings: alarms, findings, inspections and sites."""

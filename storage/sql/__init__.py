@@ -1,0 +1,1 @@
+"""Reaching a database, in each dialect."""

@@ -1,0 +1,160 @@
+"""An open database: transactions, and errors in a user's words."""
+
+import random
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Self, TypeVar
+
+from sqlalchemy import Connection, Engine, exc, update
+
+from ...analysis.messages import msg
+from ...config.site import Site
+from ..child_process import run_in_child
+from ..errors import Conflict, DamagedDatabase, DatabaseAway, NoDatabase, RowRefused, kind_and_cause
+from ..migrate import FORMATS, known_format, migrate, stored_format
+from ..schema import writers
+from .address import DatabaseAddress, address_of
+from .engines import engine_for
+from .statements import insert_columns
+
+Result = TypeVar("Result")
+_ATTEMPTS = 8
+
+
+@dataclass(frozen=True)
+class Database:
+    """One site's view of a database. Threads may share it, and it reconnects by itself."""
+
+    address: DatabaseAddress
+    engine: Engine
+    site_id: str
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    def for_site(self, site_id: str) -> "Database":
+        """Another site of the same database, over the same connections."""
+        return replace(self, site_id=site_id)
+
+    @contextmanager
+    def connect(self) -> Iterator[Connection]:
+        """A connection to read with. Reading never holds up a writer."""
+        try:
+            with self.engine.connect() as connection:
+                yield connection
+        except (exc.DBAPIError, exc.TimeoutError, OverflowError, UnicodeError, OSError) as error:
+            kind, cause = kind_and_cause(error)
+            if kind in (DatabaseAway, DamagedDatabase):
+                self.engine.dispose()  # a node that answers but cannot serve is left for the next
+            raise kind(f"{self.address.name}: {self.address.without_secrets(cause)}") from None
+
+    @contextmanager
+    def transaction(self) -> Iterator[Connection]:
+        """A connection whose work, DDL included, is committed whole or not at all."""
+        with self.connect() as connection:
+            if self.address.file:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
+            connection.commit()
+
+    def write(self, work: Callable[[Connection], Result]) -> Result:
+        """Commit `work` while no one else writes this site. It may be run more than once."""
+        attempts_left = _ATTEMPTS
+        while True:
+            try:
+                with self.transaction() as connection:
+                    if not self.address.file:
+                        self._take_turn(connection)
+                    known_format(connection, self.address.name)
+                    return work(connection)
+            except Conflict:
+                attempts_left -= 1
+                if not attempts_left:
+                    raise
+                time.sleep(random.uniform(0, 0.2))
+
+    def _take_turn(self, connection: Connection) -> None:
+        # An update, since across Galera nodes only changed rows conflict.
+        take = update(writers).where(writers.c.site == self.site_id).values(turn=writers.c.turn + 1)
+        if not connection.execute(take).rowcount:
+            insert_columns(connection, writers, {"site": [self.site_id], "turn": [0]}, ())
+            connection.execute(take)
+
+
+def open_database(site: Site, *, create: bool = False) -> Database:
+    """The site's database, migrated if it is of an older format.
+
+    Raises `DatabaseAway` when trying later may help, which includes `NoDatabase` unless `create`
+    is set, and `DatabaseRefused` when it will not.
+    """
+    return open_address(address_of(site.storage), site.id, create=create)
+
+
+def open_address(
+    address: DatabaseAddress,
+    site_id: str,
+    *,
+    create: bool,
+    on_migration: Callable[[], None] | None = None,
+) -> Database:
+    """With `on_migration`, it is called before one, which then runs in another process."""
+    database = Database(address, engine_for(address), site_id)
+    try:
+        _make_ready(database, create, on_migration)
+    except BaseException:
+        database.close()
+        raise
+    return database
+
+
+def _make_ready(database: Database, create: bool, on_migration: Callable[[], None] | None) -> None:
+    name, file = database.address.name, database.address.file
+    absent = NoDatabase(f"{name}: no data yet; `orsat run` or `orsat import` creates the database")
+    try:
+        if file and not file.exists():
+            if not create:
+                raise absent
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.touch(0o644)
+    except OSError as error:
+        raise DatabaseAway(
+            msg("{name}: cannot be created: {cause}", name=name, cause=error.strerror)
+        ) from None
+    for attempts_left in reversed(range(_ATTEMPTS)):
+        with database.connect() as connection:
+            found = stored_format(connection, name)
+            if found is None and not create:
+                raise absent
+        if on_migration and found != FORMATS[-1]:
+            on_migration()
+            run_in_child(_open_and_close, database.address, database.site_id)
+            return
+        try:
+            _bring_up_to_date(database, found, create)
+            return
+        except (DatabaseAway, RowRefused) as error:
+            # Most likely another process is creating the same tables.
+            if not attempts_left or found == FORMATS[-1]:
+                raise DatabaseAway(str(error)) from None
+            time.sleep(random.uniform(0.05, 0.3))
+
+
+def _open_and_close(address: DatabaseAddress, site_id: str) -> None:
+    open_address(address, site_id, create=True).close()
+
+
+def _bring_up_to_date(database: Database, found: str | None, will_write: bool) -> None:
+    if database.address.file and will_write:
+        with database.connect() as connection:
+            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+    if found != FORMATS[-1]:
+        with database.transaction() as connection:
+            migrate(connection)

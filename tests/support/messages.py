@@ -1,0 +1,61 @@
+"""Keep the gettext catalogues in step with the source: `make messages AREA=files`.
+
+Messages that no catalogue has are added to the area with an empty translation, and those that the
+source no longer has are dropped from every area.
+"""
+
+import ast
+import re
+import sys
+
+import polib
+
+from orsat.config.catalogue import LOCALE, areas, translations
+from tests.support.tools import ROOT
+
+FOREIGN = "libraries"  # the words of click, pydantic and the system, which are not in our source
+TRANSLATED = ("es", "pt")
+
+
+def source_files():
+    packages = [path.parent for path in ROOT.glob("*/py.typed")]
+    return sorted(path for package in packages for path in package.rglob("*.py"))
+
+
+def templates_in(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        is_marked = isinstance(node, ast.Call) and getattr(node.func, "id", "") == "msg"
+        if is_marked and isinstance(node.args[0], ast.Constant):
+            yield node.args[0].value
+
+
+def has_words(template):
+    return bool(re.search("[A-Za-z]{2}", re.sub(r"\{.*?\}", "", template)))
+
+
+def templates(paths=None):
+    return list(dict.fromkeys(t for path in paths or source_files() for t in templates_in(path)))
+
+
+def open_catalogue(area, language):
+    path = LOCALE / language / f"{area}.po"
+    catalogue = polib.pofile(path, wrapwidth=0) if path.exists() else polib.POFile(wrapwidth=0)
+    catalogue.fpath = str(path)
+    catalogue.metadata = {"Language": language, "Content-Type": "text/plain; charset=UTF-8"}
+    return catalogue
+
+
+def update(new_area):
+    used = templates()
+    for language in TRANSLATED:
+        missing = [text for text in used if has_words(text) and text not in translations(language)]
+        for area in {new_area, *areas(language)} - {FOREIGN, *areas("en")}:
+            catalogue = open_catalogue(area, language)
+            catalogue[:] = [entry for entry in catalogue if entry.msgstr and entry.msgid in used]
+            if area == new_area:
+                catalogue.extend(polib.POEntry(msgid=text) for text in missing)
+            catalogue.save()
+
+
+if __name__ == "__main__":
+    update(sys.argv[1])
