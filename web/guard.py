@@ -71,7 +71,12 @@ class Guard:
         if request.method not in ("GET", "HEAD") and not self._same_origin(request, host):
             raise Refusal(403, msg("a page from another origin may not change anything"))
         if not _OPEN_PATHS.fullmatch(request.scope["path"]):
-            self._credentials.admit(request)
+            request.state.right = self._credentials.admit(request)
+            changes = (
+                request.method not in ("GET", "HEAD") and request.scope["path"] != "/ui/sign-out"
+            )
+            if changes and request.state.right == "read":
+                raise Refusal(403, msg("this password can only look; it may not change anything"))
 
     def _is_ours(self, name: str) -> bool:
         """A stranger can point a name of theirs at this machine, but not an address."""

@@ -2,9 +2,11 @@
 
 import hashlib
 import hmac
+import logging
 import time
 from collections.abc import Callable
 from math import ceil
+from typing import Literal
 
 from starlette.requests import Request
 from starlette.responses import Response
@@ -15,6 +17,11 @@ from ..config.web import WebSettings
 from .parameters import Parameters, from_body
 from .replies import Refusal, json_response
 
+log = logging.getLogger(__name__)
+
+Right = Literal["read", "change"]
+
+_RIGHTS: dict[str, Right] = {"password": "change", "token": "change", "read_only_password": "read"}
 SESSION_S = 30 * 86_400
 FREE_FAILURES = 3
 LONGEST_WAIT_S = 300
@@ -59,13 +66,15 @@ class Credentials:
     """The site's secrets. Used from the event loop only."""
 
     def __init__(self, settings: WebSettings) -> None:
-        given = {"password": settings.password, "token": settings.token}
-        self._secrets = []
-        for key, secret in given.items():
-            if secret is not None:
+        self._secrets: dict[bytes, Right] = {}
+        for key, right in _RIGHTS.items():
+            if (secret := getattr(settings, key)) is not None:
                 if not secret.reveal().strip():
                     raise OrsatError(msg("web.{key} is empty", key=key))
-                self._secrets.append(secret.reveal().encode())
+                if self._secrets.setdefault(secret.reveal().encode(), right) != right:
+                    raise OrsatError(
+                        msg("web.read_only_password must differ from the other secrets")
+                    )
         self._throttle = Throttle()
         # Derived, so that a wall screen stays signed in over a restart but not a new password.
         rounds = 200_000 if self._secrets else 1
@@ -75,26 +84,28 @@ class Credentials:
     def required(self) -> bool:
         return bool(self._secrets)
 
-    def admit(self, request: Request) -> None:
+    def admit(self, request: Request) -> Right:
         """Refuse a request that has neither a session nor a right bearer token."""
-        if not self.required or self._in_session(request):
-            return
+        if not self.required:
+            return "change"
+        if right := self._session_right(request):
+            return right
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
         if scheme.lower() != "bearer":
             raise Refusal(401, msg("sign in, or send the header Authorization: Bearer TOKEN"))
-        self._check(request, token.strip().encode("latin-1"))
+        return self._check(request, token.strip().encode("latin-1"))
 
     async def sign_in(self, request: Request) -> Response:
-        self._check(request, (await from_body(_SignIn, request)).password.encode())
+        right = self._check(request, (await from_body(_SignIn, request)).password.encode())
         expires = str(int(time.time()) + SESSION_S)
         response = json_response({})
         response.set_cookie(
             _cookie_name(request),
-            f"{expires}.{self._signature(expires)}",
+            f"{expires}.{self._signature(expires, right)}",
             max_age=SESSION_S,
             httponly=True,
             samesite="strict",
-            secure=request.headers.get("origin", "").startswith("https:"),
+            secure=request.url.is_secure or request.headers.get("origin", "").startswith("https:"),
         )
         return response
 
@@ -103,7 +114,7 @@ class Credentials:
         response.delete_cookie(_cookie_name(request))
         return response
 
-    def _check(self, request: Request, offered: bytes) -> None:
+    def _check(self, request: Request, offered: bytes) -> Right:
         address = request.client.host if request.client else ""
         if wait_s := ceil(self._throttle.wait_s(address)):  # even a right guess learns nothing
             raise Refusal(
@@ -111,17 +122,23 @@ class Credentials:
                 msg("too many failed tries; wait {wait_s} s", wait_s=wait_s),
                 retry_after_s=wait_s,
             )
-        if not any(hmac.compare_digest(offered, secret) for secret in self._secrets):
-            self._throttle.failed(address)
-            raise Refusal(401, msg("wrong password or token"))
+        for secret, right in self._secrets.items():
+            if hmac.compare_digest(offered, secret):
+                return right
+        self._throttle.failed(address)
+        log.warning("A wrong password or token came from %s", address)
+        raise Refusal(401, msg("wrong password or token"))
 
-    def _in_session(self, request: Request) -> bool:
+    def _session_right(self, request: Request) -> Right | None:
         expires, _, signature = request.cookies.get(_cookie_name(request), "").partition(".")
-        genuine = hmac.compare_digest(signature.encode(), self._signature(expires).encode())
-        return genuine and int(expires) > time.time()
+        for right in set(self._secrets.values()):
+            if hmac.compare_digest(signature.encode(), self._signature(expires, right).encode()):
+                return right if int(expires) > time.time() else None
+        return None
 
-    def _signature(self, expires: str) -> str:
-        return hmac.new(self._key, expires.encode(), "sha256").hexdigest()
+    def _signature(self, expires: str, right: Right) -> str:
+        key = self._key + (b"read" if right == "read" else b"")
+        return hmac.new(key, expires.encode(), "sha256").hexdigest()
 
 
 def _cookie_name(request: Request) -> str:

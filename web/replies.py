@@ -26,8 +26,9 @@ class Refusal(OrsatError):
         return Refusal, (self.status, str(self), self.retry_after_s)  # a child process may raise it
 
     def response(self, request: Request) -> Response:
-        """In English, unless the request has a `lang`."""
-        said = Translator(language_of(request.query_params.get("lang")) or "en").say(self)
+        """In English, unless the request asks for a language, as our pages do."""
+        asked = request.query_params.get("lang") or request.headers.get("orsat-language")
+        said = Translator(language_of(asked) or "en").say(self)
         headers = {"Retry-After": str(self.retry_after_s)} if self.retry_after_s else {}
         if self.status == 401:
             headers["WWW-Authenticate"] = "Bearer"

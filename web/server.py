@@ -2,6 +2,7 @@
 
 import logging
 import socket
+import ssl
 import threading
 from collections.abc import Callable
 from ipaddress import ip_address
@@ -36,7 +37,8 @@ class Dashboard:
     def url(self) -> str:
         host = self._settings.host
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-        return f"http://{f'[{host}]' if ':' in host else host}:{self._port}/"
+        scheme = "https" if self._settings.cert_file else "http"
+        return f"{scheme}://{f'[{host}]' if ':' in host else host}:{self._port}/"
 
     def start(self) -> None:
         """Listen, and answer from a thread. The database need not be there yet."""
@@ -46,7 +48,9 @@ class Dashboard:
         listener = _listen(family, address, settings.port)
         self._port = listener.getsockname()[1]
         backend = Backend(self._site, self._health)
-        server = _server(Guard(create_app(backend, credentials), settings, credentials, loopback))
+        server = _server(
+            Guard(create_app(backend, credentials), settings, credentials, loopback), settings
+        )
         thread = threading.Thread(target=server.run, args=([listener],), name="web", daemon=True)
         thread.start()
         self._running = server, thread, backend
@@ -63,6 +67,7 @@ class Dashboard:
 def safe_binding(settings: WebSettings) -> tuple[socket.AddressFamily, str, Credentials]:
     """Raises `OrsatError` for a secret that is not there, or an open address without one."""
     credentials = Credentials(settings)
+    _check_certificate(settings)
     family, address = _resolve(settings)
     if not ip_address(address).is_loopback and not credentials.required:
         raise OrsatError(
@@ -73,6 +78,25 @@ def safe_binding(settings: WebSettings) -> tuple[socket.AddressFamily, str, Cred
             )
         )
     return family, address, credentials
+
+
+def _check_certificate(settings: WebSettings) -> None:
+    """The server's own thread would fail over it unseen."""
+    if settings.cert_file:
+        try:
+            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            context.load_cert_chain(settings.cert_file, settings.key_file, password="")
+        except ssl.SSLError:
+            raise OrsatError(
+                msg(
+                    "web.cert_file and web.key_file should hold a PEM certificate "
+                    "and its key, with no passphrase"
+                )
+            ) from None
+        except OSError as error:
+            raise OrsatError(
+                msg("web.cert_file or web.key_file cannot be read: {cause}", cause=error.strerror)
+            ) from None
 
 
 def _resolve(settings: WebSettings) -> tuple[socket.AddressFamily, str]:
@@ -106,7 +130,7 @@ def _listen(family: socket.AddressFamily, address: str, port: int) -> socket.soc
     return listener
 
 
-def _server(app: Guard) -> uvicorn.Server:
+def _server(app: Guard, settings: WebSettings) -> uvicorn.Server:
     config = uvicorn.Config(
         app,
         interface="asgi3",
@@ -121,5 +145,7 @@ def _server(app: Guard) -> uvicorn.Server:
         proxy_headers=False,  # a client must not choose the address that its failures count against
         limit_concurrency=MAX_CONNECTIONS,
         timeout_graceful_shutdown=2,
+        ssl_certfile=settings.cert_file,
+        ssl_keyfile=settings.key_file,
     )
     return uvicorn.Server(config)

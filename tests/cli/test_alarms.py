@@ -20,7 +20,7 @@ def site_file(tmp_path):
     path = tmp_path / "site.toml"
     path.write_text(SITE)
     with open_database(load_site(path), create=True) as database:
-        add_alarm_events(database, Bench().run(11, stack={"co_ppm": 500}).book.take_events())
+        add_alarm_events(database, Bench().run(11, stack={"co_ppm": 500}).states.take_events())
     return path
 
 

@@ -75,7 +75,7 @@ class Room(ExitStack):
         )
         self.text += more
         self.site = self._load()
-        self._book = AlarmStates(Translator("en"))
+        self._states = AlarmStates(Translator("en"))
         if create:
             self.database = self.enter_context(open_database(self.site, create=True))
             save_site(self.database, self.site)
@@ -109,11 +109,11 @@ class Room(ExitStack):
         values = {"label_key": "quantity.co_air_free_ppm", "value": 412.5, "limit": 400}
         values |= {"unit": "ppm"}
         cause = Cause(priority, "alarm.above", values, self.probe, "co_air_free_ppm", 412.5, 400)
-        self._book.set_condition((self.boiler, alarm), cause, now_ms())
+        self._states.set_condition((self.boiler, alarm), cause, now_ms())
         self._journal()
 
     def clear_alarm(self, alarm="co-high"):
-        self._book.end_condition((self.boiler, alarm), now_ms())
+        self._states.end_condition((self.boiler, alarm), now_ms())
         self._journal()
 
     def requests(self):
@@ -123,15 +123,15 @@ class Room(ExitStack):
         for ask in self.requests():
             key = ask.boiler, ask.alarm
             if ask.action == "shelve":
-                self._book.shelve(key, now_ms(), ask.until_ms, ask.user, ask.comment)
+                self._states.shelve(key, now_ms(), ask.until_ms, ask.user, ask.comment)
             else:
-                self._book.acknowledge(key, now_ms(), ask.user, ask.comment)
-            self._book.pass_time(0, now_ms())
+                self._states.acknowledge(key, now_ms(), ask.user, ask.comment)
+            self._states.pass_time(0, now_ms())
             self._journal()
             finish_request(self.database, ask.id)
 
     def _journal(self):
-        add_alarm_events(self.database, self._book.take_events())
+        add_alarm_events(self.database, self._states.take_events())
 
     def inspect(self, *more):
         values = ["--o2", "3", "--co", "20", "--flue-temp", "150", "--air-temp", "20"]

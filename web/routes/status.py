@@ -28,8 +28,11 @@ async def status(request: Request) -> Response:
     backend, query = backend_of(request), from_query(_Query, request)
     sites = await backend.quick.run(site_documents, backend, query.site, query.lang)
     web = backend.home.web
-    protected = bool(web and (web.password or web.token))
-    return json_response({"time_ms": now_ms(), "protected": protected, "sites": sites})
+    protected = bool(web and (web.password or web.token or web.read_only_password))
+    read_only = request.state.right == "read"
+    return json_response(
+        {"time_ms": now_ms(), "protected": protected, "read_only": read_only, "sites": sites}
+    )
 
 
 async def healthz(request: Request) -> Response:

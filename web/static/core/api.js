@@ -21,10 +21,12 @@ export function url(path, query = {}) {
   return pairs.length ? `${path}?${new URLSearchParams(pairs)}` : path;
 }
 
+/** Errors come in the language of the page. */
 async function call(address, options) {
+  const headers = { ...options.headers, "Orsat-Language": window.document.documentElement.lang };
   let response, document;
   try {
-    response = await fetch(address, options);
+    response = await fetch(address, { ...options, headers });
     document = await response.json();
   } catch {
     throw new ApiError(0, "");
