@@ -12,8 +12,8 @@ from ..analysis.readings.records import Readings, Sample
 from ..config.site import Site
 from ..storage.clock import now_ms
 from ..storage.health import AnalyzerHealth, DaemonHealth, PollCounters
+from ..storage.outbox.journal import Journal
 from ..storage.writing.writer import Writer
-from .alarms.journal import Journal
 from .alarms.judge import Alarms
 from .alarms.shared import SharedAlarms
 from .clock import ClockWatch
@@ -74,7 +74,7 @@ class Daemon:
 
     def _assemble(self) -> None:
         site = self._site
-        journal = Journal(site.state_dir / "alarms.db", to_broker=site.mqtt is not None)
+        journal = Journal(site.state_dir, ["broker"] if site.mqtt else [])
         consumers: list[Consumer] = [lambda _, readings: self._writer.put(readings), self._judge]
         if site.mqtt:
             self._publisher = Publisher(site, site.mqtt, journal)

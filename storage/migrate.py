@@ -9,7 +9,7 @@ from ..analysis.messages import msg
 from .errors import DatabaseRefused, NewerDatabase
 from .schema import metadata
 
-FORMATS = ("0001",)  # every revision in migrations/versions, oldest first
+FORMATS = ("0001", "0002")  # every revision in migrations/versions, oldest first
 _VERSION_TABLE = "alembic_version"
 _POSTGRES_LOCK = int.from_bytes(b"orsat")
 _alembic_is_global = threading.Lock()

@@ -27,6 +27,7 @@ metadata = MetaData()
 
 # Names compare exactly and sort alike everywhere. On MariaDB the table's collation sees to it.
 _NAME = String(64).with_variant(String(64, collation="C"), "postgresql")
+_LONG_NAME = String(255).with_variant(String(255, collation="C"), "postgresql")
 _WORD = String(16)
 _DOCUMENT = Text().with_variant(Text(2**28), "mysql", "mariadb")
 
@@ -95,7 +96,7 @@ alarm_events = _table(
     "alarm_events",
     ("id",),
     *_required(id=_NAME, sequence=BigInteger, time_ms=BigInteger, boiler=_NAME),
-    *_required(alarm=String(255).with_variant(String(255, collation="C"), "postgresql")),
+    *_required(alarm=_LONG_NAME),
     *_required(event=_WORD, active=Boolean, acknowledged=Boolean, priority=_WORD),
     *_required(message=Text, message_key=Text, message_values=Text),
     *_optional(analyzer=_NAME, quantity=_NAME, value=Double, limit_value=Double),
@@ -137,4 +138,11 @@ findings = _table(
     ("boiler", "id"),
     *_required(boiler=_NAME, id=_NAME, first_ms=BigInteger, time_ms=BigInteger),
     *_required(active=Boolean, document=_DOCUMENT),
+)
+
+# Small records that need no columns of their own, such as customers or remembered choices.
+documents = _table(
+    "documents",
+    ("kind", "id"),
+    *_required(kind=_NAME, id=_LONG_NAME, time_ms=BigInteger, document=_DOCUMENT),
 )

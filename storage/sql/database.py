@@ -1,10 +1,11 @@
 """An open database: transactions, and errors in a user's words."""
 
 import random
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self, TypeVar
 
 from sqlalchemy import Connection, Engine, exc, update
@@ -17,6 +18,7 @@ from ..migrate import FORMATS, known_format, migrate, stored_format
 from ..schema import writers
 from .address import DatabaseAddress, address_of
 from .engines import engine_for
+from .older_format import read_as_newest
 from .statements import insert_columns
 
 Result = TypeVar("Result")
@@ -30,6 +32,7 @@ class Database:
     address: DatabaseAddress
     engine: Engine
     site_id: str
+    _behind: threading.Event = field(default_factory=threading.Event, repr=False, compare=False)
 
     def __enter__(self) -> Self:
         return self
@@ -46,7 +49,18 @@ class Database:
 
     @contextmanager
     def connect(self) -> Iterator[Connection]:
-        """A connection to read with. Reading never holds up a writer."""
+        """A connection to read with. Reading never holds up a writer, and never migrates."""
+        with self._connection() as connection:
+            if self._behind.is_set():
+                if known_format(connection, self.address.name) == FORMATS[-1]:
+                    self._behind.clear()
+                else:
+                    read_as_newest(connection)
+                connection.rollback()
+            yield connection
+
+    @contextmanager
+    def _connection(self) -> Iterator[Connection]:
         try:
             with self.engine.connect() as connection:
                 yield connection
@@ -59,7 +73,30 @@ class Database:
     @contextmanager
     def transaction(self) -> Iterator[Connection]:
         """A connection whose work, DDL included, is committed whole or not at all."""
-        with self.connect() as connection:
+        if self._behind.is_set():
+            self._migrate()
+        with self._transaction() as connection:
+            yield connection
+
+    def _migrate(self) -> None:
+        for attempts_left in reversed(range(_ATTEMPTS)):
+            with self._connection() as connection:
+                if stored_format(connection, self.address.name) == FORMATS[-1]:
+                    break
+            try:
+                with self._transaction() as connection:
+                    migrate(connection)
+                break
+            except (DatabaseAway, RowRefused) as error:
+                # Most likely another process is creating the same tables.
+                if not attempts_left or isinstance(error, DamagedDatabase):
+                    raise
+                time.sleep(random.uniform(0.05, 0.3))
+        self._behind.clear()
+
+    @contextmanager
+    def _transaction(self) -> Iterator[Connection]:
+        with self._connection() as connection:
             if self.address.file:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
@@ -90,7 +127,7 @@ class Database:
 
 
 def open_database(site: Site, *, create: bool = False) -> Database:
-    """The site's database, migrated if it is of an older format.
+    """The site's database, as it is. The first write migrates one of an older format.
 
     Raises `DatabaseAway` when trying later may help, which includes `NoDatabase` unless `create`
     is set, and `DatabaseRefused` when it will not.
@@ -117,7 +154,9 @@ def open_address(
 
 def _make_ready(database: Database, create: bool, on_migration: Callable[[], None] | None) -> None:
     name, file = database.address.name, database.address.file
-    absent = NoDatabase(f"{name}: no data yet; `orsat run` or `orsat import` creates the database")
+    absent = NoDatabase(
+        msg("{name}: no data yet; `orsat run` or `orsat import` creates the database", name=name)
+    )
     try:
         if file and not file.exists():
             if not create:
@@ -128,33 +167,34 @@ def _make_ready(database: Database, create: bool, on_migration: Callable[[], Non
         raise DatabaseAway(
             msg("{name}: cannot be created: {cause}", name=name, cause=error.strerror)
         ) from None
-    for attempts_left in reversed(range(_ATTEMPTS)):
-        with database.connect() as connection:
-            found = stored_format(connection, name)
-            if found is None and not create:
-                raise absent
-        if on_migration and found != FORMATS[-1]:
+    with database.connect() as connection:
+        found = stored_format(connection, name)
+    if found is None and not create:
+        raise absent
+    if found != FORMATS[-1]:
+        if on_migration:
             on_migration()
             run_in_child(_open_and_close, database.address, database.site_id)
             return
+        database._behind.set()
+    if create:
+        if file:
+            _use_write_ahead_log(database)
+        if found != FORMATS[-1]:
+            database._migrate()
+
+
+def _use_write_ahead_log(database: Database) -> None:
+    for attempts_left in reversed(range(_ATTEMPTS)):
         try:
-            _bring_up_to_date(database, found, create)
+            with database._connection() as connection:
+                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
             return
-        except (DatabaseAway, RowRefused) as error:
-            # Most likely another process is creating the same tables.
-            if not attempts_left or found == FORMATS[-1]:
-                raise DatabaseAway(str(error)) from None
+        except DatabaseAway as error:  # SQLite does not wait for a twin that does the same
+            if not attempts_left or isinstance(error, DamagedDatabase):
+                raise
             time.sleep(random.uniform(0.05, 0.3))
 
 
 def _open_and_close(address: DatabaseAddress, site_id: str) -> None:
     open_address(address, site_id, create=True).close()
-
-
-def _bring_up_to_date(database: Database, found: str | None, will_write: bool) -> None:
-    if database.address.file and will_write:
-        with database.connect() as connection:
-            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
-    if found != FORMATS[-1]:
-        with database.transaction() as connection:
-            migrate(connection)

@@ -1,0 +1,1 @@
+"""What waits on the local disk until each destination has it."""
