@@ -1,5 +1,7 @@
 """Every route, and what becomes of an error."""
 
+from collections.abc import Sequence
+
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
@@ -36,9 +38,13 @@ def routes(credentials: Credentials) -> list[Route]:
     ]
 
 
-def create_app(backend: Backend, credentials: Credentials) -> Starlette:
+def create_app(
+    backend: Backend, credentials: Credentials, first: Sequence[Route] = ()
+) -> Starlette:
     errors = (OrsatError, HTTPException, ClientDisconnect, Exception)
-    app = Starlette(routes=routes(credentials), exception_handlers=dict.fromkeys(errors, _explain))
+    app = Starlette(
+        routes=[*first, *routes(credentials)], exception_handlers=dict.fromkeys(errors, _explain)
+    )
     app.state.backend = backend
     return app
 

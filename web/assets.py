@@ -40,8 +40,8 @@ def _gzipped(path: Path, version: str) -> bytes:
     return b"".join([*parts, compressor.flush()])
 
 
-def asset(request: Request) -> Response:
-    path = _files().get(request.path_params.get("name", "index.html"))
+def asset(request: Request, name: str = "index.html") -> Response:
+    path = _files().get(request.path_params.get("name", name))
     if path is None:
         raise Refusal(404, msg("no such file"))
     stat = path.stat()

@@ -29,7 +29,7 @@ _HEADERS = [
 ]
 _AUTHORITY = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+?)\.?)(?::\d{1,5})?")
 # These hold nothing of the site. Every other path, present or future, needs the credentials.
-_OPEN_PATHS = re.compile(r"/|/healthz|/static/.*|/ui/(messages|sign-in)")
+_OPEN_PATHS = re.compile(r"/|/visit|/healthz|/static/.*|/ui/(messages|sign-in)")
 
 
 class Guard:

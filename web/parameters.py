@@ -78,11 +78,13 @@ async def body_chunks(request: Request, limit_bytes: int) -> AsyncIterator[bytes
         ) from None
 
 
-async def from_body(model: type[AnyTable], request: Request) -> AnyTable:
+async def from_body(
+    model: type[AnyTable], request: Request, limit_bytes: int = MAX_JSON_BYTES
+) -> AnyTable:
     """A JSON object. Another site's form cannot send this content type."""
     if request.headers.get("content-type", "").partition(";")[0].strip() != "application/json":
         raise Refusal(415, msg("send the body as Content-Type: application/json"))
-    raw = b"".join([chunk async for chunk in body_chunks(request, MAX_JSON_BYTES)])
+    raw = b"".join([chunk async for chunk in body_chunks(request, limit_bytes)])
     try:
         document = orjson.loads(raw)
     except orjson.JSONDecodeError as error:

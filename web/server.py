@@ -4,10 +4,11 @@ import logging
 import socket
 import ssl
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from ipaddress import ip_address
 
 import uvicorn
+from starlette.routing import Route
 
 from ..analysis.errors import OrsatError
 from ..analysis.messages import msg
@@ -24,9 +25,18 @@ _STOP_TIMEOUT_S = 5
 
 
 class Dashboard:
-    """Serves one database. `health` is the daemon's own, where it runs in this process."""
+    """Serves one database. `health` is the daemon's own, where it runs in this process.
 
-    def __init__(self, site: Site, health: Callable[[], DaemonHealth] | None = None) -> None:
+    `routes` go in front of the usual ones.
+    """
+
+    def __init__(
+        self,
+        site: Site,
+        health: Callable[[], DaemonHealth] | None = None,
+        routes: Sequence[Route] = (),
+    ) -> None:
+        self._routes = routes
         self._site = site
         self._health = health
         self._settings = site.web or WebSettings()
@@ -49,7 +59,8 @@ class Dashboard:
         self._port = listener.getsockname()[1]
         backend = Backend(self._site, self._health)
         server = _server(
-            Guard(create_app(backend, credentials), settings, credentials, loopback), settings
+            Guard(create_app(backend, credentials, self._routes), settings, credentials, loopback),
+            settings,
         )
         thread = threading.Thread(target=server.run, args=([listener],), name="web", daemon=True)
         thread.start()

@@ -9,7 +9,7 @@ from orsat.web.app import routes
 from orsat.web.login import FREE_FAILURES, LONGEST_WAIT_S, Credentials, Throttle
 
 LOCKED = 'password = "contraseña"\ntoken = "a-token"'
-OPEN_PATHS = {"/", "/static/{name:path}", "/healthz", "/ui/messages", "/ui/sign-in"}
+OPEN_PATHS = {"/", "/visit", "/static/{name:path}", "/healthz", "/ui/messages", "/ui/sign-in"}
 
 
 def bearer(token):

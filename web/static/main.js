@@ -2,7 +2,7 @@
 
 import { h, render } from "./core/dom.js";
 import { loadLanguage, t } from "./core/language.js";
-import { preference } from "./core/preferences.js";
+import { applyTheme, preference } from "./core/preferences.js";
 import { currentRoute } from "./core/routes.js";
 import { findBoiler, status, watchStatus } from "./core/status.js";
 import { alarmsPage } from "./pages/alarms.js";
@@ -10,7 +10,7 @@ import { analyzersPage } from "./pages/analyzers.js";
 import { BOILER_TABS, boilerPage } from "./pages/boiler.js";
 import { overviewPage } from "./pages/overview.js";
 import { signInPage } from "./pages/sign_in.js";
-import { applyTheme, renderShell } from "./parts/shell.js";
+import { renderShell } from "./parts/shell.js";
 
 const PAGES = { overview: overviewPage, alarms: alarmsPage, analyzers: analyzersPage };
 const RETRY_MS = 3000;

@@ -1,11 +1,14 @@
 // Building and updating elements. Strings only ever become text nodes, never markup.
 
-const HANDLERS = ["onclick", "onchange", "onsubmit", "onclose"];
+const HANDLERS = ["onclick", "onchange", "oninput", "onsubmit", "onclose"];
+const SVG_TAGS = ["svg", "g", "path", "line", "circle", "rect", "text", "polyline"];
 
 /** An element from "tag.class.class", optional attributes, and children. */
 export function h(name, ...rest) {
   const [tag, ...classes] = name.split(".");
-  const element = document.createElement(tag);
+  const element = SVG_TAGS.includes(tag)
+    ? document.createElementNS("http://www.w3.org/2000/svg", tag)
+    : document.createElement(tag);
   const attributes = rest[0]?.constructor === Object ? rest.shift() : {};
   for (const [key, value] of Object.entries(attributes)) {
     if (key === "class") classes.push(...[value].flat().filter(Boolean));
@@ -14,7 +17,7 @@ export function h(name, ...rest) {
     else if (value != null && value !== false)
       element.setAttribute(key, value === true ? "" : value);
   }
-  if (classes.length) element.className = classes.join(" ");
+  if (classes.length) element.setAttribute("class", classes.join(" "));
   element.append(...nodes(rest));
   return element;
 }

@@ -18,3 +18,9 @@ export function prefer(name, value) {
     // remembered until the page is closed
   }
 }
+
+export function applyTheme() {
+  const asked = new URLSearchParams(location.search).get("theme");
+  const system = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+  document.documentElement.dataset.theme = asked ?? preference("theme") ?? system;
+}

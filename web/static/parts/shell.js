@@ -3,16 +3,10 @@
 import { post } from "../core/api.js";
 import { h, render } from "../core/dom.js";
 import { LANGUAGES, language, t } from "../core/language.js";
-import { prefer, preference } from "../core/preferences.js";
+import { applyTheme, prefer } from "../core/preferences.js";
 import { link } from "../core/routes.js";
 import { status, unshelved } from "../core/status.js";
 import { alarmCount, notice } from "./marks.js";
-
-export function applyTheme() {
-  const asked = new URLSearchParams(location.search).get("theme");
-  const system = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
-  document.documentElement.dataset.theme = asked ?? preference("theme") ?? system;
-}
 
 export function renderShell(route, redraw) {
   const locked = status.error?.status === 401;
