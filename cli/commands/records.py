@@ -7,20 +7,18 @@ import click
 
 from ...analysis.errors import OrsatError
 from ...analysis.messages import msg
-from ...config.language import Language
 from ...config.site import Site
 from ...inspection.records.archive import corrections, read_record
+from ...services.records import check_report_path, write_report
 from ...storage.errors import NoDatabase
 from ...storage.records.inspections import list_inspections
 from ...storage.sql.database import open_database
 from ..inspecting.printing import (
-    check_report_path,
     language_option,
     pdf_option,
     print_record,
-    write_report,
 )
-from ..language import read_site
+from ..language import language, read_site
 from ..options import local_time, site_argument
 from ..output import json_option, note, print_json, print_table
 
@@ -37,7 +35,6 @@ def command(
     record_id: int | None,
     boiler: str | None,
     pdf: Path | None,
-    language: Language | None,
     as_json: bool,
 ) -> None:
     """List the stored inspections, or print the one numbered RECORD as it was made."""
@@ -62,7 +59,8 @@ def command(
         )
     print_record(record, as_json)
     if pdf:
-        write_report(record, pdf, language or site.site.language)
+        for line in write_report(record, pdf, language()):
+            note(line)
 
 
 def _list(site: Site, boiler: str | None, as_json: bool) -> None:

@@ -1,118 +1,75 @@
-"""`--point` and the typed values: what the technician says of each load point."""
+"""The words of `--point`, and the typed values that go with each point."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import tzinfo
-from statistics import fmean
-from typing import Any, NamedTuple, get_args
+from pathlib import Path
+from typing import Any, get_args
 
 from ...analysis.errors import OrsatError, did_you_mean
 from ...analysis.messages import msg
 from ...analysis.quantities import find_quantity
-from ...config.typed import read_number
-from ...inspection.measuring.measurement import Taken
+from ...config.typed import read_time
+from ...inspection.options import VALUE_OPTIONS
 from ...inspection.quantities import TYPED
 from ...inspection.rules.pack import Load, Phase
-from ..options import time_ms
-from .request import Request
+from ...services.inspecting.request import PointRequest
 
-MAX_POINTS = 6
 _WORDS = dict.fromkeys(get_args(Load), "load") | dict.fromkeys(get_args(Phase), "phase")
 _SAME_BEFORE_ADJUSTING = ("air_temp_c", "air_rh_pct", "pressure_kpa")
 
 
-class Plan(NamedTuple):
-    taken: Taken
-    since_ms: int | None
-    until_ms: int | None
-
-
-def plan_points(request: Request, zone: tzinfo) -> list[Plan]:
-    if len(request.points) > MAX_POINTS:
-        raise OrsatError(
-            msg("an inspection has at most {max_points} load points", max_points=MAX_POINTS)
-        )
-    shared = _typed(request.values)
-    smoke = tuple(_number("smoke_number", sample) for sample in request.smoke)
-    shared |= {"smoke_number": fmean(smoke)} if smoke else {}
+def points_of(options: dict[str, Any]) -> list[PointRequest]:
+    texts: Sequence[str] = options["points"] or ("",)
+    files: Sequence[Path | None] = options["files"] or (None,)
+    if len(files) > 1 and len(files) != len(options["points"]):
+        raise OrsatError(msg("several files need one --point each, in the same order"))
+    named = [f"{name}={options[name]}" for name in VALUE_OPTIONS if options[name] is not None]
+    shared = _values([*named, *options["values"]])
     own = [name for name in shared if TYPED[name].on_basis or name == "flue_temp_c"]
-    if own and len(request.points) > 1:
+    if own and len(texts) > 1:
         raise OrsatError(
-            msg("each load point has its own {own}: write --point high,{own}=NUMBER", own=own[0])
+            msg("each load point has its own {name}: write --point high,{name}=NUMBER", name=own[0])
         )
-    plans = []
-    for text in request.points or ("",):
-        taken, period = _parse(text)
-        if taken.phase == "before" and len(request.points) > 1:
-            typed = {name: shared[name] for name in _SAME_BEFORE_ADJUSTING if name in shared}
-        else:
-            typed = shared
-        samples = smoke if "smoke_number" in typed.keys() - taken.typed.keys() else ()
-        taken = replace(taken, typed={**typed, **taken.typed}, smoke_samples=samples)
-        since_ms = time_ms(period.get("since", request.since), zone)
-        until_ms = time_ms(period.get("until", request.until), zone)
-        if since_ms is not None and until_ms is not None and since_ms >= until_ms:
-            raise OrsatError(msg("the period ends before it starts"))
-        plans.append(Plan(taken, since_ms, until_ms))
-    if len({(plan.taken.load, plan.taken.phase) for plan in plans}) < len(plans):
-        raise OrsatError(
-            msg(
-                "two load points have the same name; tell them apart by {names}",
-                names=", ".join(_WORDS),
-            )
-        )
-    return plans
+    period = {key: read_time(options[key]) for key in ("since", "until") if options[key]}
+    points = []
+    for text, file in zip(texts, [*files] * len(texts), strict=False):
+        point, values, smoke = _parse(text, period), shared, options["smoke"]
+        if point.phase == "before" and len(texts) > 1:
+            values, smoke = {n: v for n, v in shared.items() if n in _SAME_BEFORE_ADJUSTING}, ()
+        if "smoke_number" in point.values:
+            smoke = ()
+        values = {**values, **point.values}
+        points.append(replace(point, file=file, values=values, smoke=point.smoke or smoke))
+    return points
 
 
-def _parse(text: str) -> tuple[Taken, dict[str, str]]:
-    names: dict[str, Any] = {}
-    period, values = {}, []
+def _parse(text: str, period: dict[str, Any]) -> PointRequest:
+    names: dict[str, Any] = dict(period)
+    values, smoke = [], []
     for word in filter(None, map(str.strip, re.split(r",(?!\d)", text))):  # not a decimal comma
         key, equals, value = word.partition("=")
         if key in ("since", "until"):
-            period[key] = value
+            names[key] = read_time(value)
+        elif key == "smoke":
+            smoke.append(value)
         elif equals:
             values.append(word)
         elif word not in _WORDS:
+            hint = did_you_mean(word, _WORDS)
+            raise OrsatError(msg("--point does not know '{word}'{hint}", word=word, hint=hint))
+        elif (first := names.setdefault(_WORDS[word], word)) != word:
             raise OrsatError(
-                msg(
-                    "--point does not know '{word}'{hint}",
-                    word=word,
-                    hint=did_you_mean(word, _WORDS),
-                )
+                msg("a point is not both {one} and {other}; repeat --point", one=first, other=word)
             )
-        elif names.setdefault(_WORDS[word], word) != word:
-            raise OrsatError(
-                msg(
-                    "a point is not both {names} and {word}; repeat --point",
-                    names=names[_WORDS[word]],
-                    word=word,
-                )
-            )
-    return Taken(**names, typed=_typed(values)), period
+    return PointRequest(**names, values=_values(values), smoke=smoke)
 
 
-def _typed(pairs: Iterable[str]) -> dict[str, float]:
-    values: dict[str, float] = {}
-    for pair in pairs:
-        key, _, text = pair.partition("=")
+def _values(pairs: Iterable[str]) -> dict[str, Any]:
+    values = {}
+    for key, _, text in (pair.partition("=") for pair in pairs):
         name = find_quantity(key.strip(), TYPED).name
         if name in values:
             raise OrsatError(msg("{name} is given twice", name=name))
-        values[name] = _number(name, text)
+        values[name] = text
     return values
-
-
-def _number(name: str, text: str) -> float:
-    quantity = TYPED[name]
-    try:
-        value = read_number(text, finite=False)
-    except OrsatError as error:
-        raise OrsatError(msg("{name}: {error}", name=name, error=error)) from None
-    if not quantity.low <= value <= quantity.high:
-        limits = f"{quantity.low:g} to {quantity.high:g} {quantity.unit}".strip()
-        raise OrsatError(
-            msg("{name}: {text} is outside {limits}", name=name, text=text, limits=limits)
-        )
-    return value

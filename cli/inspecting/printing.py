@@ -1,15 +1,11 @@
 """A record on the terminal, and as a PDF with its JSON beside it."""
 
-import os
 import textwrap
-from collections.abc import Iterable
 from pathlib import Path
 
 import click
 
-from ...analysis.errors import OrsatError
-from ...analysis.messages import msg
-from ...config.language import LANGUAGES, Language, Translator
+from ...config.language import LANGUAGES, Translator
 from ...inspection.records.record import Note, Point, Record
 from ...inspection.records.wording import (
     amount,
@@ -18,7 +14,8 @@ from ...inspection.records.wording import (
     check_result,
     check_value,
 )
-from ..output import note, print_json, print_table
+from ..language import note_flag
+from ..output import print_json, print_table
 
 pdf_option = click.option(
     "--pdf",
@@ -29,51 +26,15 @@ language_option = click.option(
     "--lang",
     "language",
     type=click.Choice(LANGUAGES),
-    help="Of the report; else the site's, or en.",
+    expose_value=False,
+    is_eager=True,
+    callback=note_flag,
+    help="Of the report and of the output; else the site's.",
 )
 
 _COLOURS = {"pass": "green", "fail": "red", "incomplete": "yellow"}
-_REPORT_MARK = b"/Creator (Orsat)"
-_RECORD_MARK = b'\n  "orsat_version": '
-_SIGNATURE_MARK = b"/ByteRange"  # of a PDF that has been signed since
-_LARGEST_REPORT_BYTES = 64 * 2**20
 _COLUMNS = 100
 _WORDS = Translator("en")
-
-
-def check_report_path(pdf: Path, inputs: Iterable[Path]) -> None:
-    """Before anything is measured or stored. Only an earlier report may be written over."""
-    if pdf.suffix.lower() == ".json":
-        raise OrsatError(
-            msg("{pdf}: the JSON goes beside the report; name the report .pdf", pdf=pdf)
-        )
-    if not (pdf.parent.is_dir() and os.access(pdf.parent, os.W_OK)):
-        raise OrsatError(msg("{pdf}: the folder does not exist or cannot be written to", pdf=pdf))
-    for path, mark in ((pdf, _REPORT_MARK), (pdf.with_suffix(".json"), _RECORD_MARK)):
-        if path.is_file():
-            with path.open("r+b") as file:  # also fails now if a viewer has it locked
-                found = file.read(_LARGEST_REPORT_BYTES)
-            foreign = found and (mark not in found or _SIGNATURE_MARK in found)
-            if foreign or any(p.exists() and path.samefile(p) for p in inputs):
-                raise OrsatError(
-                    msg(
-                        "{path} is no earlier report, or is signed, and would be overwritten; "
-                        "choose another --pdf",
-                        path=path,
-                    )
-                )
-
-
-def write_report(record: Record, pdf: Path, language: Language) -> None:
-    from ...reports.inspection.pdf import has_unprintable_text, render_pdf
-
-    beside = pdf.with_suffix(".json")
-    verb = "replaced" if pdf.exists() else "wrote"
-    beside.write_bytes(record.model_dump_json(indent=2).encode() + b"\n")
-    pdf.write_bytes(render_pdf(record, language))
-    note(msg("{verb} {pdf} and {beside}", verb=verb, pdf=pdf, beside=beside))
-    if has_unprintable_text(record):
-        note(msg("the report's font lacks some characters; they are printed as [U+code]"))
 
 
 def print_paragraph(text: str, bullet: str = "") -> None:

@@ -1,12 +1,13 @@
 """Every figure of one load point, with its uncertainty and what it lacks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from math import isfinite, isnan, nan
 from typing import Any, NamedTuple
 
 from ...analysis.combustion.emissions import at_reference_o2
 from ...analysis.combustion.siegert import siegert_loss_pct
+from ...analysis.fuels.fuel import Fuel
 from ...analysis.quantities import MEASURED
 from ...analysis.readings.boiler import Boiler
 from ...analysis.readings.calculate import analyze
@@ -71,10 +72,13 @@ class Figures:
 
     def estimate(self, name: str, pack: Pack, facts: Facts) -> Estimate:
         """A boiler's default never stands in for a measurement that a rule judges."""
-        if missing := tuple(n for n in self._needs(name) if n not in self._inputs):
+        needed = _needed(name, self._inputs, wet=self._basis(name) == "wet")
+        if missing := tuple(n for n in needed if n not in self._inputs):
             return Estimate(nan, None, missing)
         estimate = self._table(_formula(name, pack, facts))[name]
-        zeros = tuple(n for n in self._counted_as_zero(name) if n not in self._inputs)
+        zeros = tuple(
+            n for n in _counted_as_zero(name, self.fuel, self._inputs) if n not in self._inputs
+        )
         return estimate._replace(missing=zeros)
 
     def value(self, name: str, pack: Pack, facts: Facts) -> Value | None:
@@ -129,7 +133,7 @@ class Figures:
         holds = {
             "no_co": "co_ppm" not in self._inputs,
             "no_o2": "o2_pct" not in self._inputs,
-            "no_no2": isfinite(self.number("nox_mg_nm3")) and bool(self._no2_lacking()),
+            "no_no2": isfinite(self.number("nox_mg_nm3")) and bool(_no2_lacking(self._inputs)),
             "estimated_heat": self.fuel.estimated,
             "accuracy_usual": self._method.accuracy == TYPICAL_ACCURACY,
             "accuracy_stated": self._method.accuracy != TYPICAL_ACCURACY,
@@ -140,35 +144,6 @@ class Figures:
         if not FIGURES[name].on_basis:
             return None
         return self._lent[name].basis if name in self._lent else self._means.basis
-
-    def _needs(self, name: str) -> Iterator[str]:
-        if name in TYPED:
-            yield name
-        if name not in TYPED or self._basis(name) == "wet":
-            by_co2 = "co2_pct" in self._inputs and name != "siegert_loss_pct"
-            yield "co2_pct" if by_co2 else "o2_pct"
-        if name in _FROM_TEMPERATURES:
-            yield from ("flue_temp_c", "air_temp_c")
-        gas = f"{name.partition('_')[0]}_ppm"
-        if name not in TYPED and gas in ("co_ppm", "so2_ppm", "nox_ppm"):
-            yield (
-                "no_ppm"
-                if gas == "nox_ppm" and "no_ppm" in self._inputs and gas not in self._inputs
-                else gas
-            )
-
-    def _counted_as_zero(self, name: str) -> tuple[str, ...]:
-        if name == "characteristic_efficiency_pct":
-            return (
-                "radiation_loss_pct",
-                *(["residue_loss_pct"] if self.fuel.kind == "solid" else []),
-            )
-        if name in _EFFICIENCIES or name == "unburnt_loss_pct":
-            return ("co_ppm",)
-        return self._no2_lacking() if name.startswith("nox_") else ()
-
-    def _no2_lacking(self) -> tuple[str, ...]:
-        return () if self._inputs.keys() & {"nox_ppm", "no2_ppm"} else ("no2_ppm",)
 
     def _table(self, formula: Formula) -> dict[str, Estimate]:
         if formula not in self._tables:
@@ -211,6 +186,35 @@ class Figures:
             temps_c = known["flue_temp_c"], known["air_temp_c"]
             known["siegert_loss_pct"] = float(siegert_loss_pct(o2_pct, *temps_c, *formula.siegert))
         return known
+
+
+def inputs_of(figure: str, fuel: Fuel) -> list[str]:
+    """What must be measured for a figure, with an analyzer that gives dry O2 and NOx."""
+    return [*_needed(figure, (), wet=False), *_counted_as_zero(figure, fuel, ["nox_ppm"])]
+
+
+def _needed(name: str, inputs: Collection[str], wet: bool) -> Iterator[str]:
+    if name in TYPED:
+        yield name
+    if name not in TYPED or wet:
+        yield "co2_pct" if "co2_pct" in inputs and name != "siegert_loss_pct" else "o2_pct"
+    if name in _FROM_TEMPERATURES:
+        yield from ("flue_temp_c", "air_temp_c")
+    gas = f"{name.partition('_')[0]}_ppm"
+    if name not in TYPED and gas in ("co_ppm", "so2_ppm", "nox_ppm"):
+        yield "no_ppm" if gas == "nox_ppm" and "no_ppm" in inputs and gas not in inputs else gas
+
+
+def _counted_as_zero(name: str, fuel: Fuel, inputs: Collection[str]) -> tuple[str, ...]:
+    if name == "characteristic_efficiency_pct":
+        return ("radiation_loss_pct", *(["residue_loss_pct"] if fuel.kind == "solid" else []))
+    if name in _EFFICIENCIES or name == "unburnt_loss_pct":
+        return ("co_ppm",)
+    return _no2_lacking(inputs) if name.startswith("nox_") else ()
+
+
+def _no2_lacking(inputs: Collection[str]) -> tuple[str, ...]:
+    return () if "nox_ppm" in inputs or "no2_ppm" in inputs else ("no2_ppm",)
 
 
 def _formula(name: str, pack: Pack, facts: Facts) -> Formula:

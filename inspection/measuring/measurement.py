@@ -35,9 +35,13 @@ class Taken:
 
     @property
     def label(self) -> Text:
-        parts = [say(f"report.point.{part}") for part in (self.load, self.phase) if part]
-        text = listed(parts) if parts else say("report.point.plain")
-        return Text(**{language: words.capitalize() for language, words in text})
+        return point_label(self.load, self.phase)
+
+
+def point_label(load: str | None, phase: str | None) -> Text:
+    parts = [say(f"report.point.{part}") for part in (load, phase) if part]
+    text = listed(parts) if parts else say("report.point.plain")
+    return Text(**{language: words.capitalize() for language, words in text})
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,8 @@ class Note(Part):
     point: int | None = None
     prevents_pass: bool = False
     needs: list[str] = []  # the options that would settle it
+    confirmable: bool = False  # a doubt that the technician may overrule, by its id
+    confirmed: bool = False
 
 
 class CheckResult(Part):
@@ -134,6 +136,8 @@ class Subject(Part):
 
 class Record(Part):
     verdict: Verdict
+    danger: bool = False
+    duty: str | None = None  # of the pack; None is its routine one
     checks: list[CheckResult]
     in_scope: bool | None  # None: an unknown fact decides
     summary: Text
@@ -153,6 +157,7 @@ class Record(Part):
     points: list[Point]
     triangle: Triangle | None
     rules: AppliedRules
+    visit: dict[str, Any] | None = None  # what the technician's app adds for its own page
     format_version: int
     orsat_version: str
 

@@ -81,7 +81,7 @@ def test_a_database_that_fails_at_the_end_does_not_cost_the_report(tmp_path, mon
     def fail(*_):
         raise DatabaseAway("gone")
 
-    monkeypatch.setattr("orsat.cli.commands.inspect.store_record", fail)
+    monkeypatch.setattr("orsat.services.inspect.store_record", fail)
     with pytest.raises(DatabaseAway):
         inspect_on(make_site(tmp_path), "2025-01-01", "--pdf", tmp_path / "a.pdf")
     assert (tmp_path / "a.pdf").exists() and (tmp_path / "a.json").exists()

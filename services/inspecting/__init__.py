@@ -1,0 +1,1 @@
+"""The steps of an inspection, which `services.inspect` puts together."""
