@@ -17,7 +17,9 @@ WIDTH = A4[0] - 2 * MARGIN
 
 INK, MUTED, ACCENT, RULE, PALE = "#1c2430", "#566170", "#1f4e79", "#cfd6de", "#f1f4f8"
 VERDICT_INK = {"pass": "#1b6e3c", "fail": "#b3261e", "incomplete": "#8a5a00"}
+VERDICT_INK |= {"danger": VERDICT_INK["fail"], "recorded": ACCENT}
 VERDICT_PAPER = {"pass": "#e8f4ec", "fail": "#fbeae9", "incomplete": "#fdf3dc"}
+VERDICT_PAPER |= {"danger": VERDICT_PAPER["fail"], "recorded": PALE}
 
 BODY = ParagraphStyle("body", fontName=REGULAR, fontSize=8, leading=10.4, textColor=HexColor(INK))
 SMALL = ParagraphStyle("small", BODY, fontSize=6.8, leading=8.7, textColor=HexColor(MUTED))

@@ -18,6 +18,7 @@ from .text import Text
 FORMAT_VERSION = 1
 
 Verdict = Literal["pass", "fail", "incomplete"]
+Outcome = Literal[Verdict, "danger", "recorded"]  # what a banner or a list shows
 Clock = Literal["dated", "elapsed", "none"]  # what the times of a log are worth
 Origin = Literal["measured", "typed", "borrowed", "calculated"]
 
@@ -160,6 +161,13 @@ class Record(Part):
     visit: dict[str, Any] | None = None  # what the technician's app adds for its own page
     format_version: int
     orsat_version: str
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.danger:
+            return "danger"
+        judged = any(check.limit is not None for check in self.checks)
+        return "recorded" if self.verdict == "pass" and not judged else self.verdict
 
 
 def load_record(document: Mapping[str, Any]) -> Record:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -279,6 +280,15 @@ def pack_path(rules: str) -> Path:
 
 def load_pack(rules: str) -> Pack:
     """A shipped pack by its name, or a user's own by the path of its TOML file."""
+    return _shipped_pack(rules) if rules in SHIPPED_RULES else _read_pack(rules)
+
+
+@cache
+def _shipped_pack(rules: str) -> Pack:
+    return _read_pack(rules)
+
+
+def _read_pack(rules: str) -> Pack:
     path = pack_path(rules)
     pack = validate(Pack, read_toml(path), path)
     if pack.id in SHIPPED_RULES and rules != pack.id:

@@ -1,6 +1,6 @@
 """A record as a PDF. The same record and language always give the same bytes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from io import BytesIO
 
 from reportlab.lib.colors import HexColor
@@ -28,12 +28,16 @@ from .plots import plots, side_by_side
 _FOOT = 10
 
 
-def render_pdf(record: Record, language: Language) -> bytes:
+Front = Callable[[], list[Flowable]]
+
+
+def render_pdf(record: Record, language: Language, front: Front | None = None) -> bytes:
+    """`front` makes the pages that go first. They are then the ones to be signed."""
     register_fonts()
     words = Translator(language)
     pictures = plots(record, words)
-    _, pages = _build(record, words, pictures, 0)  # the footer needs the count of pages
-    return _build(record, words, pictures, pages)[0]
+    _, pages = _build(record, words, pictures, front, 0)  # the footer needs the count of pages
+    return _build(record, words, pictures, front, pages)[0]
 
 
 def has_unprintable_text(record: Record) -> bool:
@@ -42,7 +46,7 @@ def has_unprintable_text(record: Record) -> bool:
 
 
 def _build(
-    record: Record, words: Translator, pictures: dict[str, bytes], pages: int
+    record: Record, words: Translator, pictures: dict[str, bytes], front: Front | None, pages: int
 ) -> tuple[bytes, int]:
     def footer(canvas: Canvas, document: BaseDocTemplate) -> None:
         canvas.setFont(REGULAR, SMALL.fontSize)
@@ -69,11 +73,13 @@ def _build(
         invariant=True,
         initialFontName=REGULAR,
     )
-    document.build(list(_story(record, words, pictures)))
+    document.build([*(front() if front else ()), *_story(record, words, pictures, not front)])
     return output.getvalue(), document.page
 
 
-def _story(record: Record, words: Translator, pictures: dict[str, bytes]) -> Iterator[Flowable]:
+def _story(
+    record: Record, words: Translator, pictures: dict[str, bytes], signed: bool
+) -> Iterator[Flowable]:
     def section(key: str, *parts: Flowable) -> list[Flowable]:
         return [Paragraph(words.text(f"report.section.{key}"), HEADING), *parts] if parts else []
 
@@ -98,7 +104,9 @@ def _story(record: Record, words: Translator, pictures: dict[str, bytes]) -> Ite
         yield from section(key, Paragraph(markup(text), BODY)) if text else []
     basis = section("basis", *_fine_print(record, words))
     sources = section("sources", *_sources(record, words))
-    yield KeepTogether([*basis, *sources, _signatures(words)])  # nobody signs a blank page
+    yield KeepTogether(
+        [*basis, *sources, *([_signatures(words)] if signed else [])]
+    )  # nobody signs a blank page
 
 
 def _verdict(record: Record, words: Translator) -> Table:
