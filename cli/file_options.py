@@ -11,11 +11,13 @@ import click
 
 from ..acquisition.files.log import LogFile, open_log
 from ..acquisition.files.options import DecimalMark, FileOptions, parse_pairs, parse_zone
+from ..analysis.messages import msg
+from .language import say
 from .output import note
 from .typed_options import LOCAL_TIME
 
 Item = TypeVar("Item")
-_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
+DECIMAL_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
 _BAR_STEPS = 1000
 
 file_argument = click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
@@ -48,7 +50,7 @@ _OPTIONS = (
     ),
     click.option(
         "--decimal",
-        type=click.Choice(list(_MARKS)),
+        type=click.Choice(list(DECIMAL_MARKS)),
         help="The decimal mark, where the file does not show it.",
     ),
     click.option(
@@ -79,7 +81,7 @@ def file_options(command: Callable[..., None]) -> Callable[..., None]:
             units=parse_pairs(units, "--unit"),
             zone=parse_zone(zone) if zone else None,
             date_order=others.pop("date_order"),
-            decimal=_MARKS.get(decimal or ""),
+            decimal=DECIMAL_MARKS.get(decimal or ""),
             start=start,
             sheet=others.pop("sheet"),
         )
@@ -104,7 +106,8 @@ def with_progress(log: LogFile, blocks: Iterable[Item], *, show_bar: bool = True
     for block in remaining:
         yield block
         if show_bar and log.fraction_read < 1 and sys.stderr.isatty():
-            with click.progressbar(length=_BAR_STEPS, label="Reading", file=sys.stderr) as bar:
+            label = say(msg("Reading the file"))
+            with click.progressbar(length=_BAR_STEPS, label=label, file=sys.stderr) as bar:
                 for later in remaining:
                     yield later
                     bar.update(round(log.fraction_read * _BAR_STEPS) - bar.pos)

@@ -1,5 +1,6 @@
 """Readings as CSV and JSON, a block at a time."""
 
+import codecs
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import tzinfo
@@ -14,6 +15,7 @@ from ...analysis.arrays import Floats
 from ...analysis.quantities import DERIVED, QUANTITIES
 from ...analysis.readings.records import Readings
 from .cells.text_cells import borrowed_to_text, text_to_cell
+from .options import DecimalMark
 from .times.stamps import NO_TIME, Integers
 from .times.zones import offsets_at
 
@@ -27,9 +29,11 @@ _ALL_TIMES = re.compile(r"(?:\0*+[0-9][0-9T:.+-]*+)*+\0*")  # which need no guar
 _GUARD_DECIMALS = 5  # kept of a derived figure, beyond those that are shown to people
 
 
-def readings_csv(blocks: Iterable[Readings], zone: tzinfo) -> Iterator[bytes]:
+def readings_csv(
+    blocks: Iterable[Readings], zone: tzinfo, decimal: DecimalMark = "."
+) -> Iterator[bytes]:
     """The UTF-8 text of an export, which imports again as it is."""
-    return csv_chunks(EXPORTED, (reading_columns(block, zone) for block in blocks))
+    return csv_chunks(EXPORTED, (reading_columns(block, zone) for block in blocks), decimal)
 
 
 def reading_columns(
@@ -71,29 +75,46 @@ def iso_times(time_ms: Integers, zone: tzinfo | None) -> list[str]:
     return written
 
 
-def csv_chunks(names: Sequence[str], blocks: Iterable[Columns]) -> Iterator[bytes]:
-    """A header and the rows. A missing number is an empty cell, and no text can be a formula."""
-    header = (",".join(names) + "\n").encode()  # held back, so that an early failure prints nothing
+def csv_chunks(
+    names: Sequence[str], blocks: Iterable[Columns], decimal: DecimalMark = "."
+) -> Iterator[bytes]:
+    """A header and the rows. A missing number is an empty cell, and no text can be a formula.
+
+    Decimal commas bring what a Spanish or Portuguese Excel needs with them: semicolons, a
+    byte-order mark, and a first column `local_time`, since Excel reads no offset.
+    """
+    separator, header = ",", b""
+    if decimal == ",":
+        separator, header = ";", codecs.BOM_UTF8
+        names, blocks = ["local_time", *names], map(_with_local_time, blocks)
+    # The header is held back, so that an early failure prints nothing.
+    header += (separator.join(names) + "\n").encode()
     for columns in blocks:
         if len(columns[names[0]]):
-            rows = zip(*_cells([columns[name] for name in names]), strict=True)
-            yield header + "\n".join(map(",".join, rows)).encode("utf-8", "replace") + b"\n"
+            rows = zip(*_cells([columns[name] for name in names], decimal), strict=True)
+            yield header + "\n".join(map(separator.join, rows)).encode("utf-8", "replace") + b"\n"
             header = b""
     yield header
 
 
-def _cells(columns: list[Any]) -> Iterator[Sequence[str]]:
+def _with_local_time(columns: Columns) -> Columns:
+    return columns | {"local_time": [str(time)[:19].replace("T", " ") for time in columns["time"]]}
+
+
+def _cells(columns: list[Any], decimal: DecimalMark) -> Iterator[Sequence[str]]:
     for numeric, run in groupby(columns, lambda column: getattr(column, "dtype", "") == np.float64):
         if numeric:
-            yield _number_cells(list(run))
+            yield _number_cells(list(run), decimal)
         else:
             yield from map(_text_cells, run)
 
 
-def _number_cells(columns: list[Floats]) -> list[str]:
+def _number_cells(columns: list[Floats], decimal: DecimalMark) -> list[str]:
     """Each row's cells, joined. orjson writes floats many times faster than Python does."""
-    text = orjson.dumps(np.column_stack(columns), option=orjson.OPT_SERIALIZE_NUMPY)
-    return text[2:-2].translate(None, b"nul[").decode().split("],")
+    text = orjson.dumps(np.column_stack(columns), option=orjson.OPT_SERIALIZE_NUMPY)[2:-2]
+    if decimal == ",":
+        return text.translate(bytes.maketrans(b",.", b";,"), b"nul[").decode().split("];")
+    return text.translate(None, b"nul[").decode().split("],")
 
 
 def _text_cells(column: Sequence[str] | NDArray[np.bool_]) -> Sequence[str]:

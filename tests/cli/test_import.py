@@ -140,6 +140,18 @@ def test_an_export_imports_again_unchanged(plant, tmp_path):
     assert "'=1+1" in texts and not any(cell.startswith(("=", "@", "-", "+")) for cell in texts)
 
 
+def test_an_export_for_a_spanish_excel_imports_again_unchanged(plant, tmp_path):
+    plant.take(log_of("10:00:00.250;3,125", "10:01:00;----"))
+    done = plant.run("export", "--format", "csv", "--decimal", "comma")
+    assert done.stdout_bytes.startswith(b"\xef\xbb\xbflocal_time;time;")
+    text = done.stdout_bytes.decode("utf-8-sig")
+    first = next(csv.DictReader(io.StringIO(text), delimiter=";"))
+    assert (first["local_time"], first["o2_pct"]) == ("2026-01-31 10:00:00", "3,125")
+    copy = Plant(tmp_path / "copy")
+    copy.take(text)
+    assert copy.export() == plant.export()
+
+
 def test_a_file_of_several_boilers_is_not_mixed(plant):
     with pytest.raises(OrsatError, match="2 boilers"):
         plant.take("time,Boiler,O2 %\n2026-01-31 10:00,A,3\n2026-01-31 10:00,B,4\n")
