@@ -19,6 +19,7 @@ from .analyzer import AnalyzerSettings, group_by_link
 from .boiler import BoilerSettings
 from .language import Language
 from .mqtt import MqttSettings
+from .notify import NotifySettings
 from .storage import StorageSettings
 from .table import Name, RelativePath, Table, validate
 from .toml_file import read_toml
@@ -54,6 +55,7 @@ class Site(Table):
     storage: StorageSettings = Field({}, validate_default=True)
     mqtt: MqttSettings | None = None
     web: WebSettings | None = None
+    notify: dict[Name, NotifySettings] = Field(default_factory=dict)
     fuels: dict[Name, dict[str, Any]] = Field(default_factory=dict)
     boilers: dict[Name, BoilerSettings] = Field(default_factory=dict)
     analyzers: dict[Name, AnalyzerSettings] = Field(default_factory=dict)

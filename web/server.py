@@ -24,6 +24,10 @@ MAX_CONNECTIONS = 200
 _STOP_TIMEOUT_S = 5
 
 
+class CannotListen(OrsatError):
+    """The port is taken, or the address is not up. It may work later."""
+
+
 class Dashboard:
     """Serves one database. `health` is the daemon's own, where it runs in this process.
 
@@ -115,7 +119,7 @@ def _resolve(settings: WebSettings) -> tuple[socket.AddressFamily, str]:
     try:
         found = socket.getaddrinfo(settings.host, None, type=socket.SOCK_STREAM)
     except (OSError, UnicodeError):
-        raise OrsatError(
+        raise CannotListen(
             msg("web.host '{host}' is not an address of this machine", host=settings.host)
         ) from None
     family, *_, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
@@ -127,7 +131,7 @@ def _listen(family: socket.AddressFamily, address: str, port: int) -> socket.soc
         listener = socket.create_server((address, port), family=family)
     except OSError as error:
         cause = str(error.strerror).partition(" (while")[0]
-        raise OrsatError(
+        raise CannotListen(
             msg(
                 "the dashboard cannot listen on {address} port {port}: {cause}; choose "
                 "another web.port or web.host",
