@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from .inspection import InspectionSettings
+from .permit import PermitSettings
 from .table import Table
 
 
@@ -31,3 +32,4 @@ class BoilerSettings(Table):
     condensing: bool = False
     fuel_price_per_kwh: float | None = Field(None, ge=0)  # of net heat, in the site's currency
     inspection: InspectionSettings | None = None
+    permit: PermitSettings | None = None

@@ -1,6 +1,6 @@
 """What travels from an instrument or a file, through the analysis, to storage and alarms."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import nan
 from typing import Literal, NamedTuple
@@ -9,9 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
+from .channel_notes import State as State
+from .channel_notes import channel_state_note as channel_state_note
+from .channel_notes import channel_states as channel_states
+from .channel_notes import over_range as over_range
+from .channel_notes import over_range_note as over_range_note
 
 Basis = Literal["dry", "wet"]
-State = Literal["ok", "warming", "calibrating", "fault"]  # what the instrument says of itself
 Status = Literal["ok", "off", "warming", "calibrating", "fault", "invalid"]
 
 
@@ -43,6 +47,16 @@ class Sample:
     tiebreak: int = 0  # keeps apart samples of one analyzer that carry the same time
     time_uncertain: bool = False
 
+    @property
+    def at_least(self) -> Mapping[str, float]:
+        """The full scale of each channel that `over_range_note` says is above its range."""
+        return over_range(self.note)
+
+    @property
+    def channel_states(self) -> Mapping[str, State]:
+        """The channels that `channel_state_note` says are not `ok`."""
+        return channel_states(self.note)
+
 
 @dataclass(slots=True)
 class Samples:
@@ -58,6 +72,7 @@ class Samples:
     borrowed: list[dict[str, Borrowed] | None]
     tiebreak: list[int]
     time_uncertain: list[bool]
+    fuel: list[str] | None = None  # the name of each row's own fuel; "" where none is stated
 
     def __len__(self) -> int:
         return len(self.analyzer)
