@@ -31,6 +31,12 @@ class MqttHealth(TypedDict):
     readings_dropped: NotRequired[int]
 
 
+class NotifyHealth(TypedDict):
+    error: str | None
+    waiting: int
+    sent: int
+
+
 class QueueHealth(TypedDict):
     waiting: int
     dropped: int
@@ -58,6 +64,7 @@ class DaemonHealth(TypedDict):
     healthy: bool
     started_ms: int
     mqtt: MqttHealth
+    notify: NotRequired[dict[str, NotifyHealth]]
     storage: StorageHealth
     queue: QueueHealth
     analyzers: dict[str, AnalyzerHealth]

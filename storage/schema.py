@@ -69,6 +69,7 @@ def _summary_table(name: str) -> Table:
         ("time_ms", "analyzer", "boiler", "basis", "status"),
         *_required(time_ms=BigInteger, analyzer=_NAME, boiler=_NAME, basis=_WORD, status=_WORD),
         *_required(readings=Integer),
+        Column("sealed", Integer, nullable=False, server_default="0"),  # 1: never built again
         *(
             Column(f"{quantity}_count", Integer, nullable=False, server_default="0")
             if statistic == "count"

@@ -4,11 +4,42 @@ It only adds tables, and columns that need no row rewritten, so it is quick howe
 database. MariaDB cannot roll DDL back, so each step is safe to repeat after a crash.
 """
 
-from orsat.storage.migrations.versions.format_1 import _create
+import sqlalchemy as sa
+from alembic import op
+
+from orsat.storage.migrations.versions.format_1 import _column, _create
 
 revision = "0002"
 down_revision = "0001"
 
+_QUANTITIES = """
+    fuel_number air_ratio_measured condensate_kg_h meter_flow_m3_h fuel_flow_l_h other_fuel_pct
+"""
+
+
+def _each_quantity(columns: str) -> str:
+    return " ".join(columns.format(name) for name in _QUANTITIES.split())
+
+
+def _add(table: str, columns: str) -> None:
+    """Columns are written as for `_create`. A server takes them all in one statement."""
+    connection = op.get_bind()
+    present = {column["name"] for column in sa.inspect(connection).get_columns(table)}
+    pairs = (column.split(":") for column in columns.split())
+    new = [_column(name, kind) for name, kind in pairs if name not in present]
+    sa.Table(table, sa.MetaData(), *new)  # a column compiles only as part of a table
+    clauses = [f"ADD COLUMN {sa.schema.CreateColumn(c).compile(connection)}" for c in new]
+    if clauses and connection.dialect.name != "sqlite":
+        clauses = [", ".join(clauses)]
+    for clause in clauses:
+        op.execute(f"ALTER TABLE {table} {clause}")
+
 
 def upgrade() -> None:
+    _add("readings", _each_quantity("{0}:double?"))
+    for table in ("summary_minute", "summary_hour", "summary_utc_day"):
+        statistics = _each_quantity(
+            "{0}_mean:double? {0}_min:double? {0}_max:double? {0}_count:count"
+        )
+        _add(table, f"sealed:count {statistics}")
     _create("documents", "kind id", "kind:name id:longname time_ms:long document:document")
