@@ -34,6 +34,16 @@ def some(mask: Values) -> bool:
     return bool(np.count_nonzero(mask) if isinstance(mask, np.ndarray) else mask)
 
 
+def lowest(values: Values) -> float:
+    """NaN if any value is. A quick way to learn that a test has nothing to find."""
+    return float(values.min() if isinstance(values, np.ndarray) else values)
+
+
+def highest(values: Values) -> float:
+    """Of the values that are not missing."""
+    return float(np.fmax.reduce(values, axis=None) if isinstance(values, np.ndarray) else values)
+
+
 def choose(condition: Values, if_true: Values, if_false: Values) -> Values:
     """`np.where`, but a number stays a number."""
     chosen: Values = np.where(condition, if_true, if_false)

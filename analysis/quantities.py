@@ -50,6 +50,11 @@ MEASURED = _by_name(
     Quantity("fuel_temp_c", "°C", "Fuel temperature", 1, -60, 500),
     Quantity("water_in_temp_c", "°C", "Water in", 1, -40, 400),
     Quantity("water_out_temp_c", "°C", "Water out", 1, -40, 650),
+    Quantity("air_ratio_measured", "", "Air ratio λ, measured", 3, 0.5, 50),
+    Quantity("meter_flow_m3_h", "m³/h", "Gas flow at the meter", 1, 0, 1e7),
+    Quantity("fuel_flow_l_h", "l/h", "Oil flow", 1, 0, 1e7),
+    Quantity("condensate_kg_h", "kg/h", "Condensate flow", 1, 0, 1e7),
+    Quantity("fuel_number", "", "Fuel number", 0, 0, 20),
 )
 
 DERIVED = _by_name(
@@ -64,7 +69,7 @@ DERIVED = _by_name(
     Quantity("flue_loss_pct", "%", "Flue loss", 2),
     Quantity("unburnt_loss_pct", "%", "Unburnt loss", 2),
     Quantity("condensation_gain_pct", "%", "Condensation gain", 2),
-    Quantity("combustion_efficiency_pct", "%", "Combustion efficiency", 2),
+    Quantity("combustion_efficiency_pct", "%", "Share of the fuel burnt", 2),
     Quantity("efficiency_net_pct", "%", "Efficiency, net", 1),
     Quantity("efficiency_gross_pct", "%", "Efficiency, gross", 1),
     Quantity("boiler_efficiency_pct", "%", "Boiler efficiency, net", 1),
@@ -79,6 +84,7 @@ DERIVED = _by_name(
     Quantity("co_mg_kwh", "mg/kWh", "CO per net heat", 0),
     Quantity("nox_mg_kwh", "mg/kWh", "NOx per net heat", 0),
     Quantity("so2_mg_kwh", "mg/kWh", "SO₂ per net heat", 0),
+    Quantity("other_fuel_pct", "%", "Heat from other fuels", 0),
 )
 
 QUANTITIES = MEASURED | DERIVED

@@ -26,12 +26,15 @@ MG_NM3_PER_PPM = {
 }
 
 _PPM = {"ppm": 1.0, "ppmv": 1.0, "vpm": 1.0, "ppb": 1e-3, "%": 1e4, "vol%": 1e4, "%vol": 1e4}
+_PPM |= {"mol/mol": 1e6, "mmol/mol": 1e3}  # as volume fractions, for an ideal gas
 _PASCAL = {
     "pa": 1.0,
     "hpa": 100.0,
     "mbar": 100.0,
     "kpa": 1e3,
+    "mpa": 1e6,
     "bar": 1e5,
+    "atm": 101_325.0,
     "psi": 6894.757,
     "inh2o": 249.0889,
     "inwc": 249.0889,
@@ -55,6 +58,8 @@ _TO_UNIT: dict[str, dict[str, Conversion]] = {
     "kPa": _scaled(_PASCAL, per=1e3),
     "°C": _CELSIUS | {prefix + k: v for k, v in _CELSIUS.items() for prefix in ("°", "deg")},
     "Nm³/h": _scaled({"nm3/h": 1.0}),
+    "m³/h": _scaled({"m3/h": 1.0, "m3/min": 60.0, "m3/s": 3600.0}),
+    "l/h": _scaled({"l/h": 1.0, "l/min": 60.0, "l/s": 3600.0}),
     "kg/h": _scaled({"kg/h": 1.0, "kg/s": 3600.0, "t/h": 1e3, "lb/h": KG_PER_LB}),
     "": _scaled({"": 1.0}),
 }

@@ -11,6 +11,7 @@ from ..messages import msg
 from .fuel import Fuel
 from .fuel_input import parse_formula
 from .fuel_table import Table, build_fuel
+from .names import shipped_name
 
 _NONE: Mapping[str, Fuel] = MappingProxyType({})
 
@@ -34,8 +35,7 @@ def find_fuel(name: str, extra: Mapping[str, Fuel] = _NONE) -> Fuel:
     """The fuel of that name in `extra` or else in the catalogue, or a formula such as C3H8."""
     if name in extra:
         return extra[name]
-    spelling = name.strip().lower().replace("_", "-").replace(" ", "-")
-    if spelling in _shipped_tables():
+    if spelling := shipped_name(name):
         return extra.get(spelling) or _shipped(spelling)
     if parse_formula(name):
         return fuel_from_table(name, {"formula": name})

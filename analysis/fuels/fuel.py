@@ -45,6 +45,9 @@ class Fuel:
     bulk_kg: float = 0.0  # the dry matter whose species are not
     mol: float | None = None  # known for a gas and for a formula
     origin: str = ""
+    density_kg_l: float | None = None  # of a liquid, as its meter and its bill count it
+    phases: tuple[tuple["Fuel", float], ...] = ()  # a gas and the rest, with the kg of each
+    warning: str = ""  # about the figures that it was made from
 
     def __post_init__(self) -> None:
         if not self.oxygen_mol > 1e-9:
@@ -95,6 +98,11 @@ class Fuel:
         elements = {name: mol * ATOMIC_G_MOL[name] / 10 for name, mol in self.atoms}
         water_pct = 100 * (self.products["H2O"] - self.water_formed_mol) * WATER_KG_MOL
         return elements | {"ash": 100 * self.ash_kg, "moisture": water_pct}
+
+    @property
+    def is_sulphurous(self) -> bool:
+        """Enough that its acid, and not its water, decides how cool the flue may be."""
+        return self.mass_pct.get("S", 0.0) > 0.3
 
     @property
     def g_mol(self) -> float | None:
@@ -150,4 +158,11 @@ class Fuel:
             liquids=scaled(self.liquids, share),
             bulk_kg=share * self.bulk_kg,
             mol=None if self.mol is None else share * self.mol + more_water_mol,
+            phases=(),
         )
+
+    def without_carbon(self, carbon_mol: float) -> "Fuel":
+        """What reaches the gas when this carbon stays in the ash. The heating value is kept."""
+        if not carbon_mol:
+            return self
+        return replace(self, atoms=tuple(added(self.atoms, [("C", -carbon_mol)]).items()))

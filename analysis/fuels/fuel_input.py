@@ -34,6 +34,7 @@ _MISPLACED = dict.fromkeys(("moisture", "h2o", "water", "w"), "; give it as mois
     "ash": "; write ash in lower case, or on the dry-ash-free basis give ash_pct",
 }
 _FORMULA_TERM = re.compile(r"([CHONS])(\d{1,4}(?:\.\d{1,9})?)?")
+_ALKANES = ("CH4", "C2H6", "C3H8", "C4H10")
 _GIVEN_OVER_ESTIMATE = (0.7, 1.4)  # beyond this, the unit or the basis is wrong
 
 
@@ -112,7 +113,27 @@ def formula_fuel(name: str, formula: str, kind: Kind | None = None, estimate: st
         return species_fuel(name, {formula: 100}, kind or usual)
     g_mol = mass_g(atoms)
     mass_pct = {element: 100 * n * ATOMIC_G_MOL[element] / g_mol for element, n in atoms.items()}
+    if not estimate and atoms.keys() == {"C"}:
+        graphite = measured_fuel(name, mass_pct, net_heat_kj((("soot", 1.0),)) / ATOMIC_G_MOL["C"])
+        return replace(graphite, heating_value_source="formation enthalpies", mol=1000 / g_mol)
+    if not estimate and kind in (None, "gas") and (gases := _as_natural_gas(atoms)):
+        mixture = species_fuel(name, {k: 100 * v / sum(gases.values()) for k, v in gases.items()})
+        source = "estimated as a mixture of alkanes, N2 and CO2"
+        return replace(mixture, heating_value_source=source, estimated=True)
     return replace(ultimate_fuel(name, mass_pct, kind, estimate), mol=1000 / g_mol)
+
+
+def _as_natural_gas(atoms: Mapping[str, float]) -> dict[str, float] | None:
+    """Alkanes up to butane, N2 and CO2 with these atoms, if a mean formula is such a gas's."""
+    inert = {"N2": atoms.get("N", 0.0) / 2, "CO2": atoms.get("O", 0.0) / 2}
+    carbon = atoms.get("C", 0.0) - inert["CO2"]
+    alkanes = atoms.get("H", 0.0) / 2 - carbon  # moles, since each is CnH2n+2
+    whole_numbers = all(count % 1 == 0 for count in atoms.values())  # a compound, not a mean
+    if atoms.get("S") or whole_numbers or alkanes <= 0 or not 0.97 <= carbon / alkanes <= 4:
+        return None
+    size = max(carbon / alkanes, 1.0)
+    by_size = {name: 1 - abs(size - n) for n, name in enumerate(_ALKANES, 1)}
+    return inert | {name: alkanes * share for name, share in by_size.items() if share > 0}
 
 
 def convert_analysis(
@@ -245,7 +266,23 @@ def blend(name: str, parts: Sequence[tuple[Fuel, float]], by: BlendBasis) -> Fue
         liquids=tuple(added(*(scaled(fuel.liquids, kg) for fuel, kg in weighed)).items()),
         bulk_kg=sum(fuel.bulk_kg * kg for fuel, kg in weighed),
         mol=sum((fuel.mol or 0) * kg for fuel, kg in weighed) if one_phase else None,
+        density_kg_l=_density_kg_l(weighed),
+        phases=_phases(name, weighed),
     )
+
+
+def _density_kg_l(weighed: Sequence[tuple[Fuel, float]]) -> float | None:
+    litres = [kg / fuel.density_kg_l for fuel, kg in weighed if fuel.density_kg_l]
+    return 1 / sum(litres) if len(litres) == len(weighed) else None
+
+
+def _phases(name: str, weighed: Sequence[tuple[Fuel, float]]) -> tuple[tuple[Fuel, float], ...]:
+    """A gas fired with a liquid or a solid has a meter of its own."""
+    flat = [(part, kg * share) for f, kg in weighed for part, share in f.phases or [(f, 1.0)]]
+    groups = [[each for each in flat if bool(each[0].kg_nm3) == gas] for gas in (True, False)]
+    if not all(groups):
+        return ()
+    return tuple((blend(name, group, "mass"), sum(kg for _, kg in group)) for group in groups)
 
 
 def _kg_per_unit(fuel: Fuel, by: BlendBasis) -> float:

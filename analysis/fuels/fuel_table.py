@@ -7,7 +7,7 @@ from typing import Any, get_args
 from ..arrays import require_within
 from ..errors import OrsatError, did_you_mean
 from ..messages import msg
-from .correlations import CORRELATIONS, latent_mj_kg
+from .correlations import CORRELATIONS, estimate_heating_value, latent_mj_kg
 from .fuel import Fuel, Kind
 from .fuel_input import (
     AnalysisBasis,
@@ -25,16 +25,21 @@ from .fuel_input import (
 Table = Mapping[str, Any]
 
 _HEAT_KEYS = ("hhv_mj_kg", "lhv_mj_kg")
-_SHARED_KEYS = ("kind", "origin", "moisture_pct")
+_SHARED_KEYS = ("kind", "origin", "moisture_pct", "density_kg_l")
 _KEYS_BY_FORM = {
     "mole_pct": _HEAT_KEYS,
     "formula": (*_HEAT_KEYS, "estimate"),
-    "mass_pct": (*_HEAT_KEYS, "estimate", "basis", "ash_pct"),
+    "mass_pct": (*_HEAT_KEYS, "estimate", "basis", "ash_pct", "heating_value_basis"),
     "blend": ("blend_by",),
 }
+_RANGES: dict[str, tuple[float, float]] = {"density_kg_l": (0.4, 1.3)} | dict.fromkeys(
+    _HEAT_KEYS, (0, 150)
+)
+_ESTIMATE_ERROR = 0.08  # the correlation's is about 1.5 % on average
 _CHOICES: dict[str, tuple[str, ...]] = {
     "kind": get_args(Kind),
     "basis": get_args(AnalysisBasis),
+    "heating_value_basis": get_args(AnalysisBasis),
     "blend_by": get_args(BlendBasis),
     "estimate": CORRELATIONS,
 }
@@ -54,7 +59,8 @@ def build_fuel(name: str, table: Table, find: Callable[[str], Fuel]) -> Fuel:
         fuel = _with_given_heat(species_fuel(name, table[form], table.get("kind", "gas")), table)
     if table.get("moisture_pct", fuel.moisture_pct) != fuel.moisture_pct:
         fuel = fuel.with_moisture(table["moisture_pct"])
-    return replace(fuel, origin=table.get("origin", ""))
+    density_kg_l = table.get("density_kg_l", fuel.density_kg_l)
+    return replace(fuel, origin=table.get("origin", ""), density_kg_l=density_kg_l)
 
 
 def _checked_form(table: Table) -> str:
@@ -73,6 +79,8 @@ def _checked_form(table: Table) -> str:
             raise OrsatError(msg("{key} does not go with {forms}", key=key, forms=forms[0]))
     if sum(key in table for key in (*_HEAT_KEYS, "estimate")) > 1:
         raise OrsatError(msg("give only one of hhv_mj_kg, lhv_mj_kg and estimate"))
+    if "heating_value_basis" in table and not any(key in table for key in _HEAT_KEYS):
+        raise OrsatError(msg("heating_value_basis needs hhv_mj_kg or lhv_mj_kg"))
     if "ash_pct" in table and table.get("basis") != "dry-ash-free":
         raise OrsatError(
             msg('ash_pct goes with basis = "dry-ash-free"; otherwise put ash in mass_pct')
@@ -102,7 +110,7 @@ def _check_value(key: str, value: Any) -> None:
             )
     else:
         _check_number(key, value)
-        require_within(key, value, 0, 150 if key in _HEAT_KEYS else 90)
+        require_within(key, value, *_RANGES.get(key, (0, 90)))
 
 
 def _check_number(key: str, value: Any) -> None:
@@ -125,14 +133,27 @@ def _from_analysis(name: str, table: Table) -> Fuel:
     )
     if not any(key in table for key in _HEAT_KEYS):
         return ultimate_fuel(name, dry_pct, table.get("kind"), table.get("estimate", ""))
-    # The heating value is on the basis of the analysis.
-    moisture_pct = moisture_pct if basis == "as-fired" else 0.0
+    heat_basis = table.get("heating_value_basis", basis)
+    moisture_pct = moisture_pct if heat_basis == "as-fired" else 0.0
+    ash_pct = dry_pct.get("ash", 0.0) if heat_basis == "dry-ash-free" else 0.0
     to_dry = (100 - ash_pct) / (100 - moisture_pct)
     if "hhv_mj_kg" in table:
         net_mj_kg = table["hhv_mj_kg"] * to_dry - latent_mj_kg(dry_pct)
     else:
         net_mj_kg = (table["lhv_mj_kg"] + latent_mj_kg({"moisture": moisture_pct})) * to_dry
-    return require_plausible_heat(measured_fuel(name, dry_pct, net_mj_kg, table.get("kind")))
+    fuel = require_plausible_heat(measured_fuel(name, dry_pct, net_mj_kg, table.get("kind")))
+    expected_mj_kg = estimate_heating_value(dry_pct, "channiwala-parikh").net
+    if not abs(net_mj_kg / expected_mj_kg - 1) > _ESTIMATE_ERROR:
+        return fuel
+    warning = msg(
+        "fuels.{name}: its analysis gives about {expected_mj_kg:.1f} MJ/kg net when dry, and its"
+        " heating value, taken as {basis}, gives {net_mj_kg:.1f}; check heating_value_basis",
+        name=name,
+        expected_mj_kg=expected_mj_kg,
+        basis=heat_basis,
+        net_mj_kg=net_mj_kg,
+    )
+    return replace(fuel, warning=warning)
 
 
 def _with_given_heat(fuel: Fuel, table: Table) -> Fuel:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Values, require_within, some, unless
+from ..arrays import Values, choose, require_within, some, unless
 from ..errors import OrsatError
 from ..messages import msg
 from .thermo import Amounts, Enthalpy, atoms_of, mass_g
@@ -13,7 +13,7 @@ from .water import saturation_kpa
 
 DEFAULT_RH_PCT = 50.0
 ROOM_AIR_C = 20.0
-PREHEATED_ABOVE_C = 60.0
+WARMED_ABOVE_C, PREHEATED_ABOVE_C = 45.0, 60.0
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Air:
     n2: float = 0.0
     ar: float = 0.0
     co2: float = 0.0
+    water_mol: float | None = None  # per mole of it, where it is another flame's exhaust
 
     def __post_init__(self) -> None:
         fractions = [mol for _, mol in self.amounts]
@@ -36,6 +37,10 @@ class Air:
         o2 = require_within("the oxidiser's O2 in %", o2_pct, 20.95, 100) / 100
         rest = (1 - o2) / (1 - AIR.o2)
         return cls(o2, AIR.n2 * rest, AIR.ar * rest, AIR.co2 * rest)
+
+    @property
+    def is_exhaust(self) -> bool:
+        return self.water_mol is not None
 
     @property
     def amounts(self) -> Amounts:
@@ -60,19 +65,20 @@ AIRS = {
 }
 
 
-def is_preheated(air_temp_c: Values) -> Values:
-    """Also where the temperature is missing."""
-    return np.logical_not(air_temp_c <= PREHEATED_ABOVE_C)
-
-
 def humidity(air_temp_c: Values, air_rh_pct: Values, pressure_kpa: Values) -> Values:
     """Moles of water per mole of dry air.
 
-    Air above 60 °C has been preheated, so its relative humidity is taken as the room's, at 20 °C.
-    So is that of air whose temperature is missing.
+    Air from 60 °C has been preheated and keeps the room's water, so its relative humidity is taken
+    at 20 °C. So is that of air whose temperature is missing. From 45 to 60 °C, the water passes
+    evenly from the one rule to the other.
     """
-    temp_c = unless(is_preheated(air_temp_c), air_temp_c, ROOM_AIR_C)
-    vapour_kpa = saturation_kpa(temp_c) * (air_rh_pct / 100)
+    saturated_kpa = saturation_kpa(air_temp_c)
+    if some(warmed := np.logical_not(air_temp_c <= WARMED_ABOVE_C)):
+        ends_kpa = [saturation_kpa(WARMED_ABOVE_C), saturation_kpa(ROOM_AIR_C)]
+        temp_c = np.fmin(air_temp_c, PREHEATED_ABOVE_C)
+        warmed_kpa = np.interp(temp_c, [WARMED_ABOVE_C, PREHEATED_ABOVE_C], ends_kpa)
+        saturated_kpa = choose(warmed, warmed_kpa, saturated_kpa)
+    vapour_kpa = saturated_kpa * (air_rh_pct / 100)
     return vapour_kpa / (pressure_kpa - vapour_kpa)
 
 

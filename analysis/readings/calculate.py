@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..arrays import BLOCK_ROWS, Floats, Values, as_floats
 from ..errors import OrsatError, did_you_mean
@@ -17,7 +17,7 @@ from ..quantities import DERIVED, MEASURED, find_quantity
 from .boiler import Boiler
 from .figures import derived_figures
 from .reading import Columns, FlueGasSolver, Setup
-from .remarks import Wording
+from .remarks import Masks, Wording
 
 HYDROCARBONS = {"methane": "CH4", "propane": "C3H8", "hexane": "C6H14", "heptane": "C7H16"}
 
@@ -30,15 +30,14 @@ class Analysis(Mapping[str, Any]):
     to keep it without the others' memory.
     """
 
-    def __init__(self, figures: dict[str, Floats], masks: NDArray[np.int64], words: Wording):
+    def __init__(self, figures: dict[str, Floats], masks: Masks, words: Wording):
         self._figures, self._masks, self._wording = figures, masks, words
+        self._shape = masks.shape[1:]
 
     def __getitem__(self, name: str) -> Values:
         if name not in DERIVED:
             raise KeyError(name)
-        values = (
-            self._figures[name] if name in self._figures else np.full(self._masks.shape, np.nan)
-        )
+        values = self._figures[name] if name in self._figures else np.full(self._shape, np.nan)
         return values if values.ndim else float(values)
 
     def __getattr__(self, name: str) -> Values:
@@ -56,16 +55,21 @@ class Analysis(Mapping[str, Any]):
         return [*super().__dir__(), *DERIVED]
 
     def __repr__(self) -> str:
-        if self._masks.ndim:
-            return f"<Analysis of {self._masks.size} readings>"
+        if self._shape:
+            return f"<Analysis of {self._masks[0].size} readings>"
         figures = [f"{name}={value:.5g}" for name, value in self.items() if not np.isnan(value)]
         return f"Analysis({', '.join([f'status={self.status!r}', *figures])})"
 
     @cached_property
     def _words(self) -> list[Any]:
-        distinct, which = np.unique(self._masks, return_inverse=True)
-        table = np.array([self._wording[mask] for mask in distinct.tolist()], dtype=object)
-        return [column[which.reshape(self._masks.shape)] for column in table.reshape(-1, 3).T]
+        (doubted, one), (remarked, other) = (
+            np.unique(bits, return_inverse=True) for bits in self._masks.reshape(2, -1)
+        )
+        pairs, which = np.unique(one * len(remarked) + other, return_inverse=True)
+        keys = (divmod(pair, len(remarked)) for pair in pairs.tolist())
+        table = [self._wording[int(doubted[d]), int(remarked[r])] for d, r in keys]
+        columns = np.array(table, dtype=object).reshape(-1, 3).T
+        return [column[which.reshape(self._shape)] for column in columns]
 
     @property
     def status(self) -> Any:
@@ -99,14 +103,18 @@ def analyze(
     array of them. None or NaN is a missing value, and one outside the registry's range is not
     used. O2 gives the air ratio, or CO2 where O2 is missing; with both and no CO, `infer_co`
     takes CO from their gap. `hydrocarbon` is what `hc_ppm` is stated as. A `Boiler` in place of
-    the fuel adds its defaults and losses.
+    the fuel adds its defaults, its losses, and the doubts about what a boiler can do.
     """
     boiler = as_boiler(fuel)
     setup = setup_for(boiler, air=air, hydrocarbon=hydrocarbon, infer_co=infer_co)
+    if boiler is not fuel:
+        setup = setup._replace(
+            of_a_boiler=False, settings=setup.settings._replace(condensing=np.nan)
+        )
     shape, columns, wet = _flattened(measured_columns(measured), is_wet(basis))
     size = int(np.prod(shape))
     figures: dict[str, Floats] = {}
-    masks = np.empty(size, dtype=np.int64)
+    masks = np.empty((2, size), dtype=np.int64)
     with np.errstate(all="ignore"):
         for start in range(0, size, BLOCK_ROWS):
             rows = slice(start, min(start + BLOCK_ROWS, size))
@@ -118,9 +126,9 @@ def analyze(
                 figures = dict(zip(derived, np.empty((len(derived), size)), strict=True))
             for name, values in derived.items():
                 figures[name][rows] = values
-            masks[rows] = reading.remarks.masks
+            reading.remarks.write_masks(masks[:, rows])
     shaped = {name: values.reshape(shape) for name, values in figures.items()}
-    return Analysis(shaped, masks.reshape(shape), boiler.wording)
+    return Analysis(shaped, masks.reshape((2, *shape)), boiler.wording)
 
 
 def as_fuel(fuel: str | Fuel) -> Fuel:
@@ -153,7 +161,8 @@ def setup_for(
     boiler: Boiler, *, air: str | Air = AIR, hydrocarbon: str = "methane", infer_co: bool = False
 ) -> Setup:
     species = hydrocarbon_species(hydrocarbon)
-    return Setup(boiler.fuel, boiler.defaults, boiler.settings, as_air(air), species, infer_co)
+    fuel = boiler.gasified_fuel
+    return Setup(fuel, boiler.defaults, boiler.settings, as_air(air), species, infer_co)
 
 
 def measured_columns(measured: Mapping[str, ArrayLike | None]) -> Columns:

@@ -11,27 +11,36 @@ from ..arrays import BLOCK_ROWS, Floats, Mask, Values
 from ..errors import OrsatError, did_you_mean
 from ..fuels.fuel import Fuel
 from ..messages import msg
-from . import remarks
+from . import doubts, remarks
 from .boiler import Boiler, Settings
+from .channel_notes import channel_states, over_range
 from .figures import METHOD, derived_figures
-from .reading import GASES, Columns, FlueGasSolver, Setup
-from .records import Readings, Samples
-from .remarks import Defaults
+from .fuel_choice import FuelChoice, choose_fuels
+from .past import RecentPast, Repeats
+from .reading import GASES, UNBURNT, Columns, Context, FlueGasSolver, Setup
+from .records import Readings, Samples, State
+from .remarks import Defaults, Masks
 
 _STATE_REASONS = {
-    "warming": "the instrument is warming up",
-    "calibrating": "the instrument is calibrating",
-    "fault": "the instrument reports a fault",
+    "warming": msg("the instrument is warming up"),
+    "calibrating": msg("the instrument is calibrating"),
+    "fault": msg("the instrument reports a fault"),
 }
-_USED = {"o2_pct", *remarks.OUT_OF_RANGE}  # the quantities that the analysis reads
+_USED = {"o2_pct", "fuel_number", *doubts.OUT_OF_RANGE}  # the quantities that the analysis reads
 _Rows = slice | NDArray[np.intp]
 
 
-def derive(samples: Samples, boilers: Mapping[str, Boiler]) -> Readings:
+def derive(
+    samples: Samples,
+    boilers: Mapping[str, Boiler],
+    past: RecentPast | None = None,
+    switches: Mapping[str, str] | None = None,
+) -> Readings:
     """Each sample with its status and derived figures. `samples` is not altered.
 
     A row uses its own values, then those it borrowed, then its boiler's defaults. A quantity that
-    no row could give may be absent from `derived`.
+    no row could give may be absent from `derived`. `past` carries held and frozen values from one
+    block of a stream to the next. `switches` has the fuel that an operator chose, by boiler.
     """
     try:
         owners = list(map(boilers.__getitem__, samples.boiler))
@@ -44,16 +53,49 @@ def derive(samples: Samples, boilers: Mapping[str, Boiler]) -> Readings:
     if not size:
         return Readings(samples, [], [], [], [], [], {})
     loans = _Loans(samples)
-    masks, derived = _evaluate(samples, owners, loans)
-    words = [owner.wording[mask] for owner, mask in zip(owners, masks.tolist(), strict=True)]
+    with np.errstate(all="ignore"):
+        if choice := choose_fuels(samples, owners, loans.columns, switches or {}):
+            owners = choice.boilers
+        repeats = (past or RecentPast()).follow(samples, loans.columns)
+        context = _context(samples, loans, repeats, choice)
+        masks, derived = _evaluate(samples, owners, loans.columns, context)
+    if choice and not np.isnan(choice.other_pct).all():
+        derived["other_fuel_pct"] = choice.other_pct
+    keys = zip(*masks.tolist(), strict=True)
+    words = [owner.wording[key] for owner, key in zip(owners, keys, strict=True)]
     status, reason, assumed = map(list, zip(*words, strict=True))
-    fuels = [owner.fuel.name for owner in owners]
+    fuels = choice.names if choice else [owner.fuel.name for owner in owners]
     readings = Readings(samples, status, reason, assumed, fuels, [METHOD] * size, derived)
     for row, borrowed in loans.by_row.items():
-        if not masks[row] & remarks.NO_FIGURES:
+        if status[row] == "ok" and not masks[1, row] & remarks.NO_ANALYSIS:
             assumed[row] = _with_loans(assumed[row], borrowed)
     _apply_instrument_reports(readings)
     return readings
+
+
+def _context(
+    samples: Samples, loans: "_Loans", repeats: Repeats, choice: FuelChoice | None
+) -> Context:
+    context = Context(loans.other_basis, repeats.doubts, {}, repeats.long_unchanged)
+    if notes := {n for n in set(samples.note) if not UNBURNT.keys().isdisjoint(over_range(n))}:
+        marks = np.array([note in notes for note in samples.note])
+        context = context._replace(unburnt_over_range=marks)
+    if choice is None:
+        return context
+    return context._replace(
+        doubts={**repeats.doubts, doubts.UNKNOWN_FUEL: choice.unknown},
+        remarks={remarks.OWN_FUEL: choice.told, remarks.FIRST_FUEL: choice.untold},
+    )
+
+
+def _context_of(context: Context, rows: _Rows) -> Context:
+    parts: list[Values] = [
+        {key: marks[rows] for key, marks in part.items()}
+        if isinstance(part, dict)
+        else _rows_of(part, rows)
+        for part in context
+    ]
+    return Context(*parts)
 
 
 class _Loans:
@@ -69,7 +111,7 @@ class _Loans:
     def _fill(self, samples: Samples) -> None:
         size = len(samples)
         has_gas = np.zeros(size, dtype=bool)
-        for name in samples.measured.keys() & GASES:
+        for name in samples.measured.keys() & {*GASES, "air_ratio_measured"}:
             has_gas |= ~np.isnan(samples.measured[name])
         offers = [(row, offer) for row, offer in enumerate(samples.borrowed) if offer]
         for name in sorted({name for _, offer in offers for name in offer} & _USED):
@@ -93,35 +135,37 @@ def _with_loans(assumed: str, borrowed: tuple[tuple[str, str], ...]) -> str:
     by_lender: dict[str, list[str]] = {}
     for name, lender in borrowed:
         by_lender.setdefault(lender, []).append(name)
-    loans = [f"{', '.join(names)} from {lender}" for lender, names in by_lender.items()]
+    loans = [
+        msg("{names} from {lender}", names=", ".join(names), lender=lender)
+        for lender, names in by_lender.items()
+    ]
     return "; ".join(filter(None, [*loans, assumed]))
 
 
 def _evaluate(
-    samples: Samples, owners: list[Boiler], loans: _Loans
-) -> tuple[NDArray[np.int64], dict[str, Floats]]:
+    samples: Samples, owners: list[Boiler], columns: dict[str, Floats], context: Context
+) -> tuple[Masks, dict[str, Floats]]:
     size = len(owners)
-    masks = np.zeros(size, dtype=np.int64)
+    masks = np.zeros((2, size), dtype=np.int64)
     derived: dict[str, Floats] = {}
     wet_rows = samples.basis.count("wet")
     wet: Values = np.bool_(wet_rows)
     if 0 < wet_rows < size:
         wet = np.array([basis == "wet" for basis in samples.basis])
     parameters = _parameters(owners)
-    with np.errstate(all="ignore"):
-        for fuel, rows, count in _blocks(owners):
-            figures = [_rows_of(values, rows) for values in parameters]
-            split = len(Defaults._fields)
-            reading = FlueGasSolver(
-                Setup(fuel, Defaults(*figures[:split]), Settings(*figures[split:])),
-                count,
-                {name: values[rows] for name, values in loans.columns.items() if name in _USED},
-                _rows_of(wet, rows),
-                {name: marks[rows] for name, marks in loans.other_basis.items()},
-            )
-            reading.remarks.note_empty_rows(own[rows] for own in samples.measured.values())
-            _store(derived, derived_figures(reading), rows, size)
-            masks[rows] = reading.remarks.masks
+    for fuel, rows, count in _blocks(owners):
+        figures = [_rows_of(values, rows) for values in parameters]
+        split = len(Defaults._fields)
+        reading = FlueGasSolver(
+            Setup(fuel, Defaults(*figures[:split]), Settings(*figures[split:])),
+            count,
+            {name: values[rows] for name, values in columns.items() if name in _USED},
+            _rows_of(wet, rows),
+            _context_of(context, rows),
+        )
+        reading.remarks.note_empty_rows(own[rows] for own in samples.measured.values())
+        _store(derived, derived_figures(reading), rows, size)
+        masks[:, rows] = reading.remarks.masks
     return masks, derived
 
 
@@ -151,7 +195,7 @@ def _parameters(owners: list[Boiler]) -> list[Values]:
 def _blocks(owners: list[Boiler]) -> list[tuple[Fuel, _Rows, int]]:
     """Each fuel with its rows and their number, at most BLOCK_ROWS at a time."""
     size = len(owners)
-    fuels = [owner.fuel for owner in owners]
+    fuels = [owner.gasified_fuel for owner in owners]
     by_identity = {id(fuel): fuel for fuel in fuels}  # comparing fuels is too slow for every row
     if len(by_identity) == 1:
         starts = range(0, size, BLOCK_ROWS)
@@ -170,11 +214,17 @@ def _blocks(owners: list[Boiler]) -> list[tuple[Fuel, _Rows, int]]:
 def _apply_instrument_reports(readings: Readings) -> None:
     """An instrument's own state overrides the analysis, and its note leads the reason."""
     samples = readings.samples
-    if samples.state.count("ok") < len(samples):
-        rows = [row for row, state in enumerate(samples.state) if state != "ok"]
+    states: list[State] = samples.state
+    if notes := {note for note in set(samples.note) if "o2_pct" in channel_states(note)}:
+        states = [
+            channel_states(note)["o2_pct"] if state == "ok" and note in notes else state
+            for state, note in zip(states, samples.note, strict=True)
+        ]
+    if states.count("ok") < len(samples):
+        rows = [row for row, state in enumerate(states) if state != "ok"]
         for row in rows:
-            readings.status[row] = samples.state[row]
-            readings.reason[row] = "" if samples.note[row] else _STATE_REASONS[samples.state[row]]
+            readings.status[row] = states[row]
+            readings.reason[row] = "" if samples.note[row] else f"{_STATE_REASONS[states[row]]}"
             readings.assumed[row] = ""
         index = np.array(rows)
         for values in readings.derived.values():

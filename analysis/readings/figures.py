@@ -4,23 +4,47 @@ from functools import reduce
 
 import numpy as np
 
-from ..arrays import Values, choose, not_negative, only, some, unless
+from ..arrays import Values, choose, lowest, not_negative, only, some, unless
 from ..combustion import emissions, losses
-from ..properties.thermo import SPECIES
-from ..properties.water import saturation_c
-from . import remarks
+from ..fuels.fuel import Fuel
+from ..properties.water import WATER_KG_MOL, latent_kj_mol, saturation_c
+from . import checks, doubts, flows, remarks
 from .reading import Columns, FlueGasSolver
 
-METHOD = 1  # stored with each reading; raise it whenever a figure changes for the same input
+METHOD = 2  # stored with each reading; raise it whenever a figure changes for the same input
 _SO2_NOISE_PPM = 10.0  # less than this, the fuel's sulphur is the better guide
+_NO_SO2_PPM = 1.0  # a cell that reads less has seen none
+_CORROSIVE_SOX_PPM = 150.0  # about that of an oil with 0.3 % of sulphur
+_MAY_CONDENSE_BELOW_C = 85.0
+_FROM_UNBURNT = (
+    *("unburnt_loss_pct", "combustion_efficiency_pct"),
+    *("efficiency_net_pct", "efficiency_gross_pct"),
+)
+_Burnt = list[tuple[Fuel, Values]]  # each metered part of the fuel, with its kg/h
 
 
 def derived_figures(reading: FlueGasSolver) -> Columns:
     """Adds to the reading's remarks. Call it with floating-point warnings off."""
-    figures = _composition(reading) | _efficiency(reading) | _emissions(reading)
-    figures |= _acid_dew_point(reading, figures["h2o_wet_pct"]) | _flows(reading)
+    burnt = _burnt_kg_h(reading)
+    figures = _composition(reading) | _efficiency(reading, burnt) | _emissions(reading)
+    figures |= _acid_dew_point(reading, figures["h2o_wet_pct"])
+    checks.check_dew_point(reading, figures["dew_point_c"])
+    _drop_unknown_unburnt(reading, figures)
+    figures |= _flows(reading, burnt)
     figures |= _boiler_efficiency(reading, figures)
     return reading.remarks.keep_figures(figures)
+
+
+def _drop_unknown_unburnt(reading: FlueGasSolver, figures: Columns) -> None:
+    rich = reading.rich_by_air_ratio
+    if some(unknown := rich | reading.context.unburnt_over_range):
+        for name in figures.keys() & _FROM_UNBURNT:
+            figures[name] = only(~unknown, figures[name])
+    if some(rich):
+        for name in figures.keys() - {"o2_dry_pct", "o2_wet_pct", "co_air_free_ppm"}:
+            figures[name] = only(~rich, figures[name])
+        figures["air_ratio"] = choose(rich, reading["air_ratio_measured"], figures["air_ratio"])
+        figures["excess_air_pct"] = 100 * (figures["air_ratio"] - 1)
 
 
 def _composition(reading: FlueGasSolver) -> Columns:
@@ -39,13 +63,13 @@ def _composition(reading: FlueGasSolver) -> Columns:
     }
 
 
-def _efficiency(reading: FlueGasSolver) -> Columns:
+def _efficiency(reading: FlueGasSolver, burnt: _Burnt) -> Columns:
     gas, fuel, add = reading.gas, reading.setup.fuel, reading.remarks.add
     flue_c, air_c = reading["flue_temp_c"], reading.air_temp_c
     to_pct = 0.1 / fuel.net_mj_kg
     unburnt_pct = losses.unburnt_kj(gas) * to_pct
     released_pct = 100 - unburnt_pct
-    add(remarks.NO_BALANCE, released_pct <= 0)
+    reading.remarks.doubt(doubts.NO_BALANCE, released_pct <= 0)
     add(remarks.HEAT_ESTIMATED, fuel.estimated)
     add(remarks.NO_AIR_TEMP, np.isnan(air_c))
     figures = {"unburnt_loss_pct": unburnt_pct, "combustion_efficiency_pct": released_pct}
@@ -54,8 +78,8 @@ def _efficiency(reading: FlueGasSolver) -> Columns:
 
     flue_kj = losses.products_kj(gas, flue_c) - losses.air_kj(gas, air_c)
     flue_pct = (flue_kj - fuel_heat_kj(reading)) * to_pct
-    gain_pct = losses.condensation_kj(gas, flue_c) * to_pct
-    if add(remarks.FLUE_TOO_HOT, too_hot := flue_pct > released_pct):
+    gain_pct = _condensation_kj(reading, burnt) * to_pct
+    if some(too_hot := reading.remarks.doubt(doubts.FLUE_TOO_HOT, flue_pct > released_pct)):
         flue_pct = only(~too_hot, flue_pct)
     net_pct = released_pct - flue_pct + gain_pct
     return figures | {
@@ -64,6 +88,29 @@ def _efficiency(reading: FlueGasSolver) -> Columns:
         "efficiency_net_pct": net_pct,
         "efficiency_gross_pct": net_pct * (fuel.net_mj_kg / fuel.gross_mj_kg),
     }
+
+
+def _condensation_kj(reading: FlueGasSolver, burnt: _Burnt) -> Values:
+    """Cold walls condense water even from a gas that leaves above its dew point.
+
+    So without a measured condensate, saturation at the flue temperature gives only the least.
+    """
+    gas, flue_c, add = reading.gas, reading["flue_temp_c"], reading.remarks.add
+    least_kj = losses.condensation_kj(gas, flue_c)
+    used: Values = np.False_
+    if "condensate_kg_h" in reading:
+        fuel_kg_h = sum((kg_h for _, kg_h in burnt), 0.0 if burnt else np.nan)
+        water_mol = reading["condensate_kg_h"] / WATER_KG_MOL / only(fuel_kg_h > 0, fuel_kg_h)
+        unused = np.isnan(water_mol) & ~np.isnan(reading["condensate_kg_h"])
+        add(remarks.NO_FUEL_FOR_CONDENSATE, unused)
+        reading.remarks.doubt(doubts.CONDENSATE_HIGH, water_mol > gas.water_mol)
+        used = water_mol <= gas.water_mol
+        least_kj = choose(used, np.maximum(least_kj, water_mol * latent_kj_mol(flue_c)), least_kj)
+    condensing = reading.setup.settings.condensing
+    if some(condensing > 0) or not lowest(flue_c) >= _MAY_CONDENSE_BELOW_C:
+        may = (condensing > 0) | np.isnan(condensing) & (flue_c < _MAY_CONDENSE_BELOW_C)
+        add(remarks.GAIN_IS_LEAST, may & ~used & ~np.isnan(flue_c))
+    return least_kj
 
 
 def fuel_heat_kj(reading: FlueGasSolver) -> Values:
@@ -78,6 +125,8 @@ def _pollutants_dry_ppm(reading: FlueGasSolver) -> Columns:
     ppm = {
         gas: reading.dry(f"{gas}_ppm") for gas in emissions.POLLUTANTS if f"{gas}_ppm" in reading
     }
+    if "no_ppm" in reading or "no2_ppm" in reading or "nox_ppm" in reading:
+        checks.check_nox(reading)
     if "no_ppm" in reading:
         no, no2, nox = reading.dry("no_ppm"), reading.dry("no2_ppm"), ppm.get("nox", np.nan)
         reading.remarks.add(remarks.NO2_ZERO, np.isnan(nox) & np.isnan(no2) & ~np.isnan(no))
@@ -118,25 +167,38 @@ def _acid_dew_point(reading: FlueGasSolver, h2o_wet_pct: Values) -> Columns:
     sox_ppm = 1e6 * sulphur_mol / reading.gas.dry_mol
     if "so2_ppm" in reading:
         sox_ppm = np.where(reading["so2_ppm"] >= _SO2_NOISE_PPM, reading.dry("so2_ppm"), sox_ppm)
+        if not reading.setup.fuel.is_sulphurous:  # its ash may hold what little sulphur it has
+            sox_ppm = unless(reading["so2_ppm"] < _NO_SO2_PPM, sox_ppm)
     so3_wet_ppm = sox_ppm * reading.dry_share * (reading.setup.defaults.so3_pct / 100)
     dew_point_c = emissions.acid_dew_point_c(h2o_wet_pct, so3_wet_ppm, reading.pressure_kpa)
     reading.remarks.add(remarks.SO3_SHARE, ~np.isnan(dew_point_c))
+    if reading.setup.of_a_boiler:
+        corrosive = (sox_ppm > _CORROSIVE_SOX_PPM) & (reading["flue_temp_c"] < dew_point_c)
+        reading.remarks.add(
+            remarks.ACID, corrosive & np.not_equal(reading.setup.settings.condensing, 1)
+        )
     return {"acid_dew_point_c": dew_point_c}
 
 
-def _flows(reading: FlueGasSolver) -> Columns:
-    if "fuel_flow_kg_h" not in reading and "fuel_flow_m3_h" not in reading:
+def _burnt_kg_h(reading: FlueGasSolver) -> _Burnt:
+    meters = {name: reading[name] for name in doubts.FLOWS if name in reading}
+    if not meters:
+        return []
+    fuel = reading.setup.fuel
+    burnt = flows.burnt_kg_h(meters, fuel, reading.setup.settings.nm3_per_m3)
+    unused = np.isnan(burnt[0][1])
+    reading.remarks.add(remarks.NOT_A_GAS, unused & ~np.isnan(reading["fuel_flow_m3_h"]))
+    reading.remarks.add(remarks.NO_DENSITY, unused & ~np.isnan(reading["fuel_flow_l_h"]))
+    return burnt
+
+
+def _flows(reading: FlueGasSolver, burnt: _Burnt) -> Columns:
+    if not burnt:
         return {}
-    fuel, kg_h, nm3_h = reading.setup.fuel, reading["fuel_flow_kg_h"], reading["fuel_flow_m3_h"]
-    if fuel.kg_nm3:
-        kg_h = np.where(np.isnan(kg_h), nm3_h * fuel.kg_nm3, kg_h)
-    else:
-        reading.remarks.add(remarks.NOT_A_GAS, np.isnan(kg_h) & ~np.isnan(nm3_h))
-    co2_mol = fuel.products["CO2"] - reading.gas.dry_mol * reading.gas.shortfall.carbon_held
-    return {
-        "heat_input_kw": kg_h * (fuel.net_mj_kg / 3.6),
-        "co2_kg_h": kg_h * not_negative(co2_mol) * (SPECIES["CO2"].g_mol / 1000),
-    }
+    held_mol = reading.gas.dry_mol * reading.gas.shortfall.carbon_held
+    input_kw, co2_kg_h = flows.heat_and_co2(reading.setup.fuel, burnt, held_mol)
+    checks.check_flow(reading, input_kw)
+    return {"heat_input_kw": input_kw, "co2_kg_h": co2_kg_h}
 
 
 def _boiler_efficiency(reading: FlueGasSolver, figures: Columns) -> Columns:

@@ -6,9 +6,10 @@ from math import isnan, nan
 from typing import NamedTuple
 
 from ..quantities import MEASURED
+from .doubts import FLOWS
 from .records import Borrowed, Sample
 
-_BURNER = ("flame", "load_pct")
+_BURNER = ("flame", "load_pct", "fuel_number")
 _SURROUNDINGS = (
     *_BURNER,
     "flue_temp_c",
@@ -16,11 +17,14 @@ _SURROUNDINGS = (
     "air_rh_pct",
     "pressure_kpa",
     "fuel_temp_c",
-    "fuel_flow_m3_h",
-    "fuel_flow_kg_h",
+    "water_in_temp_c",
+    "water_out_temp_c",
+    "condensate_kg_h",
+    *FLOWS,
 )
 _BALANCE_GASES = ("co_ppm", "h2_ppm", "hc_ppm", "h2o_pct")
 _GASES = frozenset(name for name, quantity in MEASURED.items() if quantity.on_basis)
+_RATIO_GIVERS = frozenset(("o2_pct", "co2_pct", "air_ratio_measured"))
 _NEEDS_FLUE_GAS = frozenset(("flue_temp_c", *_BALANCE_GASES))
 
 
@@ -75,11 +79,12 @@ def _is_plausible(sample: Sample, name: str) -> bool:
 
 
 def _lacking(sample: Sample) -> list[str]:
-    if _GASES.isdisjoint(sample.values):  # a thermocouple module has no balance to complete
+    # A thermocouple module has no balance to complete.
+    if _GASES.isdisjoint(sample.values) and "air_ratio_measured" not in sample.values:
         return [name for name in _BURNER if not _is_plausible(sample, name)]
     lacking = [name for name in _SURROUNDINGS if not _is_plausible(sample, name)]
     # A failed gas cell is not covered up: only a gas with no channel at all is borrowed.
     lacking += [name for name in _BALANCE_GASES if name not in sample.values]
-    if "o2_pct" not in sample.values and "co2_pct" not in sample.values:
+    if _RATIO_GIVERS.isdisjoint(sample.values):
         lacking.append("o2_pct")
     return lacking

@@ -1,35 +1,30 @@
 """From one fuel's measured columns to their flue gas: ranges, defaults, bases and the status."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Mask, Values, choose, not_negative, only, some, unless
-from ..combustion.flue_gas import Conditions, FlueGas, from_analysis
+from ..arrays import Mask, Values, choose, highest, not_negative, only, some, unless
+from ..combustion.flue_gas import Conditions, FlueGas, from_air_ratio, from_analysis
 from ..fuels.fuel import Fuel
-from ..properties.air import AIR, Air, humidity, is_preheated, saturation_limit
+from ..properties.air import AIR, PREHEATED_ABOVE_C, WARMED_ABOVE_C, Air, humidity, saturation_limit
 from ..quantities import MEASURED
-from . import remarks
+from . import checks, doubts, remarks
 from .boiler import Settings
+from .doubts import FLOWS, Doubt
+from .flows import Demand
 from .remarks import Defaults, Remarks
 
 Columns = dict[str, Values]  # by quantity; each is one number or an array of the batch's size
 
 GASES = tuple(name for name, quantity in MEASURED.items() if quantity.on_basis)
-DEMAND = ("load_pct", "fuel_flow_m3_h", "fuel_flow_kg_h")
+DEMAND = ("load_pct", *FLOWS)
 UNBURNT = {"co_ppm": "CO", "h2_ppm": "H2", "hc_ppm": "CH4", "soot_ppm": "soot"}
 
-# The Swiss error limits for flue-gas analyzers (2004): what a sound instrument may be off by.
-_O2_ERROR_PCT = 0.4
-_CO2_ERROR_PCT = 0.35
-_CO2_ERROR_SHARE = 0.07
-_RICH_O2_LEFT = 50e-6  # that of 100 ppm of CO; with less, an O2 of zero is a dead cell
-_DEAD_O2_PCT, _DEAD_CO2_SHARE = 1.0, 0.25  # the share is of the CO2 that goes with that O2
-_SLACK = 1e-4  # a fraction this far below zero is noise
 _DRIED_SHARE = 0.2  # of the expected water; less is a dried sample or a dead sensor
-_COLD_FLUE_K = 15.0  # how far below the air a condensing flue may be
+_MOST_H2_PER_CO = 2.0  # about three times what the water-gas equilibrium gives for methane
 _MISSING = np.float64("nan")
 
 
@@ -40,48 +35,63 @@ class Setup(NamedTuple):
     air: Air = AIR
     hydrocarbon: str = "CH4"  # the species that hc_ppm is stated as
     infer_co: bool = False
+    of_a_boiler: bool = True  # or else of a bare fuel, which may burn in anything
+
+
+class Context(NamedTuple):
+    """What is known of a batch besides its values, row by row."""
+
+    other_basis: Mapping[str, Mask] = {}  # by gas: lent by an instrument on the other basis
+    doubts: Mapping[Doubt, Mask] = {}  # found before the balance
+    remarks: Mapping[int, Mask] = {}
+    long_unchanged: Values = np.False_
+    unburnt_over_range: Values = np.False_
+
+
+_NO_CONTEXT = Context()
 
 
 class FlueGasSolver:
     """A batch of readings of one fuel. Build it with floating-point warnings off.
 
-    `wet` marks the rows on the wet basis. `other_basis` marks, by gas, the values that are not on
-    their row's basis, because another instrument measured them.
+    `wet` marks the rows on the wet basis.
     """
 
     def __init__(
-        self,
-        setup: Setup,
-        size: int,
-        columns: Columns,
-        wet: Values,
-        other_basis: Mapping[str, Mask] | None = None,
+        self, setup: Setup, size: int, columns: Columns, wet: Values, context: Context = _NO_CONTEXT
     ) -> None:
-        self.setup = setup
-        self.remarks = Remarks(size)
-        self.wet = wet
+        self.setup, self.context, self.wet = setup, context, wet
+        self.remarks = Remarks(size, setup.settings.confirmed_bits)
+        for doubt, where in context.doubts.items():
+            self.remarks.doubt(doubt, where)
+        for remark, where in context.remarks.items():
+            self.remarks.add(remark, where)
         self._values = {
             name: self._in_range(name, values)
             for name, values in columns.items()
-            if name in remarks.OUT_OF_RANGE
+            if name in doubts.OUT_OF_RANGE
         }
-        self._values["o2_pct"] = self._judge_o2(columns.get("o2_pct", _MISSING))
+        self.demand = Demand.of(self._values)
+        self.remarks.doubt(doubts.IDLE, self.demand.idle)
+        self.remarks.doubt(doubts.NO_FUEL, self.demand.stopped)
         self.air_temp_c = self.or_default("air_temp_c")
         self.pressure_kpa = self.or_default("pressure_kpa")
-        self._drop_cold_flue()
+        self._drop_unusable_flue()
         self._conditions = self._surroundings()
-        if other_basis:
-            self._onto_one_basis(other_basis)
+        self._take_o2(columns.get("o2_pct", _MISSING))
+        if context.other_basis:
+            self._onto_one_basis(context.other_basis)
         if setup.infer_co and setup.fuel.products["CO2"]:
             self._infer_co()
         self.gas = self._solve()
+        if "co2_pct" in self and "co_ppm" in self:
+            self._infer_h2()
         self.o2_dry, self.co2_dry = self.gas.o2_dry, self.gas.co2_dry
         self.dry_share = self.gas.dry_share
         self._share_on_basis = choose(self.wet, self.dry_share, 1.0) if some(self.wet) else 1.0
-        self._judge_gas()
+        self.co2_fits = checks.check_co2(self) if "co2_pct" in self else np.False_
+        checks.check_gas(self)
         self._note_unburnt()
-        self._note_idle()
-        self.co2_fits = self._check_co2() if "co2_pct" in self else False
 
     def __contains__(self, name: str) -> bool:
         return name in self._values
@@ -106,36 +116,49 @@ class FlueGasSolver:
     def _in_range(self, name: str, values: Values) -> Values:
         quantity = MEASURED[name]
         outside = (values < quantity.low) | (values > quantity.high)
-        if self.remarks.add(remarks.OUT_OF_RANGE[name], outside):
+        if some(self.remarks.doubt(doubts.OUT_OF_RANGE[name], outside)):
             values = only(~outside, values)
         return not_negative(values) if quantity.on_basis else values
 
-    def _judge_o2(self, o2_pct: Values) -> Values:
-        add, air_pct = self.remarks.add, 100 * self.setup.air.o2
-        add(remarks.NO_FLAME, self["flame"] < 0.5)
-        if add(remarks.NEAR_AIR, o2_pct > self._off_above_pct):
-            add(remarks.O2_ABOVE_AIR, o2_pct > air_pct + _O2_ERROR_PCT)
-        add(remarks.O2_NEGATIVE, o2_pct < MEASURED["o2_pct"].low)
-        return not_negative(o2_pct)
-
     @property
-    def _off_above_pct(self) -> Values:
+    def off_above_o2_pct(self) -> Values:
         return self.setup.settings.off_above_o2_pct * (self.setup.air.o2 / AIR.o2)
 
-    def _drop_cold_flue(self) -> None:
+    def _drop_unusable_flue(self) -> None:
         """A dead thermocouple would pass for a condensing boiler, and dry a wet probe's gas."""
         flue_c = self["flue_temp_c"]
         self.remarks.add(remarks.NO_FLUE_TEMP | remarks.ABOVE_DEW_POINT, np.isnan(flue_c))
-        too_cold = (flue_c <= 0) | (flue_c <= self.air_temp_c - _COLD_FLUE_K)
-        if self.remarks.add(remarks.FLUE_TOO_COLD | remarks.ABOVE_DEW_POINT, too_cold):
-            self._values["flue_temp_c"] = only(~too_cold, flue_c)
+        unusable = checks.check_temperatures(self)
+        if self.remarks.add(remarks.ABOVE_DEW_POINT, unusable):
+            self._values["flue_temp_c"] = only(~unusable, flue_c)
 
     def _surroundings(self) -> Conditions:
-        air_rh_pct = self.or_default("air_rh_pct")
-        self.remarks.add(remarks.ROOM_HUMIDITY, is_preheated(self.air_temp_c))
+        fuel, air, air_c = self.setup.fuel, self.setup.air, self.air_temp_c
         saturation = saturation_limit(self["flue_temp_c"], self.pressure_kpa)
-        air_humidity = humidity(self.air_temp_c, air_rh_pct, self.pressure_kpa)
-        return Conditions(self.setup.fuel, self.setup.air, air_humidity, saturation)
+        if air.is_exhaust:
+            return Conditions(fuel, air, air.water_mol, saturation)
+        self.remarks.add(remarks.ROOM_HUMIDITY, np.logical_not(air_c < PREHEATED_ABOVE_C))
+        if highest(air_c) > WARMED_ABOVE_C:
+            warmed = (air_c > WARMED_ABOVE_C) & (air_c < PREHEATED_ABOVE_C)
+            self.remarks.add(remarks.WARMED_AIR, warmed)
+        air_humidity = humidity(air_c, self.or_default("air_rh_pct"), self.pressure_kpa)
+        return Conditions(fuel, air, air_humidity, saturation)
+
+    def _take_o2(self, o2_pct: Values) -> None:
+        """The measured O2, or else the O2 that goes with a measured air ratio."""
+        self.by_air_ratio: Values = np.False_
+        self.rich_by_air_ratio: Values = np.False_
+        if "air_ratio_measured" in self:
+            ratio = self["air_ratio_measured"]
+            self.by_air_ratio = np.isnan(o2_pct) & ~np.isnan(ratio)
+            self.remarks.add(remarks.FROM_AIR_RATIO, self.by_air_ratio)
+            gas = from_air_ratio(self._conditions, ratio, self._unburnt())
+            rich = self.by_air_ratio & (gas.o2_dry < -checks.SLACK)
+            self.rich_by_air_ratio = self.remarks.doubt(doubts.RICH, rich)
+            shown_pct = 100 * not_negative(gas.o2_dry) * np.where(self.wet, gas.dry_share, 1.0)
+            o2_pct = choose(self.by_air_ratio, shown_pct, o2_pct)
+        checks.check_o2(self, o2_pct)
+        self._values["o2_pct"] = not_negative(o2_pct)
 
     def _unburnt(self) -> dict[str, Values]:
         ppm = {name: self[name] for name in UNBURNT if name in self}
@@ -154,8 +177,8 @@ class FlueGasSolver:
         if "h2o_pct" not in self:
             return gas
         water, expected = self["h2o_pct"] * 0.01, 1 - gas.dry_share
-        self.remarks.add(remarks.WATER_TOO_LOW, water < _DRIED_SHARE * expected)
-        self.remarks.add(remarks.OUT_OF_RANGE["h2o_pct"], water >= 1)
+        self.remarks.doubt(doubts.WATER_TOO_LOW, water < _DRIED_SHARE * expected)
+        self.remarks.doubt(doubts.OUT_OF_RANGE["h2o_pct"], water >= 1)
         measured = (water >= _DRIED_SHARE * expected) & (water < 1)
         to_dry = np.where(self.wet, 1 / (1 - np.where(measured, water, expected)), 1.0)
         unburnt = {name: fraction * to_dry for name, fraction in unburnt.items()}
@@ -186,38 +209,43 @@ class FlueGasSolver:
 
     def _infer_co(self) -> None:
         """Ostwald and Kissel: the CO that makes the measured O2 and CO2 agree."""
-        measured = self["co_ppm"]
-        wanted = np.isnan(measured) & ~np.isnan(self["o2_pct"] + self["co2_pct"])
-        if not self.remarks.add(remarks.CO_INFERRED, wanted):
+        wanted = np.isnan(self["co_ppm"]) & ~np.isnan(self["o2_pct"] + self["co2_pct"])
+        if self.remarks.add(remarks.CO_INFERRED, wanted):
+            self._fit(
+                "co_ppm",
+                wanted,
+                lambda gas: (
+                    100 * gas.co2_dry * np.where(self.wet, gas.dry_share, 1.0) - self["co2_pct"]
+                ),
+            )
+
+    def _infer_h2(self) -> None:
+        """More CO2 and CO than a flame with no O2 left can give are a rich flame's, with H2."""
+        h2_ppm = self["h2_ppm"]
+        unknown = np.isnan(self["o2_pct"]) & np.isnan(h2_ppm)
+        wanted = unknown & (self.gas.o2_dry < -checks.SLACK) & (self["co_ppm"] > 0)
+        if not (some(wanted) and self.setup.fuel.products["H2O"]):
             return
+        self._fit("h2_ppm", wanted, lambda gas: gas.o2_dry)
+        possible = wanted & (self["h2_ppm"] <= _MOST_H2_PER_CO * self["co_ppm"])
+        self._values["h2_ppm"] = choose(possible, self["h2_ppm"], h2_ppm)
+        self.remarks.add(remarks.H2_INFERRED, possible)
+        self.gas = self._solve()
 
-        def co2_gap_pct(co_ppm: Values) -> Values:
-            self._values["co_ppm"] = choose(wanted, co_ppm, measured)
-            gas = self._solve()
-            return 100 * gas.co2_dry * np.where(self.wet, gas.dry_share, 1.0) - self["co2_pct"]
+    def _fit(self, name: str, wanted: Values, gap_of: Callable[[FlueGas], Values]) -> None:
+        """Give the wanted rows so much of an unburnt gas that a gap closes."""
+        measured = self[name]
 
-        # The gap is linear in CO, so one step is exact unless it crosses the dew point.
-        co_ppm, step_ppm = 0.0, 100.0
+        def gap_at(ppm: Values) -> Values:
+            self._values[name] = choose(wanted, ppm, measured)
+            return gap_of(self._solve())
+
+        # The gap is linear in it, so one step is exact unless it crosses the dew point.
+        ppm, step_ppm = 0.0, 100.0
         for _ in range(3):
-            gap = co2_gap_pct(co_ppm)
-            co_ppm = np.fmax(co_ppm + step_ppm * gap / (gap - co2_gap_pct(co_ppm + step_ppm)), 0.0)
-        self._values["co_ppm"] = choose(wanted, co_ppm, measured)
-
-    def _judge_gas(self) -> None:
-        add, gas, o2_pct = self.remarks.add, self.gas, self["o2_pct"]
-        if some(starved := o2_pct <= 0):
-            add(remarks.O2_ZERO, starved & (gas.shortfall.o2_left < _RICH_O2_LEFT))
-        if some(no_o2 := np.isnan(o2_pct)):
-            has_carbon = self.setup.fuel.products["CO2"] > 0
-            by_carbon = no_o2 & ~np.isnan(self["co2_pct"]) & has_carbon
-            add(remarks.NO_ANALYSIS, no_o2 & ~by_carbon)
-            if add(remarks.FROM_CO2, by_carbon):
-                add(remarks.NEAR_AIR, by_carbon & ~(100 * self.o2_dry <= self._off_above_pct))
-                add(remarks.CO2_IMPOSSIBLE, by_carbon & (self.o2_dry < -_SLACK))
-        possible = (np.minimum(gas.air_mol, gas.dry_mol) > 0) & (
-            np.minimum(self.co2_dry, gas.water_mol / gas.dry_mol) > -_SLACK
-        )
-        add(remarks.NO_BALANCE, ~possible)
+            gap = gap_at(ppm)
+            ppm = np.fmax(ppm + step_ppm * gap / (gap - gap_at(ppm + step_ppm)), 0.0)
+        self._values[name] = choose(wanted, ppm, measured)
 
     def _note_unburnt(self) -> None:
         for name, remark in remarks.TAKEN_AS_ZERO.items():
@@ -227,28 +255,3 @@ class FlueGasSolver:
                 self.remarks.add(remarks.H2_FROM_CO, from_co)
                 missing = missing & ~from_co
             self.remarks.add(remark, missing)
-
-    def _note_idle(self) -> None:
-        """Only a doubt, since some burners call their lowest fire a load of zero."""
-        for name in filter(self.__contains__, DEMAND):
-            if some(zero := self[name] <= 0):
-                self.remarks.add(remarks.NO_DEMAND, zero & np.isnan(self["flame"]))
-
-    def _check_co2(self) -> Values:
-        """Where the measured CO2 agrees with the balance, within a sound analyzer's errors."""
-        fuel, air = self.setup.fuel, self.setup.air
-        expected_pct = 100 * self.co2_dry
-        co2_per_o2 = fuel.products["CO2"] / (fuel.oxygen_mol + air.o2 * fuel.dry_growth_mol)
-        co2_error_pct = np.maximum(_CO2_ERROR_PCT, _CO2_ERROR_SHARE * expected_pct)
-        allowed_pct = np.sqrt(np.square(co2_error_pct) + (co2_per_o2 * _O2_ERROR_PCT) ** 2)
-        gap_pct = self.dry("co2_pct") - expected_pct
-        if some(misfit := abs(gap_pct) > allowed_pct):
-            faint = (self["o2_pct"] < _DEAD_O2_PCT) & (
-                self.dry("co2_pct") < _DEAD_CO2_SHARE * expected_pct
-            )
-            clean = self.gas.shortfall.o2_left < _RICH_O2_LEFT
-            self.remarks.add(remarks.BOTH_CELLS_DEAD, misfit & faint & clean)
-            could_be_co = misfit & (gap_pct < 0) & np.isnan(self["co_ppm"])
-            self.remarks.add(remarks.CO2_LOW, could_be_co)
-            self.remarks.add(remarks.CO2_MISFIT, misfit & ~could_be_co)
-        return abs(gap_pct) <= allowed_pct

@@ -1,6 +1,6 @@
-"""What a reading says of itself. Each row holds a bit mask, and words are made once per mask."""
+"""A reading's status, reason and assumptions. Each row holds bits; words are made once per mask."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache, reduce
 from itertools import count
 from typing import NamedTuple
@@ -10,90 +10,78 @@ from numpy.typing import NDArray
 
 from ..arrays import Values
 from ..combustion.emissions import SO3_PCT
+from ..messages import Message, msg
 from ..properties.air import DEFAULT_RH_PCT, ROOM_AIR_C
 from ..properties.thermo import ATMOSPHERE_KPA
-from ..quantities import MEASURED
+from . import doubts
+from .doubts import DOUBTS, Doubt
 from .records import Status
 
+Masks = NDArray[np.int64]  # two rows: the bits of the doubts, and those of the remarks
+
 _BITS = (1 << position for position in count())
-_VERDICTS: dict[int, tuple[Status, str]] = {}  # no figures; the first that applies is given
-_REASONS: dict[int, str] = {}
-_ASSUMPTIONS: dict[int, str] = {}
+# A word has room for 63, so these doubts are among the remarks.
+_RANGE_BITS = {doubt.id: next(_BITS) for doubt in doubts.OUT_OF_RANGE.values()}
+# The confirmable come first, so that any set of them is exact as a double.
+DOUBT_BITS = {
+    doubt.id: 1 << position
+    for position, doubt in enumerate(
+        sorted(
+            (d for d in DOUBTS.values() if d.id not in _RANGE_BITS), key=lambda d: -d.confirmable
+        )
+    )
+}
+_NO_FIGURES = sum(DOUBT_BITS[doubt.id] for doubt in DOUBTS.values() if doubt.status != "ok")
+
+_REASONS: dict[int, Message] = {}
+_ASSUMPTIONS: dict[int, Message] = {}
 
 
-def _verdict(status: Status, text: str) -> int:
-    _VERDICTS[bit := next(_BITS)] = (status, text)
-    return bit
-
-
-def _remark(among: dict[int, str], text: str) -> int:
+def _remark(among: dict[int, Message], text: Message) -> int:
     among[bit := next(_BITS)] = text
     return bit
 
 
-NO_FLAME = _verdict("off", "no flame")
-O2_ABOVE_AIR = _verdict("invalid", "O2 is above that of air")
-O2_NEGATIVE = _verdict("invalid", "O2 is below zero")
-NEAR_AIR = _verdict("off", "close to air: stopped, purging, or the probe is out")
-O2_ZERO = _verdict("invalid", "O2 is zero with no CO to account for it")
-BOTH_CELLS_DEAD = _verdict(
-    "invalid", "O2 and CO2 are both close to zero, with no CO to account for it"
+NO_ANALYSIS = next(_BITS)
+_NO_ANALYSIS = msg("no O2 or CO2 value")
+NO_FLUE_TEMP = _remark(_REASONS, msg("no flue temperature"))
+NO_AIR_TEMP = _remark(_REASONS, msg("no air temperature"))
+NOT_A_GAS = _remark(_REASONS, msg("fuel_flow_m3_h is not used, since the fuel is not a gas"))
+NO_DENSITY = _remark(_REASONS, msg("fuel_flow_l_h is not used, since the fuel has no density_kg_l"))
+NO2_ALONE = _remark(_REASONS, msg("NO2 alone does not give NOx: NO is needed too"))
+ACID = _remark(
+    _REASONS, msg("the flue is below its acid dew point, so sulphuric acid may corrode it")
 )
-CO2_IMPOSSIBLE = _verdict("invalid", "CO2 is more than this fuel can give")
-NO_VALUES = _verdict("invalid", "every value is missing")
-NO_ANALYSIS = _verdict("ok", "no O2 or CO2 value")
-NO_BALANCE = _verdict("invalid", "this fuel cannot give this gas")
-NO_FIGURES = sum(_VERDICTS)
+NO_FUEL_FOR_CONDENSATE = _remark(
+    _REASONS, msg("the condensate flow is not used, since there is no fuel flow")
+)
 
-CO2_MISFIT = _remark(
-    _REASONS, "O2 and CO2 cannot both be true of this fuel: wrong fuel, wrong basis or a bad cell"
-)
-CO2_LOW = _remark(
-    _REASONS, "CO2 is too low for this O2: wrong fuel, wrong basis, a bad cell or unmeasured CO"
-)
-NO_DEMAND = _remark(
-    _REASONS, "the load or fuel flow is zero: the burner may be idle and these values held"
-)
-NO_FLUE_TEMP = _remark(_REASONS, "no flue temperature")
-NO_AIR_TEMP = _remark(_REASONS, "no air temperature")
-FLUE_TOO_COLD = _remark(
-    _REASONS, "the flue is at 0 °C or far colder than the air, so its temperature is not used"
-)
-FLUE_TOO_HOT = _remark(_REASONS, "the flue is hotter than this flame can be")
-WATER_TOO_LOW = _remark(_REASONS, "h2o_pct is too low for flue gas, so it is not used")
-NOT_A_GAS = _remark(_REASONS, "fuel_flow_m3_h is not used, since the fuel is not a gas")
-OUT_OF_RANGE = {
-    name: _remark(_REASONS, f"{name} is out of range")
-    for name in (
-        *(name for name, quantity in MEASURED.items() if quantity.on_basis and name != "o2_pct"),
-        *("h2o_pct", "flue_temp_c", "air_temp_c", "air_rh_pct", "pressure_kpa", "fuel_temp_c"),
-        *("load_pct", "flame", "fuel_flow_m3_h", "fuel_flow_kg_h"),
-    )
-}
-
-_DEFAULT_ROOM_HUMIDITY = _remark(_ASSUMPTIONS, f"{{air_rh_pct:g}} % RH at {ROOM_AIR_C:g} °C")
+OWN_FUEL_WORDS = msg("the fuel in use at the time")
+OWN_FUEL = _remark(_ASSUMPTIONS, OWN_FUEL_WORDS)
+FIRST_FUEL = _remark(_ASSUMPTIONS, msg("the boiler's first fuel, as nothing tells which burns"))
+_DEFAULT_ROOM_HUMIDITY = _remark(_ASSUMPTIONS, msg("{air_rh_pct:g} % RH at {room_c:g} °C"))
 DEFAULTED = {
-    "air_temp_c": _remark(_ASSUMPTIONS, "air {air_temp_c:g} °C"),
-    "air_rh_pct": _remark(_ASSUMPTIONS, "{air_rh_pct:g} % RH"),
-    "pressure_kpa": _remark(_ASSUMPTIONS, "{pressure_kpa:g} kPa"),
-    "load_pct": _remark(_ASSUMPTIONS, "load {load_pct:g} %"),
+    "air_temp_c": _remark(_ASSUMPTIONS, msg("air {air_temp_c:g} °C")),
+    "air_rh_pct": _remark(_ASSUMPTIONS, msg("{air_rh_pct:g} % RH")),
+    "pressure_kpa": _remark(_ASSUMPTIONS, msg("{pressure_kpa:g} kPa")),
+    "load_pct": _remark(_ASSUMPTIONS, msg("load {load_pct:g} %")),
 }
-ROOM_HUMIDITY = _remark(_ASSUMPTIONS, f"RH at {ROOM_AIR_C:g} °C")
+ROOM_HUMIDITY = _remark(_ASSUMPTIONS, msg("RH at {room_c:g} °C"))
 _ROOM_AIR = DEFAULTED["air_rh_pct"] | ROOM_HUMIDITY  # together, said in one phrase
-ABOVE_DEW_POINT = _remark(_ASSUMPTIONS, "flue above its dew point")
-FROM_CO2 = _remark(_ASSUMPTIONS, "O2 from CO2")
-CO_INFERRED = _remark(_ASSUMPTIONS, "CO from O2 and CO2")
-H2_FROM_CO = _remark(_ASSUMPTIONS, "H2 {h2_per_co:g} × CO")
-NO2_ZERO = _remark(_ASSUMPTIONS, "NOx = NO")
-SO3_SHARE = _remark(_ASSUMPTIONS, "SO3 {so3_pct:g} % of SOx")
-HEAT_ESTIMATED = _remark(_ASSUMPTIONS, "estimated heating value")
-_ZEROS: dict[int, str] = {}
-TAKEN_AS_ZERO = {
-    "co_ppm": _remark(_ZEROS, "CO"),
-    "h2_ppm": _remark(_ZEROS, "H2"),
-    "hc_ppm": _remark(_ZEROS, "HC"),
-    "soot_ppm": _remark(_ZEROS, "soot"),
-}
+WARMED_AIR = _remark(_ASSUMPTIONS, msg("air partly preheated, with less water than its RH gives"))
+ABOVE_DEW_POINT = _remark(_ASSUMPTIONS, msg("flue above its dew point"))
+FROM_CO2 = _remark(_ASSUMPTIONS, msg("O2 from CO2"))
+FROM_AIR_RATIO = _remark(_ASSUMPTIONS, msg("O2 from λ"))
+CO_INFERRED = _remark(_ASSUMPTIONS, msg("CO from O2 and CO2"))
+H2_FROM_CO = _remark(_ASSUMPTIONS, msg("H2 {h2_per_co:g} × CO"))
+H2_INFERRED = _remark(_ASSUMPTIONS, msg("a rich flame with no O2, and H2 from CO2 and CO"))
+NO2_ZERO = _remark(_ASSUMPTIONS, msg("NOx = NO"))
+SO3_SHARE = _remark(_ASSUMPTIONS, msg("SO3 {so3_pct:g} % of SOx"))
+HEAT_ESTIMATED = _remark(_ASSUMPTIONS, msg("estimated heating value"))
+GAIN_IS_LEAST = _remark(
+    _ASSUMPTIONS, msg("the condensation gain is a lower bound, as no condensate is measured")
+)
+TAKEN_AS_ZERO = {name: next(_BITS) for name in ("co_ppm", "h2_ppm", "hc_ppm", "soot_ppm")}
 
 
 class Defaults(NamedTuple):
@@ -108,84 +96,130 @@ class Defaults(NamedTuple):
 
 
 class Remarks:
-    """The masks of a batch, as they are gathered."""
+    """The doubts and remarks of a batch, as they are gathered."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, confirmed_bits: Values = 0) -> None:
         self._size = size
-        self._on_every_row = 0
-        self._on_any_row = 0
-        self._by_row = np.zeros(size, dtype=np.int64)
+        self._confirmed = np.asarray(confirmed_bits).astype(np.int64)[()]
+        self._on_every_row = [0, 0]
+        self._on_any_row = [0, 0]
+        self._by_row: dict[int, NDArray[np.int64]] = {}
 
     def add(self, remark: int, where: Values = True) -> bool:
         """Returns whether any row got the remark."""
+        return self._set(1, remark, where)
+
+    def doubt(self, doubt: Doubt, where: Values = True) -> Values:
+        """Returns the rows on which the doubt stands unconfirmed, or False if there is none."""
+        if doubt.id in _RANGE_BITS:
+            return where if self.add(_RANGE_BITS[doubt.id], where) else np.False_
+        bit = DOUBT_BITS[doubt.id]
+        if not self._set(0, bit, where):
+            return np.False_
+        return where & (self._confirmed & bit == 0)
+
+    def _set(self, word: int, bits: int, where: Values) -> bool:
         if isinstance(where, np.ndarray) and where.ndim:
             rows = int(np.count_nonzero(where))
         else:
             rows = self._size if where else 0
         if not rows:
             return False
-        self._on_any_row |= remark
+        self._on_any_row[word] |= bits
         if rows == self._size:
-            self._on_every_row |= remark
+            self._on_every_row[word] |= bits
         else:
-            self._by_row |= where * np.int64(remark)
+            self._by_row[word] = self._by_row.get(word, 0) | where * np.int64(bits)
         return True
 
     def note_empty_rows(self, own_columns: Iterable[Values]) -> None:
         """A row with no value of its own says nothing of the burner, whatever it borrowed."""
-        if self._on_any_row & NO_ANALYSIS:
-            self.add(NO_VALUES, reduce(np.logical_and, map(np.isnan, own_columns), np.True_))
+        if self._on_any_row[1] & NO_ANALYSIS:
+            empty = reduce(np.logical_and, map(np.isnan, own_columns), np.True_)
+            self.doubt(doubts.NO_VALUES, empty)
 
     @property
-    def masks(self) -> NDArray[np.int64]:
-        return self._by_row | np.int64(self._on_every_row)
+    def masks(self) -> Masks:
+        masks = np.empty((2, self._size), dtype=np.int64)
+        self.write_masks(masks)
+        return masks
+
+    def write_masks(self, masks: Masks) -> None:
+        for word, bits in enumerate(self._on_every_row):
+            by_row = self._by_row.get(word)
+            masks[word] = bits if by_row is None else by_row | np.int64(bits)
 
     def keep_figures(self, figures: dict[str, Values]) -> dict[str, Values]:
-        """The figures, missing on the rows whose verdict allows none."""
-        if not self._on_any_row & NO_FIGURES:
+        """The figures, missing on the rows that allow none."""
+        if not (self._on_any_row[0] & _NO_FIGURES or self._on_any_row[1] & NO_ANALYSIS):
             return figures
-        keep = np.where(self.masks & np.int64(NO_FIGURES), np.nan, 1.0)
+        doubted, remarked = self.masks
+        none = doubted & ~self._confirmed & _NO_FIGURES | remarked & NO_ANALYSIS
+        keep = np.where(none, np.nan, 1.0)
         return {name: values * keep for name, values in figures.items()}
 
 
 class Words(NamedTuple):
     status: Status
     reason: str
-    assumed: str
+    assumed: str  # empty when the flue gas gives no figures
 
 
-class Wording(dict[int, Words]):
-    """Words by mask, for one set of defaults."""
+class Wording(dict[tuple[int, int], Words]):
+    """Words by the bits of the doubts and of the remarks, for one boiler."""
 
     _MAX_MASKS = 4096
 
-    def __init__(self, defaults: Mapping[str, float]) -> None:
-        self._defaults = defaults
+    def __init__(self, defaults: Mapping[str, float], confirmed: frozenset[str]) -> None:
+        self._blanks = {**defaults, "room_c": ROOM_AIR_C}
+        self._confirmed = confirmed
 
-    def __missing__(self, mask: int) -> Words:
+    def __missing__(self, masks: tuple[int, int]) -> Words:
         if len(self) >= self._MAX_MASKS:
             self.clear()
-        words = self[mask] = self._words(mask)
+        words = self[masks] = self._words(*masks)
         return words
 
-    def _words(self, mask: int) -> Words:
-        for bit, (status, text) in _VERDICTS.items():
-            if mask & bit:
-                unusable = mask & OUT_OF_RANGE["co2_pct"] if bit == NO_ANALYSIS else 0
-                return Words(status, "; ".join([text, *_texts(_REASONS, unusable)]), "")
+    def _words(self, doubted: int, mask: int) -> Words:
+        found = [
+            doubt
+            for doubt in DOUBTS.values()
+            if doubted & DOUBT_BITS.get(doubt.id, 0) or mask & _RANGE_BITS.get(doubt.id, 0)
+        ]
+        standing = [doubt for doubt in found if doubt.id not in self._confirmed]
+        if standing and standing[0].status != "ok":
+            return Words(standing[0].status, _plain([standing[0].sentence]), "")
+        if mask & NO_ANALYSIS:
+            unusable = [doubt.sentence for doubt in standing if doubt.effect == "missing"]
+            return Words("ok", _plain([_NO_ANALYSIS, *unusable]), "")
+        reasons = [doubt.sentence for doubt in standing] + _texts(_REASONS, mask)
+        confirmed = [doubt.id for doubt in found if doubt not in standing]
+        return Words("ok", _plain(reasons), _plain(self._assumed(mask, confirmed)))
+
+    def _assumed(self, mask: int, confirmed: list[str]) -> Iterator[str]:
         if mask & _ROOM_AIR == _ROOM_AIR:
             mask ^= _ROOM_AIR | _DEFAULT_ROOM_HUMIDITY
-        assumed = [text.format_map(self._defaults) for text in _texts(_ASSUMPTIONS, mask)]
-        if zeros := _texts(_ZEROS, mask):
-            assumed.append(f"zero {', '.join(zeros)}")
-        return Words("ok", "; ".join(_texts(_REASONS, mask)), "; ".join(assumed))
+        yield from (text.fill(**self._blanks) for text in _texts(_ASSUMPTIONS, mask))
+        zeros = [name for name, bit in TAKEN_AS_ZERO.items() if mask & bit]
+        gases = ", ".join(name[:2].upper() for name in zeros if name != "soot_ppm")
+        if "soot_ppm" in zeros:
+            yield msg("zero {gases}, soot", gases=gases) if gases else msg("zero soot")
+        elif gases:
+            yield msg("zero {gases}", gases=gases)
+        if confirmed:
+            yield msg("confirmed as true: {doubts}", doubts=", ".join(confirmed))
 
 
-def _texts(among: dict[int, str], mask: int) -> list[str]:
+def _texts(among: dict[int, Message], mask: int) -> list[Message]:
     return [text for bit, text in among.items() if mask & bit]
 
 
+def _plain(parts: Iterable[str]) -> str:
+    """As it is stored. `Translator.say` finds the messages in it again."""
+    return "".join(f"; {part}" for part in parts)[2:]
+
+
 @lru_cache(maxsize=256)
-def wording(defaults: Defaults) -> Wording:
+def wording(defaults: Defaults, confirmed: frozenset[str]) -> Wording:
     """Boilers with the same defaults share their strings."""
-    return Wording(defaults._asdict())
+    return Wording(defaults._asdict(), confirmed)

@@ -99,7 +99,7 @@ def boiler_balance(
     with np.errstate(all="ignore"):
         reading = FlueGasSolver(setup, 1, columns, is_wet(basis))
         figures = {name: np.asarray(v).item() for name, v in derived_figures(reading).items()}
-    words = boiler.wording[int(reading.remarks.masks[0])]
+    words = boiler.wording[tuple(reading.remarks.masks[:, 0].tolist())]
     if isnan(figures.get("efficiency_net_pct", nan)):
         raise OrsatError(msg("this reading has no efficiency: {reason}", reason=words.reason))
 
@@ -113,7 +113,7 @@ def boiler_balance(
     gained = {
         "air": losses.air_kj(reading.gas, reading.air_temp_c),
         "fuel": fuel_heat_kj(reading),
-        "condensation": losses.condensation_kj(reading.gas, reading["flue_temp_c"]),
+        "condensation": figures["condensation_gain_pct"] * 10 * fuel.net_mj_kg,
     }
     useful_kj = 1000 * fuel.net_mj_kg + sum(gained.values()) - sum(kj for kj, _ in lost.values())
     return HeatBalance(
