@@ -26,7 +26,7 @@ from .table import Name, Table, folder_of
 
 _KEYS_OF_THE_WHOLE_LINK = (
     *("baud", "data_bits", "parity", "stop_bits"),
-    *("echo", "pause_after_connect_s", "release_after_poll"),
+    *("echo", "key_with_rts", "pause_after_connect_s", "release_after_poll"),
 )
 
 
@@ -96,6 +96,13 @@ class AnalyzerSettings(LinkSettings):
                 {**profile.defaults.model_dump(exclude_unset=True), **stated, **data}
             )
             analyzer._instrument = profile
+            if analyzer.connect and (unstated := _unstated(profile, data)):
+                why = msg(
+                    "the sources leave {keys} open, so state it, and confirm it with "
+                    "`orsat check --shows`",
+                    keys=", ".join(unstated),
+                )
+                raise _lacking(why, profile)
         analyzer._check()
         if not analyzer.stale_after_s:
             object.__setattr__(analyzer, "stale_after_s", analyzer._usual_stale_after_s())
@@ -109,12 +116,7 @@ class AnalyzerSettings(LinkSettings):
         if profile and self.connect:
             profile.check_link(self.address.scheme, self)
             if profile.needs_channels and not quantities:
-                example = f", as in\n{profile.example.strip()}" if profile.example else ""
-                raise ValueError(
-                    msg(
-                        "channels is required: say what is measured where{example}", example=example
-                    )
-                )
+                raise _lacking(msg("channels is required: say what is measured where"), profile)
         measures_gas = not quantities or any(MEASURED[name].on_basis for name in quantities)
         if measures_gas and "basis" not in self.model_fields_set:
             raise ValueError(
@@ -129,6 +131,27 @@ class AnalyzerSettings(LinkSettings):
         if self.connect and self.instrument.has_quiet_periods(self.address.scheme, self):
             return stale_after_s + 2 * self.quiet_period_s  # what one lost reply costs
         return stale_after_s
+
+
+def _unstated(profile: Profile, table: Mapping[str, Any]) -> list[str]:
+    """The keys of `must_state` that the table lacks. `*` stands for each channel that is read."""
+    lacking = []
+    for pattern in profile.must_state:
+        for key in dict.fromkeys(pattern.replace("*", name) for name in profile.channels):
+            parts = key.split(".")
+            if parts[0] == "channels" and len(parts) > 1 and parts[1] not in profile.channels:
+                continue
+            found: Any = table
+            for part in parts:
+                found = found.get(part) if isinstance(found, Mapping) else None
+            if found is None:
+                lacking.append(key)
+    return lacking
+
+
+def _lacking(why: str, profile: Profile) -> ValueError:
+    example = profile.example.strip()
+    return ValueError(msg("{why}, as in\n{example}", why=why, example=example) if example else why)
 
 
 def _shared_profile(name: str, analyzer: AnalyzerSettings, info: ValidationInfo) -> Profile:
@@ -165,8 +188,13 @@ def group_by_link(analyzers: Mapping[str, AnalyzerSettings]) -> list[dict[str, A
 
 def _conflict(one: AnalyzerSettings, other: AnalyzerSettings) -> str | None:
     if one.instrument.streams or other.instrument.streams:
-        return "an instrument that streams needs a link to itself"
+        return msg("an instrument that streams needs a link to itself")
     for key in _KEYS_OF_THE_WHOLE_LINK:
         if getattr(one, key) != getattr(other, key):
-            return f"differ in {key} ({getattr(one, key)} and {getattr(other, key)})"
+            return msg(
+                "differ in {key} ({one} and {other})",
+                key=key,
+                one=getattr(one, key),
+                other=getattr(other, key),
+            )
     return None

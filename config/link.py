@@ -63,6 +63,8 @@ class LinkSettings(Table):
     parity: Literal["none", "even", "odd"] = "none"
     stop_bits: Literal[1, 2] = 1
     framing: Framing | None = None  # Modbus only; follows `connect` when absent
+    ignore_transaction_id: bool = False  # for a Modbus TCP device that does not send it back
+    key_with_rts: bool = False  # for a modem or an adapter that sends only while RTS is on
     echo: bool = False
     pause_s: float = Field(0.0, ge=0, le=60)
     quiet_s: float | None = Field(None, ge=0, le=600)  # `timeout_s` when absent

@@ -1,7 +1,7 @@
 """What the profiles of all protocols share. Each protocol adds where its values are found."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -9,54 +9,66 @@ from ..analysis.messages import msg
 from ..analysis.quantities import MEASURED, find_quantity
 from ..analysis.readings.records import Basis, State
 from ..analysis.units import unit_conversion
+from .condition import NumberCondition
 from .link import LinkSettings
 from .table import Table
 
-MeasuredName = Annotated[str, AfterValidator(lambda name: find_quantity(name, MEASURED).name)]
-Bits = tuple[Annotated[int, Field(ge=0, le=31)], ...]
+_OTHER_NAMES = dict.fromkeys(("air_ratio", "lambda", "λ"), "air_ratio_measured")
+
+
+def channel_name(name: str) -> str:
+    """The registry's name for a channel, which a profile may call by a shorter one."""
+    return _OTHER_NAMES.get(name, name)
+
+
+MeasuredName = Annotated[
+    str, AfterValidator(lambda name: find_quantity(channel_name(name), MEASURED).name)
+]
+Codes = tuple[int | float, ...]  # a float would round the codes of a 64-bit number
+_CHANNEL_ONLY_STATES = ("over-range", "absent")
 
 
 class StatusRule(Table):
     """What a status signal means."""
 
-    state: State  # "ok" only adds the note
-    note: str = Field(min_length=1, max_length=200)
+    state: Literal["ok", "warming", "calibrating", "fault", "over-range", "absent"]
+    note: str = Field(min_length=1, max_length=200)  # all that the state "ok" adds
+    all_channels: bool = False  # in one channel's rule: the others share its gas path
+
+    @property
+    def instrument_state(self) -> State:
+        """What the rule makes of a whole reading."""
+        return "ok" if self.state == "over-range" or self.state == "absent" else self.state
 
 
-class NumberRule(StatusRule):
-    """A rule on a status number. With no condition, it holds when the number is not zero."""
-
-    bits: Bits = ()
-    clear_bits: Bits = ()
-    values: tuple[float, ...] = ()
-    unless: tuple[float, ...] = ()
-    between: tuple[float, float] | None = None
-
-    @model_validator(mode="after")
-    def _one_condition(self) -> Self:
-        if sum(map(bool, (self.bits, self.clear_bits, self.values, self.unless, self.between))) > 1:
-            raise ValueError(msg("give only one of bits, clear_bits, values, unless and between"))
-        return self
-
-    def holds(self, number: float) -> bool:
-        if self.bits:
-            return any(int(number) >> bit & 1 for bit in self.bits)
-        if self.clear_bits:
-            return not all(int(number) >> bit & 1 for bit in self.clear_bits)
-        if self.between:
-            return self.between[0] <= number <= self.between[1]
-        return number in self.values if self.values else number not in (self.unless or (0,))
+class NumberRule(StatusRule, NumberCondition):
+    """A rule on a status number."""
 
 
-class Channel(Table):
-    """From a raw number to a quantity: sentinels, scale and offset, 4-20 mA range, then unit."""
+class Channel(NumberCondition):
+    """From a raw number to a quantity: its codes, scale and offset, 4-20 mA range, then unit.
 
-    sentinels: tuple[float, ...] = ()
+    A condition turns the raw number into the 1 or 0 of `flame`.
+    """
+
+    sentinels: Codes = ()  # raw numbers that mean: no value
+    absent: Codes = ()  # no such sensor is fitted
+    over_range: Codes = ()  # above the range
+    valid: tuple[float, float] | None = None  # raw numbers outside it are no value
     scale: float = 1.0
     offset: float = 0.0
     current_loop: bool = False  # the scaled number is in mA, so `range` is required
     range: tuple[float, float] | None = None  # the values at 4 and at 20 mA
     unit: str | None = None
+    full_scale: float | None = None  # in the quantity's own unit
+    needs_flame: bool = False  # an idle burner gives a believable number
+
+    def full_scale_of(self, quantity: str) -> float | None:
+        """The top of the range in the registry's unit, where it is known."""
+        if self.full_scale is not None or not self.range:
+            return self.full_scale
+        scale, offset = (1, 0) if self.unit is None else unit_conversion(self.unit, quantity)
+        return max(self.range) * scale + offset
 
     @model_validator(mode="after")
     def _can_vary(self) -> Self:
@@ -76,9 +88,12 @@ class Profile(Table):
     basis: Basis | None = None
     title: str = ""
     evidence: str = ""  # what the profile rests on
+    inferred: str = ""  # what no source states, and the user should confirm
+    must_state: tuple[str, ...] = ()  # keys of the analyzer's table that have no safe default
     setup: str = ""  # what the installer must know
     example: str = ""  # further lines for the analyzer's table
     tried_on_hardware: bool = False
+    warm_up_s: float = Field(0.0, ge=0, le=86_400)  # after a power cut, if it has no flag for it
     defaults: LinkSettings = Field({}, validate_default=True)
     every_channel: dict[str, Any] = Field(default_factory=dict)
     inputs: dict[str, dict[str, Any]] = Field(default_factory=dict)
@@ -111,8 +126,21 @@ class Profile(Table):
             )
 
     @model_validator(mode="after")
-    def _units_fit_their_quantities(self) -> Self:
+    def _channels_fit_their_quantities(self) -> Self:
         for quantity, channel in self.channels.items():
             if channel.unit is not None:
                 unit_conversion(channel.unit, quantity)
+            if channel.has_condition and quantity != "flame":
+                raise ValueError(
+                    msg(
+                        "channels.{quantity}: only flame takes a condition; for a status, "
+                        "write a status rule",
+                        quantity=quantity,
+                    )
+                )
+        for rule in getattr(self, "status", ()):
+            if getattr(rule, "state", None) in _CHANNEL_ONLY_STATES:
+                raise ValueError(
+                    msg("status: only a channel's own rule can say '{state}'", state=rule.state)
+                )
         return self

@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis.errors import OrsatError, did_you_mean
-from ..analysis.messages import msg
+from ..analysis.messages import joined, msg
+from .condition import NumberCondition
 from .lines_profile import LinesProfile
 from .modbus_profile import ModbusProfile
-from .profile import Profile
+from .profile import Profile, channel_name
 from .table import validate
 from .toml_file import read_toml
 from .vendor_profiles import AkProfile, ElanProfile, TestoProfile, ThermoxProfile
@@ -24,6 +25,8 @@ _MODELS: dict[str, type[Profile]] = {
     "ak": AkProfile,
     "testo": TestoProfile,
 }
+
+_CONDITIONS = frozenset(NumberCondition.model_fields)
 
 Tables = Mapping[str, Any]
 
@@ -56,7 +59,7 @@ def load_profile(
         model = _model_of(data.get("protocol"))
         data["channels"] = _merged_channels(data, channels or {})
     except OrsatError as error:
-        raise OrsatError(f"{label}: {error}") from None
+        raise OrsatError(joined([label, error], ": ")) from None
     return validate(model, data, label)
 
 
@@ -87,7 +90,7 @@ def _model_of(protocol: object) -> type[Profile]:
 
 
 def _merged_channels(profile: Tables, changes: Tables) -> dict[str, Any]:
-    own = _table(profile.get("channels", {}), "channels")
+    own = {channel_name(n): k for n, k in _table(profile.get("channels", {}), "channels").items()}
     if any(isinstance(change, Mapping) and "input" in change for change in changes.values()):
         own = {}  # this site is wired its own way, so the profile's guess must not linger
     shared = _table(profile.get("every_channel", {}), "every_channel")
@@ -97,7 +100,10 @@ def _merged_channels(profile: Tables, changes: Tables) -> dict[str, Any]:
         if changes.get(name) is False and name in own:
             continue
         where = f"channels.{name}"
-        keys = _table(own.get(name, {}), where) | _table(changes.get(name, {}), where)
+        keys, changed = _table(own.get(name, {}), where), _table(changes.get(name, {}), where)
+        if not _CONDITIONS.isdisjoint(changed):  # a channel has one, so the site's replaces it
+            keys = {key: value for key, value in keys.items() if key not in _CONDITIONS}
+        keys |= changed
         wired = _input(inputs, str(keys.pop("input")), where) if "input" in keys else {}
         merged[name] = shared | wired | keys
     return merged
@@ -105,7 +111,9 @@ def _merged_channels(profile: Tables, changes: Tables) -> dict[str, Any]:
 
 def _input(inputs: Tables, name: str, where: str) -> dict[str, Any]:
     if name not in inputs:
-        known = f"choose from {', '.join(inputs)}" if inputs else "the profile has no inputs"
+        known = msg("the profile has no inputs")
+        if inputs:
+            known = msg("choose from {names}", names=", ".join(inputs))
         raise OrsatError(
             msg("{where}: unknown input '{name}'; {known}", where=where, name=name, known=known)
         )

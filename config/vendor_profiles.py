@@ -51,6 +51,8 @@ class ThermoxProfile(Profile):
 class AkChannel(Channel):
     position: int = Field(ge=1)  # among the values of the AKON reply
     unit: str  # the reply does not name it
+    errors: tuple[int, ...] = ()  # numbers of the ASTF reply that concern only this channel
+    over_range_errors: tuple[int, ...] = ()
 
 
 class AkRule(StatusRule):

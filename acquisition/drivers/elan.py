@@ -82,7 +82,7 @@ class ElanDriver(Driver):
         report = Report()
         for rule in self._profile.status:
             if rule.holds(collective if rule.byte == "collective" else channel_state):
-                report.flag(rule.state, rule.note)
+                report.flag(rule.instrument_state, rule.note)
         self._put_values(report, values)
         if not report.values and report.state == "ok":
             raise BadReply(msg("the answer has none of the profile's channels"))

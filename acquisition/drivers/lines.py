@@ -47,7 +47,7 @@ class LinesDriver(Driver):
         report = Report()
         for rule in self._profile.status:
             if rule.matches.search(_field(fields, rule.field - 1, line)):
-                report.flag(rule.state, rule.note)
+                report.flag(rule.instrument_state, rule.note)
         for quantity, channel in self._profile.channels.items():
             wanted = [_folded(label) for label in channel.after]
             anchors = [at for at, label in enumerate(labels) if label in wanted] if wanted else [-1]
@@ -107,7 +107,7 @@ class LinesDriver(Driver):
             # Some models leave a channel's flags out, so the line may end before them.
             flags = fields[at + rule.field] if 0 <= at + rule.field < len(fields) else ""
             if rule.matches.search(flags):
-                report.flag_channel(quantity, rule)
+                report.flag_channel(quantity, rule, channel)
 
 
 def _field(fields: list[str], at: int, line: bytes) -> str:

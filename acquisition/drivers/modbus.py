@@ -10,7 +10,7 @@ from ..errors import Refused
 from ..links.link import Link
 from ..report import Report
 from .modbus_client import ModbusClient
-from .modbus_map import register_map
+from .modbus_map import Counters, register_map
 from .modbus_plan import RegisterBlock
 from .modbus_wire import ModbusRefusal, ReadRequest
 
@@ -23,6 +23,7 @@ class ModbusDriver(Driver):
         self.exchange = self._client = ModbusClient(analyzer, analyzer.address.scheme)
         self._map = register_map(profile)
         self._reads = self._prepared(self._map.blocks)
+        self._counters: Counters = {}
 
     def plan(self) -> list[str]:
         where = f"Modbus {self._client.framing.upper()}, unit {self.analyzer.unit}"
@@ -46,7 +47,7 @@ class ModbusDriver(Driver):
         if len(refusals) == done:
             self._reads = self._prepared(self._map.blocks)  # it may just be starting up
             raise Refused("; ".join(map(str, refusals[:3])))
-        return self._map.report(raws, complete=not refusals)
+        return self._map.report(raws, not refusals, self._counters)
 
     def _split(self, at: int) -> None:
         """From now on read each half alone, so that an illegal address costs only its value."""

@@ -1,57 +1,63 @@
 """A Modbus profile made ready for polling: its blocks, and what their numbers mean."""
 
-import struct
-import unicodedata
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from functools import lru_cache
 from math import isfinite
-from typing import Any
+from time import monotonic
+from typing import Any, NamedTuple
 
-from ...config.modbus_profile import (
-    Location,
-    ModbusChannel,
-    ModbusProfile,
-    ModbusRule,
-    TextRegisters,
-)
-from ..errors import Refused, excerpt
+from ...analysis.messages import msg
+from ...config.modbus_profile import ModbusProfile, ModbusRule
+from ..errors import ReadError
 from ..report import Report
-from .modbus_plan import Cell, plan_blocks, shortest_float, shortest_floats
+from .modbus_channel import SMALLEST_FLOAT32, ChannelReader, cell_at
+from .modbus_plan import plan_blocks, shortest_floats
 
-_MAX_DECIMALS = 9
-_SMALLEST_FLOAT32 = 1.17e-38  # below it are the subnormals, which swapped words often make
-_SUBSCRIPT_DIGITS = bytes.maketrans(bytes(range(0x80, 0x8A)), b"0123456789")
+_PLAIN_KEYS = {"table", "address", "type", "order", "status"}
+
+Counters = dict[int, tuple[float, float]]  # by place: a counter's value, and since when
+
+
+class _PlacedRule(NamedTuple):
+    quantity: str | None
+    rule: ModbusRule
+    at: int
+    when_at: int | None
+    counts_at_zero: bool  # nearly all status numbers are zero, and most rules then say nothing
 
 
 class RegisterMap:
     """Shared by every analyzer that uses the profile."""
 
     def __init__(self, profile: ModbusProfile) -> None:
-        self._profile = profile
-        channels = profile.channels
-        parts = {name: self._parts(channel) for name, channel in channels.items()}
+        self._channels = channels = profile.channels
+        self._readers = {name: ChannelReader(name, one, profile) for name, one in channels.items()}
         rules: list[tuple[str | None, ModbusRule]] = [(None, rule) for rule in profile.status]
         rules += [(name, rule) for name, channel in channels.items() for rule in channel.status]
-        cells = {self._cell(rule) for _, rule in rules}.union(*(p.values() for p in parts.values()))
+        cells = {cell_at(at, profile) for _, rule in rules for at in (rule, rule.when) if at}
+        cells.update(*(reader.cells for reader in self._readers.values()))
         self.blocks = plan_blocks(cells, profile.max_gap, profile.max_count)
-        place = {cell: index for index, cell in enumerate(sorted(cells))}
-        self._places = {
-            name: {part: place[cell] for part, cell in its.items()} for name, its in parts.items()
-        }
-        self._rules = [(name, rule, place[self._cell(rule)]) for name, rule in rules]
-        self._channels = {name: _with_wire_sentinels(one) for name, one in channels.items()}
+        self._place = place = {cell: index for index, cell in enumerate(sorted(cells))}
+        self._rules = [
+            _PlacedRule(
+                name,
+                rule,
+                place[cell_at(rule, profile)],
+                place[cell_at(rule.when, profile)] if rule.when else None,
+                rule.unchanged_s is not None or rule.holds(0),
+            )
+            for name, rule in rules
+        ]
         # Most instruments send floats in Orsat's own units, and they take a short cut.
         self._plain = {
-            name: self._places[name]["value"]
+            name: place[cell_at(channel, profile)]
             for name, channel in channels.items()
-            if channel.type == "float32"
-            and channel.model_fields_set <= {*Location.model_fields, "status"}
+            if channel.type == "float32" and channel.model_fields_set <= _PLAIN_KEYS
         }
         self._others = [name for name in channels if name not in self._plain]
 
-    def report(self, raws: Sequence[Any], complete: bool) -> Report:
-        """`raws` has a value for each cell, or a `Refused` for some if it is not `complete`."""
+    def report(self, raws: Sequence[Any], complete: bool, counters: Counters) -> Report:
+        """`raws` has a value for each cell, or a `ReadError` for some if it is not `complete`."""
         report = Report()
         names: Iterable[str] = self._channels
         if complete and _all_usual(plain := [raws[at] for at in self._plain.values()]):
@@ -59,51 +65,30 @@ class RegisterMap:
             report.raw = {**report.values}
             names = self._others
         for name in names:
-            self._put(report, name, {part: raws[at] for part, at in self._places[name].items()})
-        for quantity, rule, at in self._rules:
-            _apply(report, quantity, rule, raws[at])
+            self._readers[name].put(report, raws, self._place)
+        for placed in self._rules:
+            if raws[placed.at] or placed.counts_at_zero:
+                self._apply(report, placed, raws, counters)
         return report
 
-    def _put(self, report: Report, name: str, parts: dict[str, Any]) -> None:
-        channel = self._channels[name]
-        for part in parts.values():
-            if isinstance(part, Refused):
-                return report.lose(name, str(part))
-        raw = shortest_float(parts["value"]) if channel.type == "float32" else parts["value"]
-        report.raw[name] = raw
-        if 0 < abs(raw) < _SMALLEST_FLOAT32:
-            return report.lose(name, f"{raw:.2g} is no measurement; is the word order wrong?")
-        if "name" in parts and not _is_among(label := _text(parts["name"]), channel.names):
-            return report.lose(name, f"its input is named {excerpt(label)}; set channels")
-        if (places := parts.get("decimals", 0)) > _MAX_DECIMALS:
-            return report.lose(name, f"{places} is not a number of decimals")
-        if channel.bit is not None:
-            raw = int(raw) >> channel.bit & 1
-        return report.put(name, channel, raw, self._unit(parts.get("unit")), places)
-
-    def _unit(self, sent: bytes | int | None) -> str | None:
-        if isinstance(sent, int):
-            return self._profile.unit_codes.get(sent, f"code {sent}")
-        return None if sent is None else _text(sent)
-
-    def _cell(self, where: Location) -> Cell:
-        order = where.order or self._profile.order
-        return Cell.number(where.table, where.address, where.type, order)
-
-    def _parts(self, channel: ModbusChannel) -> dict[str, Cell]:
-        """The cells that one value is made from."""
-        parts = {"value": self._cell(channel)}
-        sources: dict[str, TextRegisters | int | None] = {
-            "decimals": channel.decimals_address,
-            "unit": channel.unit_text or channel.unit_address,
-            "name": channel.name_text if channel.names else None,
-        }
-        for part, source in sources.items():
-            if isinstance(source, TextRegisters):
-                parts[part] = Cell.text(channel.table, source.address, source.registers)
-            elif source is not None:
-                parts[part] = Cell.number(channel.table, source, "uint16", self._profile.order)
-        return parts
+    def _apply(
+        self, report: Report, placed: _PlacedRule, raws: Sequence[Any], counters: Counters
+    ) -> None:
+        quantity, rule, at, when_at, _ = placed
+        try:
+            holds = _holds(rule, _number(raws[at]), at, counters)
+            if holds and rule.when and when_at is not None:
+                holds = rule.when.holds(rule.when.masked(_number(raws[when_at])))
+        except ReadError as error:
+            # Unread, a signal of warm-up or failure could let a wrong value pass as good.
+            state = "ok" if rule.state in ("ok", "absent") else "fault"
+            note = msg("status unknown, {error}", error=error.with_traceback(None))
+            unknown = {"state": state, "note": note, "all_channels": False}
+            holds, rule = True, rule.model_copy(update=unknown)
+        if holds and quantity is None:
+            report.flag(rule.instrument_state, rule.note)
+        elif holds and quantity in report.values:
+            report.flag_channel(quantity, rule, self._channels[quantity])
 
 
 register_map = lru_cache(maxsize=256)(RegisterMap)
@@ -111,39 +96,19 @@ register_map = lru_cache(maxsize=256)(RegisterMap)
 
 def _all_usual(floats: list[float]) -> bool:
     smallest = min(map(abs, filter(None, floats)), default=1.0)
-    return isfinite(sum(floats)) and smallest >= _SMALLEST_FLOAT32
+    return isfinite(sum(floats)) and smallest >= SMALLEST_FLOAT32
 
 
-def _apply(report: Report, quantity: str | None, rule: ModbusRule, raw: float | Refused) -> None:
-    if isinstance(raw, Refused):
-        # Unread, a signal of warm-up or failure could let a wrong value pass as good.
-        unknown = "ok" if rule.state == "ok" else "fault"
-        rule = rule.model_copy(update={"state": unknown, "note": f"status unknown, {raw}"})
-    elif not rule.holds(raw):
-        return
-    if quantity is None:
-        report.flag(rule.state, rule.note)
-    else:
-        report.flag_channel(quantity, rule)
+def _number(raw: float | ReadError) -> float:
+    if isinstance(raw, ReadError):
+        raise raw
+    return raw
 
 
-def _with_wire_sentinels(channel: ModbusChannel) -> ModbusChannel:
-    """Sentinels as they decode, however the manual writes them: 0x8000 in an int16 is -32768."""
-    decoded = list(channel.sentinels)
-    wrap = 1 << int(channel.type[-2:])
-    for sentinel in channel.sentinels:
-        if channel.type == "float32":
-            with suppress(OverflowError):
-                decoded.append(shortest_float(*struct.unpack(">f", struct.pack(">f", sentinel))))
-        else:
-            decoded += [sentinel - wrap, sentinel + wrap]
-    return channel.model_copy(update={"sentinels": tuple(decoded)})
-
-
-def _text(raw: bytes) -> str:
-    """Instruments' displays keep subscript digits from 0x80 up."""
-    return raw.translate(_SUBSCRIPT_DIGITS).decode("latin-1").strip(" \0")
-
-
-def _is_among(label: str, names: Sequence[str]) -> bool:
-    return label.casefold() in (unicodedata.normalize("NFKC", name).casefold() for name in names)
+def _holds(rule: ModbusRule, number: float, at: int, counters: Counters) -> bool:
+    if rule.unchanged_s is None:
+        return rule.holds(rule.masked(number))
+    now = monotonic()
+    if at not in counters or counters[at][0] != number:
+        counters[at] = number, now
+    return now - counters[at][1] > rule.unchanged_s

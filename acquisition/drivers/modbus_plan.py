@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
-from ...config.modbus_profile import BIT_TABLES, ModbusTable, Order
+from ...config.modbus_profile import BIT_TABLES, STRUCT_CODES, ModbusTable, Order
 from .modbus_wire import Span
 
-_STRUCT_CODES = {"int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "float32": "f"}
 _MAX_BITS = 2000
 
 Raw = float | bytes
@@ -25,7 +24,7 @@ class Cell(NamedTuple):
 
     @classmethod
     def number(cls, table: ModbusTable, address: int, type_: str, order: Order) -> "Cell":
-        code = _STRUCT_CODES[type_]
+        code = STRUCT_CODES[type_]
         return cls(table, address, struct.calcsize(f">{code}") // 2, code, order)
 
     @classmethod
@@ -36,7 +35,7 @@ class Cell(NamedTuple):
         """Where its bytes are in the data of a read, most significant first."""
         start = 2 * (self.address - first_address)
         swap_bytes = 1 if self.order in ("BADC", "DCBA") else 0
-        swap_words = 2 if self.order in ("CDAB", "DCBA") and self.size == 2 else 0
+        swap_words = 2 * (self.size - 1) if self.order in ("CDAB", "DCBA") else 0
         return [start + (index ^ swap_bytes ^ swap_words) for index in range(2 * self.size)]
 
 

@@ -2,12 +2,13 @@
 
 import io
 from http.client import HTTPException, HTTPResponse
-from math import isnan
+from math import inf, isfinite
 from typing import Any
 
 from ...analysis.errors import OrsatError
 from ...analysis.messages import msg
 from ...config.analyzer import AnalyzerSettings
+from ...config.profile import Channel
 from ..driver import Driver
 from ..errors import BadReply, LinkError, NoAnswer, Refused
 from ..files.formats.tjf import latest_values
@@ -47,10 +48,13 @@ class TestoDriver(Driver):
         if document != self._last_document:
             self._last_document, self._changed_at = document, link.sent_at
         elif link.sent_at - self._changed_at > _STOPPED_AFTER_S:
-            report.flag("fault", "the measurement is stopped, so these values are old")
+            report.flag("fault", msg("the measurement is stopped, so these values are old"))
+        channels = self.analyzer.instrument.channels
         for quantity, value in values.items():
-            if isnan(value):
-                report.lose(quantity, "no value")
+            if value == inf:
+                report.put_over_range(quantity, channels.get(quantity) or Channel())
+            elif not isfinite(value):
+                report.lose(quantity, msg("no value"))
             else:
                 report.values[quantity] = value
         return report

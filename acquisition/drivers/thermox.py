@@ -44,7 +44,7 @@ class ThermoxDriver(Driver):
         flags = {location: self._flags(link, location) for location in self._flag_locations}
         for rule in self._profile.status:
             if rule.holds(flags[rule.location]):
-                report.flag(rule.state, rule.note)
+                report.flag(rule.instrument_state, rule.note)
         for quantity, channel in self._profile.channels.items():
             text = self._variable(link, channel.location)
             if parts := _VALUE_AND_UNIT.fullmatch(text):

@@ -81,12 +81,15 @@ class Exchange:
         except DamagedReply:
             raise
         except (NoAnswer, BadReply):
-            if self._unanswered is None:
-                self._unanswered, self._unanswered_since = question, link.sent_at
-            self.quiet_until = monotonic() + self.settings.quiet_period_s
-            if not self._others_may_go_on:
-                link.quiet_until = self.quiet_until
+            self.expect_late_reply(link, question)
             raise
+
+    def expect_late_reply(self, link: Link, question: Question) -> None:
+        if self._unanswered is None:
+            self._unanswered, self._unanswered_since = question, link.sent_at
+        self.quiet_until = monotonic() + self.settings.quiet_period_s
+        if not self._others_may_go_on:
+            link.quiet_until = self.quiet_until
 
     def _await_reply(self, link: Link, question: Question) -> bytes:
         request, find, explain, _ = question

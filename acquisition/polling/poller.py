@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from itertools import count
+from math import inf
 from pathlib import Path
 from time import monotonic
 
@@ -44,10 +45,13 @@ class Poller:
         ]
         self._recorder = Recorder(record, [thread.link for thread in self._threads])
 
-    def start(self) -> None:
+    def start(self, powered_at: float = -inf) -> None:
+        """`powered_at` is the monotonic time at which the site's power came back, if it failed."""
         # Busy links that poll at the same instant fight for the interpreter, at thrice the cost.
         start, offset_s = monotonic(), 0.0
         for thread in self._threads:
+            for polled in thread.polled_analyzers:
+                polled.powered_at = powered_at
             thread.first_poll_at = start + offset_s % 1
             thread.start()
             offset_s += _HEAD_START_S * len(thread.polled_analyzers)

@@ -71,6 +71,11 @@ def known(values):
     return {name: value for name, value in values.items() if not isnan(value)}
 
 
+def state_of(report, quantity="o2_pct"):
+    """A channel's own state, or else the instrument's."""
+    return report.channel_states.get(quantity, report.state)
+
+
 class Watch:
     """A running poller and all that it has reported."""
 

@@ -224,7 +224,7 @@ def test_moxas_disputed_word_order_never_passes_as_a_reading(flue, sent, expecte
         wrong = read_once(reading(moxa, options={"order": expected}))
         right = read_once(reading(moxa, options={"order": sent}))
     assert (wrong.state, right.state) == ("fault", "ok")
-    assert "wrong word order" in wrong.notes[-1]
+    assert "wrong word order" in "; ".join(wrong.notes)
     assert right.values == {"o2_pct": 3.5, "flue_temp_c": 150}
 
 
@@ -244,7 +244,8 @@ def test_a_fault_current_is_a_fault_and_no_value(flue, module, current_ma):
     with serve(module, flue) as simulator:
         simulator.inject("loop-current", current_ma)
         report = read_once(reading(simulator))
-    assert (report.state, known(report.values)) == ("fault", {"flue_temp_c": 150})
+    assert (report.state, report.channel_states) == ("ok", {"o2_pct": "fault"})
+    assert (known(report.values), report.at_least) == ({"flue_temp_c": 150}, {})
 
 
 def test_a_held_reading_does_not_pass_as_a_live_one(flue):

@@ -12,6 +12,7 @@ from tests.acquisition.rig import (
     play,
     received,
     sent,
+    state_of,
     write_profile,
 )
 
@@ -41,7 +42,7 @@ def changed(old, new):
         (b"58;  ;", b"58;F ;", "fault", "o2_pct co_ppm co2_pct"),
         (b"58;  ;", b"58; M;", "ok", "o2_pct co_ppm co2_pct"),
         (b"S1S1S1S1", b"S1C2S1S1", "calibrating", "o2_pct co_ppm co2_pct"),
-        (b"; ; ;I2", b"; ;W;I2", "warming", "o2_pct co_ppm co2_pct"),
+        (b"; ; ;I2", b"; ;W;I2", "warming", "co_ppm co2_pct"),
         (b";  ; ; ;I3", b";F ; ; ;I3", "ok", "o2_pct co2_pct"),
         (b";  ; ; ;I2", b";F ; ; ;I2", "fault", "co_ppm co2_pct"),
         (b" 0.084", b"******", "ok", "o2_pct co2_pct"),
@@ -51,7 +52,7 @@ def changed(old, new):
 )
 def test_servomex_4000_flags(old, new, state, quantities):
     report = play(analyzer("servomex-4000"), changed(old, new))
-    assert (report.state, " ".join(known(report.values))) == (state, quantities)
+    assert (state_of(report), " ".join(known(report.values))) == (state, quantities)
 
 
 def test_servomex_4000_inputs_chosen_in_the_site_file():

@@ -246,3 +246,31 @@ def test_reads_a_server_that_we_did_not_write(tmp_path, framer, scheme, keys):
         connect = f"{scheme}://127.0.0.1:{port}"
         report = read_once(analyzer(profile, connect, unit=7, timeout_s=PATIENT_S, **keys))
     assert report.values == {"o2_pct": 3.25, "co_ppm": 41.5, "flue_temp_c": 181.3, "flame": 1}
+
+
+@pytest.mark.parametrize(
+    ("quantity", "channel", "data", "value"),
+    [
+        ("o2_pct", 'type = "float64"', "400C 0000 0000 0000", 3.5),  # IEEE 754
+        ("o2_pct", 'type = "float64", order = "CDAB"', "0000 0000 0000 400C", 3.5),
+        ("o2_pct", 'type = "float64", order = "DCBA"', "0000 0000 0000 0C40", 3.5),
+        ("draught_pa", 'type = "int64", order = "BADC"', "FFFF FFFF FFFF ECFF", -20),
+        ("o2_pct", 'type = "uint64", scale = 1e-10', "0000 0008 2629 9E00", 3.5),
+        ("o2_pct", 'type = "uint64", sentinels = [-1]', "FFFF FFFF FFFF FFFF", None),
+        ("o2_pct", 'type = "int64", sentinels = [0x7FFFFFFFFFFFFFFF]', "7FFF" + "FF" * 6, None),
+        ("o2_pct", 'type = "int16", exponent_address = 1', "015E FFFE", 3.5),
+        ("co_ppm", 'type = "int16", exponent_address = 1', "001E 0002", 3000),
+        ("co_ppm", 'type = "int16", exponent_address = 1', "001E 8000", None),
+        ("load_pct", 'type = "uint16", mask = 0x0FF0', "F32F", 50),
+        ("load_pct", 'type = "uint16", divisor_address = 1, scale = 100', "0BB8 1770", 50),
+        ("load_pct", 'type = "uint16", divisor_address = 1', "0BB8 0000", None),
+        ("flue_temp_c", 'type = "int16", valid = [-400, 4000]', "2469", None),
+        ("flame", "values = [4, 5, 7]", "0005", 1),
+        ("flame", "values = [4, 5, 7]", "0001", 0),
+        ("flame", "values = [4], sentinels = [0xFFFF]", "FFFF", None),
+        ("flame", 'type = "float32", above = 3', "4060 0000", 1),
+        ("flame", "between = [20, 100]", "0013", 0),
+    ],
+)
+def test_other_encodings(tmp_path, quantity, channel, data, value):
+    assert known(over_tcp(tmp_path, channel, data, quantity).values).get(quantity) == value

@@ -6,7 +6,7 @@ import pytest
 
 from orsat.simulators.instruments.base import crc16
 from tests.acquisition.drivers.frames import FUJI_CHANNELS, FUJI_REPLY, FUJI_REQUEST
-from tests.acquisition.rig import analyzer, known, play, received, sent
+from tests.acquisition.rig import analyzer, known, play, received, sent, state_of
 
 
 def rtu(function, address, words, unit=1):
@@ -46,7 +46,10 @@ def test_fuji_registers_of_a_real_unit_keep_their_small_negative_readings():
         ({3: 0, 4: 0}, "fault", {"co_ppm": 125}),
         ({0x3B: 1}, "fault", {"co_ppm": 125, "o2_pct": 3.5}),
         ({0x32: 1}, "calibrating", {"co_ppm": 125, "o2_pct": 3.5}),
-        ({0xAA: 1}, "calibrating", {"co_ppm": 125, "o2_pct": 3.5}),  # channel 2 is held
+        ({0xAA: 1}, "calibrating", {"co_ppm": 125}),  # channel 2 is held
+        ({0x3C: 1, 0x92: 1}, "fault", {"co_ppm": 125}),  # error 9 of channel 2
+        ({0xB5: 5}, "calibrating", {"co_ppm": 125, "o2_pct": 3.5}),
+        ({0xB4: 8, 0xB5: 5}, "ok", {"co_ppm": 125, "o2_pct": 3.5}),  # page 5 of a menu
         ({0xAD: 1}, "ok", {"co_ppm": 125, "o2_pct": 3.5}),  # channel 3 is not ours
     ],
 )
@@ -54,8 +57,8 @@ def test_fuji_units_and_status(changes, state, values):
     held = {0: 1250, 1: 1, 2: 1, 3: 350, 4: 2} | changes
     words = [held.get(address, 0) for address in range(0xB6)]
     settings = analyzer("fuji-zpa", channels={"co_ppm": {"input": 1}, "o2_pct": {"input": 2}})
-    report = play(settings, *rtu(4, 0, words[:0x3D]), *rtu(4, 0xA7, words[0xA7:]))
-    assert (report.state, known(report.values)) == (state, values)
+    report = play(settings, *rtu(4, 0, words[:0x3D]), *rtu(4, 0x87, words[0x87:]))
+    assert (state_of(report), known(report.values)) == (state, values)
 
 
 @pytest.mark.parametrize(
