@@ -1,6 +1,5 @@
 """The site file as a whole, and the checks that span its tables."""
 
-from dataclasses import fields
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -10,7 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 from pydantic import AfterValidator, Field, model_validator
 
 from ..analysis.errors import OrsatError, did_you_mean
-from ..analysis.fuels.catalogue import find_fuel, fuels_from_tables
+from ..analysis.fuels.catalogue import fuels_from_tables
 from ..analysis.fuels.fuel import Fuel
 from ..analysis.messages import msg
 from ..analysis.readings.boiler import Boiler
@@ -24,8 +23,6 @@ from .storage import StorageSettings
 from .table import Name, RelativePath, Table, validate
 from .toml_file import read_toml
 from .web import WebSettings
-
-_BOILER_KEYS = {field.name for field in fields(Boiler)} - {"fuel"}
 
 
 def _known_zone(name: str) -> str:
@@ -145,8 +142,7 @@ def site_boilers(site: Site) -> dict[str, Boiler]:
     boilers = {}
     for name, settings in site.boilers.items():
         try:
-            figures = {key: getattr(settings, key) for key in _BOILER_KEYS}
-            boilers[name] = Boiler(find_fuel(settings.fuel, fuels), **figures)
+            boilers[name] = settings.as_boiler(fuels)
         except OrsatError as error:
             raise OrsatError(msg("boilers.{name}: {error}", name=name, error=error)) from None
     return boilers

@@ -2,6 +2,7 @@
 
 import codecs
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from ..analysis.messages import msg
 MAX_FILE_BYTES = 4 * 2**20
 
 
-def read_toml(path: Path) -> dict[str, Any]:
+def read_toml(path: Path, parse_float: Callable[[str], Any] = float) -> dict[str, Any]:
     """The file's tables. Every failure is an `OrsatError` that names the file."""
     try:
         with path.open("rb") as file:
@@ -33,7 +34,8 @@ def read_toml(path: Path) -> dict[str, Any]:
     except UnicodeDecodeError:
         raise OrsatError(msg("{path}: not a text file; save it as UTF-8", path=path)) from None
     try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+        plain = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        return tomllib.loads(plain, parse_float=parse_float)
     except tomllib.TOMLDecodeError as error:
         raise OrsatError(msg("{path}: not valid TOML: {error}", path=path, error=error)) from None
     except RecursionError:
