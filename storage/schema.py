@@ -22,6 +22,11 @@ MINUTE_MS = 60_000
 HOUR_MS = 60 * MINUTE_MS
 DAY_MS = 24 * HOUR_MS
 STATISTICS = ("mean", "min", "max", "count")
+BY_HEAT = (  # an hour also keeps their means weighted by heat
+    *("efficiency_net_pct", "boiler_efficiency_pct", "other_fuel_pct"),
+    *("flue_loss_pct", "unburnt_loss_pct", "condensation_gain_pct"),
+    *("co_mg_kwh", "nox_mg_kwh", "so2_mg_kwh"),
+)
 
 metadata = MetaData()
 
@@ -63,7 +68,7 @@ latest_readings = _table(
 )
 
 
-def _summary_table(name: str) -> Table:
+def _summary_table(name: str, **extras: Any) -> Table:
     return _table(
         name,
         ("time_ms", "analyzer", "boiler", "basis", "status"),
@@ -77,13 +82,19 @@ def _summary_table(name: str) -> Table:
             for quantity in QUANTITIES
             for statistic in STATISTICS
         ),
+        *_optional(**extras),
         Index(f"{name}_by_analyzer", "site", "analyzer", "time_ms"),
     )
 
 
 SUMMARY_TABLES = {
-    MINUTE_MS: _summary_table("summary_minute"),
-    HOUR_MS: _summary_table("summary_hour"),
+    MINUTE_MS: _summary_table("summary_minute", other_fuel=Text),
+    HOUR_MS: _summary_table(
+        "summary_hour",
+        other_fuel=Text,
+        minutes=BigInteger,
+        **{f"{name}_by_heat": Double for name in BY_HEAT},
+    ),
     DAY_MS: _summary_table("summary_utc_day"),
 }
 

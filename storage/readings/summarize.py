@@ -24,6 +24,7 @@ from sqlalchemy import (
 
 from ...analysis.quantities import MEASURED, QUANTITIES
 from ..schema import (
+    BY_HEAT,
     DAY_MS,
     HOUR_MS,
     MINUTE_MS,
@@ -85,6 +86,17 @@ def _of_summaries(name: str) -> list[str]:
     count = f"SUM({name}_count)"
     mean = f"SUM({name}_mean * {name}_count) / NULLIF({count}, 0)"
     return [mean, f"MIN({name}_min)", f"MAX({name}_max)", count]
+
+
+def hour_extras() -> dict[str, str]:
+    """SQL over minute summaries for what only an hour keeps, by column."""
+    minute = f"CAST((time_ms - {_bucket_sql(HOUR_MS)}) / {MINUTE_MS} AS INTEGER)"
+    # Bit n is set if minute n holds readings, so coverage and starts outlive the minutes.
+    extras = {"minutes": f"SUM({2**60} >> (60 - {minute}))", "other_fuel": "MAX(other_fuel)"}
+    for name in BY_HEAT:
+        weight = f"COALESCE(heat_input_kw_mean, load_pct_mean) * {name}_count"
+        extras[f"{name}_by_heat"] = f"SUM({name}_mean * {weight}) / NULLIF(SUM({weight}), 0)"
+    return extras
 
 
 def refresh_all_summaries(database: Database, filling_ms: int | None = None) -> None:
@@ -158,6 +170,10 @@ def _rebuild(connection: Connection, site: str, period_ms: int, starts: Sequence
     found = run(f"SELECT {tallies} FROM {source.name} WHERE {chosen}").one()
     columns = {"time_ms": bucket} | {name: name for name in _KEYS}
     columns |= aggregates(source, compress(QUANTITIES, found))
+    if period_ms == MINUTE_MS:
+        columns["other_fuel"] = "MAX(CASE WHEN other_fuel_pct > 0 THEN fuel END)"
+    elif period_ms == HOUR_MS:
+        columns |= hour_extras()
     run(
         f"INSERT INTO {target.name} ({', '.join(columns)}) SELECT * FROM ("
         f"SELECT {', '.join(f'{sql} AS {name}' for name, sql in columns.items())}"

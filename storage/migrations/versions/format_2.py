@@ -15,6 +15,10 @@ down_revision = "0001"
 _QUANTITIES = """
     fuel_number air_ratio_measured condensate_kg_h meter_flow_m3_h fuel_flow_l_h other_fuel_pct
 """
+_BY_HEAT = """
+    efficiency_net_pct boiler_efficiency_pct other_fuel_pct flue_loss_pct unburnt_loss_pct
+    condensation_gain_pct co_mg_kwh nox_mg_kwh so2_mg_kwh
+"""
 
 
 def _each_quantity(columns: str) -> str:
@@ -42,4 +46,7 @@ def upgrade() -> None:
             "{0}_mean:double? {0}_min:double? {0}_max:double? {0}_count:count"
         )
         _add(table, f"sealed:count {statistics}")
+    _add("summary_minute", "other_fuel:text?")
+    by_heat = " ".join(f"{name}_by_heat:double?" for name in _BY_HEAT.split())
+    _add("summary_hour", f"other_fuel:text? minutes:long? {by_heat}")
     _create("documents", "kind id", "kind:name id:longname time_ms:long document:document")
