@@ -27,15 +27,15 @@ _OPTIONS = (
         "mapping",
         multiple=True,
         metavar="QUANTITY=COLUMN",
-        help="Take a column, by heading or number, for a quantity or for time, date, fuel or"
-        " basis. With no COLUMN, leave the quantity out.",
+        help="Take a column, by heading or number, for a quantity or for time, date, fuel, basis,"
+        " status, or a list's tag and value. With no COLUMN, leave the quantity out.",
     ),
     click.option(
         "--unit",
         "units",
         multiple=True,
         metavar="QUANTITY=UNIT",
-        help="The unit of a quantity's column, as in flue_temp_c=F.",
+        help="The unit of a quantity's column, as in flue_temp_c=F or time=s.",
     ),
     click.option(
         "--timezone",
@@ -101,7 +101,7 @@ def open_and_describe(file: Path, options: FileOptions) -> LogFile:
 
 
 def with_progress(log: LogFile, blocks: Iterable[Item], *, show_bar: bool = True) -> Iterator[Item]:
-    """The blocks, with a bar on a terminal if there are many, and then the count of bad cells."""
+    """The blocks, with a bar on a terminal if there are many, then the account of the lines."""
     remaining = iter(blocks)
     for block in remaining:
         yield block
@@ -111,5 +111,5 @@ def with_progress(log: LogFile, blocks: Iterable[Item], *, show_bar: bool = True
                 for later in remaining:
                     yield later
                     bar.update(round(log.fraction_read * _BAR_STEPS) - bar.pos)
-    for line in log.problems:
+    for line in [*log.problems, log.account.lines()]:
         note(line)

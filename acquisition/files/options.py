@@ -37,10 +37,10 @@ def parse_pairs(pairs: Iterable[str], option: str = "--map") -> dict[str, str]:
         if not equals:
             raise OrsatError(
                 msg(
-                    "{option} {pair}: write it as in {option} {examples}",
+                    "{option} {pair}: write it as in {option} {example}",
                     option=option,
                     pair=pair,
-                    examples=_EXAMPLES[option],
+                    example=_EXAMPLES[option],
                 )
             )
         if parsed.setdefault(name, value) != value:

@@ -56,7 +56,7 @@ def reading_columns(
         elif name in QUANTITIES:
             columns[name] = samples.measured.get(name, missing)
         else:
-            columns[name] = getattr(samples if hasattr(samples, name) else readings, name)
+            columns[name] = getattr(readings if hasattr(readings, name) else samples, name)
     return columns
 
 

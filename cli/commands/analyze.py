@@ -9,27 +9,29 @@ from pathlib import Path
 from typing import get_args
 
 import click
+import numpy as np
 
 from ...acquisition.files.fuel_names import fuel_named
-from ...acquisition.files.log import LogFile, RowBlock
+from ...acquisition.files.log import MOST_FUEL_NAMES, LogFile, RowBlock
 from ...acquisition.files.options import FileOptions
 from ...acquisition.files.problems import quoted
+from ...acquisition.files.times.stamps import NO_TIME, Integers
 from ...acquisition.files.writing import Columns, reading_columns
 from ...analysis.errors import OrsatError
 from ...analysis.fuels.catalogue import find_fuel
 from ...analysis.fuels.fuel import Fuel
-from ...analysis.messages import msg
+from ...analysis.messages import joined, msg
 from ...analysis.quantities import DERIVED
 from ...analysis.readings.boiler import Boiler
 from ...analysis.readings.derive import derive
-from ...analysis.readings.records import Basis, Readings
+from ...analysis.readings.past import RecentPast
+from ...analysis.readings.records import Basis, Readings, Samples
 from ..file_options import file_argument, file_options, open_and_describe, with_progress
 from ..fuel_options import extra_fuels, fuel_option, fuels_option
+from ..language import say
 from ..output import note
-from ..reading_output import format_option, print_readings
+from ..reading_output import format_option, print_readings, status_counts
 from ..typed_options import NUMBER
-
-_MOST_FUEL_NAMES = 1000
 
 
 @click.command()
@@ -61,18 +63,17 @@ def command(
 ) -> None:
     """Excess air, losses and efficiency for every row of FILE.
 
-    FILE is a CSV, TSV or xlsx log, a testo TJF or a ZIV XML file. Which column was taken for what
-    goes to standard error.
+    FILE is a CSV, TSV, xlsx, xls or ods log, a testo TJF or a ZIV XML file. Which column was taken
+    for what goes to standard error.
     """
     extra = extra_fuels(fuels_file)
     given = find_fuel(fuel_name, extra) if fuel_name else None
     log = open_and_describe(file, file_options)
     first_fuel = given or next(filter(None, (fuel_named(n, extra) for n in log.first_fuels)), None)
     if not first_fuel:
-        named = f"the file's fuel {quoted(log.first_fuel)} is not known; " * bool(log.first_fuel)
-        raise OrsatError(
-            msg("{named}give the fuel with --fuel or --fuels; `orsat fuel` lists them", named=named)
-        )
+        unknown = msg("the file's fuel {name} is not known", name=quoted(log.first_fuel))
+        advice = msg("give the fuel with --fuel or --fuels; `orsat fuel` lists them")
+        raise OrsatError(joined([unknown, advice] if log.first_fuel else [advice]))
     template = Boiler(first_fuel, air_temp_c=air_temp, air_rh_pct=air_rh, pressure_kpa=pressure)
     _say_what_is_assumed(log, basis, air_temp)
     names = [
@@ -94,9 +95,8 @@ def command(
             written = {} if log.dated else {"time": block.written_time}
             yield reading_columns(readings, zone, [n for n in names if n not in written]) | written
         if assumed:
-            note(msg("assumed: {names}", names="; ".join(sorted(assumed))))
-        counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
-        note(msg("rows: {counts}", counts=counts or "none"))
+            note(msg("assumed: {names}", names=joined(map(say, sorted(assumed)))))
+        note(msg("rows: {counts}", counts=status_counts(statuses) or msg("none")))
 
     print_readings(names, columns(), output_format)
 
@@ -140,23 +140,41 @@ class _Fuels:
         self._template, self._extra, self._given = template, extra, given
         self._boilers: dict[str, Boiler] = {}  # by the name in the file
         self._unknown: set[str] = set()
+        self._past, self._last_ms = RecentPast(), 0
 
     def derive(self, block: RowBlock) -> Readings:
         for name in dict.fromkeys(block.fuel):
             if name not in self._boilers:
                 self._learn(name)
-        readings = derive(replace(block.samples, boiler=block.fuel), self._boilers)
-        readings.samples = block.samples
+        samples = block.samples
+        sources = samples.analyzer
+        if any(samples.boiler):  # each boiler has a past of its own
+            sources = list(map("/".join, zip(samples.boiler, sources, strict=True)))
+        by_fuel = replace(
+            samples, boiler=block.fuel, analyzer=sources, time_ms=self._times(samples)
+        )
+        readings = derive(by_fuel, self._boilers, self._past)
+        readings.samples = samples
         if self._unknown:
             self._void(readings, block.fuel)
         return readings
 
+    def _times(self, samples: Samples) -> Integers:
+        """A row with no time counts as no later than the one before, so that nothing seems old."""
+        times = np.concatenate([[self._last_ms], samples.time_ms])
+        known = np.flatnonzero(times != NO_TIME)
+        if not self._last_ms and len(known) > 1:
+            times[0] = times[known[1]]
+        times = times[np.maximum.accumulate(np.where(times == NO_TIME, 0, np.arange(len(times))))]
+        self._last_ms = int(times[-1])
+        return times[1:]
+
     def _learn(self, name: str) -> None:
-        if len(self._boilers) >= _MOST_FUEL_NAMES:
+        if len(self._boilers) >= MOST_FUEL_NAMES:
             raise OrsatError(
                 msg(
-                    "over {most_fuel_names} fuels are named; --map fuel= ignores them",
-                    most_fuel_names=_MOST_FUEL_NAMES,
+                    "over {limit} fuels are named; --map fuel= ignores them",
+                    limit=MOST_FUEL_NAMES,
                 )
             )
         own = fuel_named(name, self._extra)
@@ -173,17 +191,17 @@ class _Fuels:
         elif name and fuel is self._given and fuel.name != name:
             note(
                 msg(
-                    "the file's fuel is {name}; {other_name} is used, as --fuel says",
+                    "the file's fuel is {name}; {fuel} is used, as --fuel says",
                     name=quoted(name),
-                    other_name=fuel.name,
+                    fuel=fuel.name,
                 )
             )
         elif name and fuel.name != name:
             note(
                 msg(
-                    "the file's fuel {name} is taken for {other_name}; --fuel changes that",
+                    "the file's fuel {name} is taken for {fuel}; --fuel changes that",
                     name=quoted(name),
-                    other_name=fuel.name,
+                    fuel=fuel.name,
                 )
             )
         elif name and self._given and self._given.name != name:
@@ -197,7 +215,11 @@ class _Fuels:
     def _void(self, readings: Readings, names: list[str]) -> None:
         rows = [row for row, name in enumerate(names) if name in self._unknown]
         for row in rows:
-            reason = f"unknown fuel {quoted(names[row])}" if names[row] else "no fuel is named"
+            reason = (
+                msg("unknown fuel {name}", name=quoted(names[row]))
+                if names[row]
+                else msg("no fuel is named")
+            )
             readings.status[row], readings.reason[row] = "invalid", reason
             readings.fuel[row], readings.assumed[row] = names[row], ""
         for values in readings.derived.values():

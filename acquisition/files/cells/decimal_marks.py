@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from itertools import chain
 
-from ....analysis.errors import OrsatError
 from ....analysis.messages import msg
 from ....analysis.quantities import MEASURED
 from ....analysis.units import unit_conversion
@@ -19,10 +18,10 @@ def decimal_marks(
     columns: list[Column],
     given: DecimalMark | None,
     whole_file: Callable[[], Iterator[Rows]],
-) -> dict[str, DecimalMark]:
-    """Each column's mark: the one that its cells prove, or else the one that the others prove."""
+) -> tuple[dict[str, DecimalMark], str]:
+    """Each column's mark, as its own cells or the others' prove it, and the doubt if none do."""
     if given:
-        return {column.quantity: given for column in columns}
+        return {column.quantity: given for column in columns}, ""
     shown: dict[str, set[DecimalMark]] = {column.quantity: set() for column in columns}
     doubtful = ""
     for rows in chain([table.head], (block.cells for block in whole_file())):
@@ -38,14 +37,12 @@ def decimal_marks(
             break
     proven = set[DecimalMark]().union(*shown.values())
     if doubtful and not proven:
-        raise OrsatError(
-            msg(
-                "{doubtful} may hold decimals or thousands; say --decimal point or --decimal comma",
-                doubtful=quoted(doubtful),
-            )
+        template = msg(
+            "{cell} may hold decimals or thousands; say --decimal point or --decimal comma"
         )
+        return {}, template.fill(cell=quoted(doubtful))
     usual: DecimalMark = "," if proven == {","} else "."
-    return {name: marks.pop() if len(marks) == 1 else usual for name, marks in shown.items()}
+    return {name: marks.pop() if len(marks) == 1 else usual for name, marks in shown.items()}, ""
 
 
 def _is_usual(cell: str, table: FoundTable, column: Column) -> bool:

@@ -13,11 +13,12 @@ from ....analysis.arrays import Floats
 from ....analysis.errors import OrsatError
 from ....analysis.quantities import MEASURED
 from ....analysis.units import unit_conversion
-from ..columns.headings import plain, split_unit
 from ..options import DecimalMark
+from .text_cells import plain
+from .unit_grammar import DEGREES, split_unit
 
 # What loggers write for "no value": the ends of 16- and 32-bit registers, and rows of nines.
-_SENTINELS = np.array(
+SENTINELS = np.array(
     [
         *(end / scale for end in (32767, -32767, -32768, 65535) for scale in (1, 10)),
         *(-327.68, 2**31 - 1, -(2**31), 2**32 - 1),
@@ -41,6 +42,7 @@ class Column:
     index: int
     unit: str
     as_is: bool = False  # headed by our own name, so no plausible value is a sentinel
+    unit_index: int | None = None  # of a column that gives the unit row by row
 
 
 class NumberParts(NamedTuple):
@@ -114,7 +116,7 @@ def read_numbers(
     values = _all_plain(cells, mark)
     if values is None:
         values, units = _one_by_one(cells, column, mark)
-    sentinel = np.isin(values, _SENTINELS)
+    sentinel = np.isin(values, SENTINELS)
     converted = _converted(values, column.unit, column.quantity)
     for unit, places in units.items():
         converted[places] = _converted(values[places], unit, column.quantity)
@@ -155,7 +157,8 @@ def _read_cell(cell: str, column: Column, mark: DecimalMark) -> tuple[float, str
         return float(cell.replace(",", ".")), ""
     if column.quantity == "flame" and plain(cell) in _SWITCH:
         return _SWITCH[plain(cell)], ""
-    return cell_number(cell, mark)
+    value, unit = cell_number(cell, mark)
+    return value, "" if unit == DEGREES and column.quantity.endswith("_temp_c") else unit
 
 
 def _converted(values: Floats, unit: str, quantity: str) -> Floats:

@@ -1,11 +1,23 @@
 """Text on its way into a CSV cell and back."""
 
+import unicodedata
+
 import orjson
 
 from ....analysis.quantities import MEASURED
 from ....analysis.readings.records import Borrowed
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+
+
+def plain(text: str) -> str:
+    """Lower case, with no accents, subscripts or full-width letters."""
+    if text.isascii():
+        return text.lower().strip()
+    for degree in ("Â°", "Âº", "ï¿½", "º", "˚", "⁰", "\ufffd"):
+        text = text.replace(degree, "°")
+    letters = unicodedata.normalize("NFKD", text).casefold()
+    return "".join(letter for letter in letters if not unicodedata.combining(letter)).strip()
 
 
 def _needs_guard(text: str) -> bool:

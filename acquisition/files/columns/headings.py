@@ -1,64 +1,42 @@
 """What one column heading says: its quantity, its unit, and any reason to distrust it."""
 
 import re
-import unicodedata
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from ....analysis.messages import msg
 from ....analysis.quantities import MEASURED
 from ....analysis.readings.records import Basis
-from .vocabulary import PHRASES, SENSES, SHORT_NAMES
+from ..cells.text_cells import plain
+from ..cells.unit_grammar import DEGREES, apart_from_units, split_unit
+from .vocabulary import PHRASES, SENSES, SHORT_NAMES, UNIT_WORDS
 
 # Columns that hold no quantity.
 ROLES = (
     *("time", "date", "fuel", "basis", "status", "boiler"),
     *("analyzer", "note", "borrowed", "time_uncertain"),  # only under these very names
 )
+LIST_ROLES = ("tag", "value")  # of a list with a line for each value
+BASES = {"dry": msg("dry"), "wet": msg("wet")}
 OWN_NAME, SPECIFIC, GENERAL, VAGUE = range(4)  # ranks; the lowest wins
 _MAX_HEADING_LETTERS = 200
 
-_UNITS = {
-    r"(?:°|deg(?:rees?)?\.?|grados?|graus|grad)\s*c(?:elsius)?|celsius|oc": "°C",
-    r"(?:°|deg(?:rees?)?\.?)\s*f(?:ahrenheit)?|fahrenheit": "°F",
-    r"°\s*k|kelvin": "K",
-    r"(?:vol\.?[\s-]*)?(?:%|pct|percent(?:age)?|perc)(?:\s*(?:v/v|vol\.?|v\b))?": "%",
-    r"ppmv?|vpm": "ppm",
-    r"mg\s*[/ ]?\s*n?m\^?3n?": "mg/m³",
-    r"nm\^?3\s*[/ ]\s*h": "Nm³/h",
-    r"m\^?3\s*[/ ]\s*h": "m³/h",
-    r"kg\s*[/ ]\s*h": "kg/h",
-    r"(?:in(?:ch(?:es)?)?\.?|\")\s*(?:h2o|w\.?[cg]\.?|w)": "inH2O",
-    r"mm\s*(?:h2o|c\.?a\.?|w\.?[scg]\.?|ce)": "mmH2O",
-    r"mg\s*[/ ]?\s*kwh": "mg/kWh",
-    r"hpa": "hPa",
-    r"kpa": "kPa",
-    r"pa": "Pa",
-    # Units that need no respelling, and those that show a column not to be ours.
-    r"ppb|mpa|m?bar|psi[ag]?|(?:mm|in)hg|m[av]|lel|[km]wh?|rpm|hz"
-    r"|(?:[mkμu]?g|lbs?|t|l)\s*[/\\]\s*[a-z]+3?": None,
-}
-_UNIT = re.compile(
-    "|".join(rf"((?:(?<![a-z])|(?=[%°]))(?:{pattern})(?:(?![a-z])|(?<=%)))" for pattern in _UNITS)
-)
-_IN_BEFORE_UNIT = re.compile(rf"(?<!water) in +(?={_UNIT.pattern})")  # Wassertemperatur in °C
-_LETTER_UNIT = re.compile(r"[(\[]\s*([cfkv])\s*[)\]]|[\s,/]([cf])$|^([cfk])$|[,/]\s*(k)$")
 _REFERENCE_O2 = re.compile(r"@|\b(co|nox?|no2|so2)\s*(\(\s*(\d+|n|o2)\s*%?\s*\)|[(\s]\s*\d+\s*%)")
 _CAMEL = re.compile(r"(?<=[a-z0-9])(?=[A-Z][a-z])|(?<=[a-z]{2})(?=[A-Z])")
-_CAPITALIZED_UNIT = re.compile(
-    r"(?i)ppmv?[dw]?(?![a-z])|\b([kh]pa|[km]wh|(in|mm)(h2o|w[cgs]?|hg|ca))\b"
-)
 _TAG = re.compile(r"[a-z]|[a-z]{0,4}\d+[a-z]?")  # B-2, AT101
 _GASES = MEASURED.keys() & SENSES.values()
 _OBJECTIONS = {
-    "setting": "a setting, not a measurement",
-    "corrected": "corrected to a reference O₂",
-    "computed": "a computed figure",
-    "statistic": "a statistic",
-    "instrument": "about the instrument",
-    "outdoor": "measured outdoors",
-    "elsewhere": "not measured in the flue gas",
-    "status": "a status",
+    "setting": msg("a setting, not a measurement"),
+    "corrected": msg("corrected to a reference O₂"),
+    "computed": msg("a computed figure"),
+    "statistic": msg("a statistic"),
+    "instrument": msg("about the instrument"),
+    "outdoor": msg("measured outdoors"),
+    "elsewhere": msg("not measured in the flue gas"),
+    "status": msg("a status"),
 }
+_FLOWS = {"m³/h": "meter_flow_m3_h", "l/h": "fuel_flow_l_h"}
+_FLOWS |= dict.fromkeys(("kg/h", "kg/s", "t/h", "lb/h"), "fuel_flow_kg_h")
 _SHORT = {word: name for name, words in SHORT_NAMES.items() for word in words.split()}
 TWO_FACED = ("at", "ta", "vt")  # settled by their neighbours
 
@@ -75,29 +53,6 @@ class Heading:
     strange: frozenset[str] = frozenset()  # words that might make it something else
 
 
-def plain(text: str) -> str:
-    """Lower case, with no accents, subscripts or full-width letters."""
-    if text.isascii():
-        return text.lower().strip()
-    for degree in ("Â°", "Âº", "º", "˚", "⁰", "\ufffd"):
-        text = text.replace(degree, "°")
-    letters = unicodedata.normalize("NFKD", text).casefold()
-    return "".join(letter for letter in letters if not unicodedata.combining(letter)).strip()
-
-
-def split_unit(text: str) -> tuple[str, str]:
-    """The unit in a `plain` text, as `unit_conversion` spells it, and the rest of the text."""
-    text = re.sub(r"\bppmv?([dw])\b", lambda m: "ppm dry" if m[1] == "d" else "ppm wet", text)
-    if found := list(_UNIT.finditer(text)):
-        match = next((m for m in found if m[0] != "%"), found[0])  # "ppm at 3 %" and "% LEL"
-        unit = list(_UNITS.values())[(match.lastindex or 1) - 1] or match[0]
-        return unit, _UNIT.sub(" ", text)
-    if letter := _LETTER_UNIT.search(text):
-        unit = letter[letter.lastindex or 1].upper()
-        return unit if unit in "KV" else f"°{unit}", text.replace(letter[0], " ")
-    return "", text
-
-
 @lru_cache(maxsize=4096)
 def read_heading(text: str) -> Heading:
     text = " ".join(text.split())
@@ -108,14 +63,17 @@ def read_heading(text: str) -> Heading:
         return Heading(text, "", (folded,), folded, OWN_NAME)
     if (own := re.sub(r"[\s-]+", "_", folded)) in MEASURED:
         return Heading(text, MEASURED[own].unit, tuple(own.split("_")), own)
-    unit, rest = split_unit(_IN_BEFORE_UNIT.sub(" ", _spaced(text[:_MAX_HEADING_LETTERS])))
+    unit, rest = split_unit(_spaced(text[:_MAX_HEADING_LETTERS]))
     words = _words(rest)
+    if words and words[-1] in UNIT_WORDS and not unit:
+        return Heading(text, "", words)  # "O2 unit" holds no O2
     senses = {SENSES[word] for word in words if word in SENSES} - {""}
     if _REFERENCE_O2.search(folded):
         senses.add("corrected")
     target, rank, explained = _meaning(words, senses, unit)
-    if target in _GASES and unit in ("°C", "°F"):
-        unit = ""  # the letter was a tag
+    is_letter = unit in ("°C", "°F") and bool(re.search(r"[\s_][cf]$", folded))
+    if (target in _GASES and is_letter) or (unit == DEGREES and not _is_no_temperature(target)):
+        unit = ""  # the letter was a tag, or the scale is not stated
     objection = next((why for sense, why in _OBJECTIONS.items() if sense in senses - explained), "")
     strange = frozenset(
         word
@@ -130,10 +88,13 @@ def read_heading(text: str) -> Heading:
     return heading
 
 
+def _is_no_temperature(target: str) -> bool:
+    return target in MEASURED and not target.endswith("_temp_c")
+
+
 def _spaced(text: str) -> str:
-    """`FlueTemp_C` as `flue temp c`. The capitals within a unit part no words."""
-    kept = _CAPITALIZED_UNIT.sub(lambda unit: f" {unit[0].lower()} ", text.replace("_", " "))
-    return plain(_CAMEL.sub(" ", kept))
+    """`FlueTemp_C` as `flue temp c`."""
+    return plain(_CAMEL.sub(" ", apart_from_units(text.replace("_", " "))))
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -162,10 +123,10 @@ Meaning = tuple[str, int, set[str]]  # target, rank, and the senses that it acco
 
 
 def _meaning(words: tuple[str, ...], senses: set[str], unit: str) -> Meaning:
-    in_degrees = unit in ("°C", "°F", "K")
+    in_degrees = unit in ("°C", "°F", "K", DEGREES)
     if senses & (_GASES | {"co2_infrared"}) and "temperature" not in senses:
         return _gas(words, senses, unit)
-    if "temperature" in senses or in_degrees or len(words) == 1:
+    if "temperature" in senses or in_degrees or len(words) == 1 or _ends_in_short_name(words):
         if found := _temperature(words, senses, in_degrees or "temperature" in senses):
             return found
         if in_degrees:
@@ -173,11 +134,16 @@ def _meaning(words: tuple[str, ...], senses: set[str], unit: str) -> Meaning:
     return _other(senses, unit) or _role(senses, unit) or ("", GENERAL, set())
 
 
+def _ends_in_short_name(words: tuple[str, ...]) -> bool:
+    """Such as Tf behind a prefix. With no unit, FT and TH are too many other things."""
+    return bool(words) and words[-1] in ("tf", "fgt", "egt", "agt")
+
+
 def _gas(words: tuple[str, ...], senses: set[str], unit: str) -> Meaning:
     named = [SENSES[w] for w in words if SENSES.get(w) in _GASES | {"co2_infrared"}]
     gas = named[0].replace("co2_infrared", "co2_pct")
     explained = {named[0], "flue", "gas", "combustion", "dry", "wet", "infrared", "out"}
-    if "o2_pct" in named[1:]:
+    if "o2_pct" in named[1:] and (gas != "o2_pct" or words.count("o2") > 1):  # not "Oxygen (O2)"
         senses.add("corrected")
     if "room" in senses:
         return "room_co_ppm" if gas == "co_ppm" else "", GENERAL, {gas, "room", "air"}
@@ -189,8 +155,9 @@ def _gas(words: tuple[str, ...], senses: set[str], unit: str) -> Meaning:
 
 def _temperature(words: tuple[str, ...], senses: set[str], stated: bool) -> Meaning | None:
     names = [word for word in words if not word.isdigit() and SENSES.get(word) != "temperature"]
-    if len(names) == 1 and names[0] in (*_SHORT, *TWO_FACED):
-        return _SHORT.get(names[0], names[0]), GENERAL, {"temperature"}
+    # A short name may stand behind a maker's or a plant's, which is then judged as any other word.
+    if names and names[-1] in (*_SHORT, *TWO_FACED) and senses <= {"temperature", "boiler"}:
+        return _SHORT.get(names[-1], names[-1]), GENERAL, {"temperature"}
     rules: tuple[tuple[set[str], str, int, set[str]], ...] = (
         ({"flue"}, "flue_temp_c", GENERAL, {"gas", "combustion", "in", "out"}),
         ({"smoke"}, "flue_temp_c", GENERAL, {"gas"}),
@@ -227,8 +194,8 @@ def _other(senses: set[str], unit: str) -> Meaning | None:
         ({"load"}, "load_pct", set()),
         ({"flame"}, "flame", {"status"}),
         ({"smoke"}, "smoke_number", set()),
-        ({"flow", "fuel"}, "fuel_flow_kg_h" if "kg" in unit else "fuel_flow_m3_h", {"gas"}),
-        ({"flow", "gas"}, "fuel_flow_kg_h" if "kg" in unit else "fuel_flow_m3_h", set()),
+        ({"flow", "fuel"}, _FLOWS.get(unit, "fuel_flow_m3_h"), {"gas"}),
+        ({"flow", "gas"}, _FLOWS.get("" if unit == "l/h" else unit, "fuel_flow_m3_h"), set()),
     )
     return next(((name, GENERAL, need | may) for need, name, may in rules if need <= senses), None)
 

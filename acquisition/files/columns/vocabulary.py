@@ -18,8 +18,8 @@ _GROUPS = {
     "no2_ppm": "no2",
     "nox_ppm": "nox",
     "so2_ppm": "so2",
-    "h2_ppm": "h2",
-    "hc_ppm": "hc cxhy thc uhc ch4",
+    "h2_ppm": "h2 hydrogen hidrogeno hidrogenio wasserstoff hydrogene idrogeno",
+    "hc_ppm": "hc cxhy thc uhc ch4 methane metano methan hydrocarbons hidrocarburos",
     "h2o_pct": "h2o",
     "infrared": "ir ndir",
     "dry": "dry seco seca secos trocken tr sec secs secco secchi",
@@ -57,7 +57,8 @@ _GROUPS = {
     # Columns that hold no quantity
     "date": "date fecha data datum day dia",
     "time": "time hora zeit uhrzeit heure ora orario horario tiempo tempo temps timestamp"
-    " datetime zeitstempel zeitpunkt horodatage stamp ts epoch unix elapsed",
+    " datetime zeitstempel zeitpunkt horodatage stamp ts epoch unix elapsed"
+    " seconds segundos sekunden timestring localtime",
     "utc": "utc gmt",
     "basis": "basis base",
     "status": "status state estado zustand etat stato",
@@ -65,7 +66,7 @@ _GROUPS = {
     "setting": "setpoint set sp setp stpt target soll sollwert consigna consigne objetivo ref"
     " reference referencia riferimento rif bezug bezugs limit limite grenzwert alarm alarma alarme"
     " allarme threshold trim demand command cmd output bias offset span zero cal calibration range"
-    " valve damper fan position nominal rated design",
+    " valve damper fan position nominal rated design sw",
     "corrected": "corr cor corrected corregido corrigido corrige corretto korr norm normalized"
     " normalised normalizado undiluted undil unv unverd unverdunnt uco cok con coaf af free airfree"
     " cond cco cno cnox cso2",
@@ -75,7 +76,8 @@ _GROUPS = {
     "statistic": "max min maximum minimum maximo minimo peak std stdev dev deviation total sum",
     "instrument": "cell life voltage signal raw heater battery pump internal instrument quality"
     " flag error fault valid count counts hours",
-    "elsewhere": "dissolved disuelto dissolvido gelost dissous disciolto steam dampf",
+    "elsewhere": "dissolved disuelto dissolvido gelost dissous disciolto steam dampf bkg"
+    " background",
     # Words that change nothing
     "": "de del da do dos das di dei della des du d la le los of the der im am at por by en em as"
     " value valor valeur valore wert messwert ist istwert actual act pv measured meas medido"
@@ -86,7 +88,8 @@ _GROUPS = {
     " sensor probe sonda sonde zirconia cems dil diluted burner quemador queimador brenner"
     " bruleur bruciatore unit plant economizer economiser eco econ rate relative rel relativa"
     " number num nr numero index indice type tipo name id local vol volume ch channel canal"
-    " kanal bacharach na nas nos nei nel dans les economizador economiseur economizzatore",
+    " kanal bacharach na nas nos nei nel dans les economizador economiseur economizzatore"
+    " valuey present presentvalue",
 }
 SENSES = {word: sense for sense, words in _GROUPS.items() for word in words.split()}
 # Words that an English heading would not use. Those who use them measure in Celsius.
@@ -95,14 +98,24 @@ NOT_ENGLISH = _words(
     " fumees fumi aire luft aria ambiente th vt tl"
 )
 
-# Phrases that are read as one word.
+HAND_HELD_MAKERS = "testo|ziv|kane|bacharach|w(o|oe|ö)hler|ecom|mru|seitron|sauermann|kimo"
+_MAKERS = f"{HAND_HELD_MAKERS}|horiba|servomex|siemens|abb|fuji|gasmet|enerac|ametek|yokogawa"
+
+# Phrases that are read as one word, or as none.
 PHRASES = {
     r"carbon monoxide|monoxi?y?d[oe] de carbon[oe]|monossido di carbonio": "co",
     r"carbon dioxide|dioxi?y?d[oe] de carbon[oe]|anidride carbonica|kohlen(stoff)?dioxid": "co2",
-    r"nitrogen oxides|oxidos de nitrogeni?o|stickoxide?|\bno x\b": "nox",
-    r"nitric oxide|nitrogen monoxide": "no",
-    r"nitrogen dioxide": "no2",
-    r"sul(f|ph)ur dioxide|dioxido de (azufre|enxofre)": "so2",
+    r"nitrogen oxides?|oxides? of nitrogen|\boxidos de nitrogeni?o|\boxydes d azote"
+    r"|\bossidi di azoto|stick(stoff)?oxide?|\bno x\b": "nox",
+    r"nitric oxide|nitrogen monoxide|monoxido de nitrogeni?o|oxido nitrico|stickstoffmonoxid"
+    r"|monoxyde d azote|monossido di azoto": "no",
+    r"nitrogen dioxide|dioxido de nitrogeni?o|stickstoffdioxid|dioxyde d azote"
+    r"|biossido di azoto": "no2",
+    r"sul(f|ph)ur dioxide|dioxido de (azufre|enxofre)|schwefeldioxid|dioxyde de soufre"
+    r"|biossido di zolfo|anidride solforosa": "so2",
+    r"water vapou?r|vapor de agua|wasserdampf|vapeur d eau|vapore acqueo": "h2o",
+    r"\b(total|unburn(ed|t)) (?=hydrocarbons)": "",
+    rf"\b({_MAKERS})( ?\d+[a-z]?)?\b": "",
     r"\bnox (as|como|als) no2\b": "nox",
     r"\b(excess|exceso de|excesso de) (?=o2\b|oxygen|oxigen)": "",  # unlike excess air, measured
     r"\bin (?=(the )?(flue|stack|exhaust|abgas))|(?<=. )no (?=gas|ambiente)": "",
@@ -122,10 +135,22 @@ SHORT_NAMES = {
     "air_temp_c": "tl",
     "water_out_temp_c": "hct wtt tcr trad tec tman",
 }
-# Names of results that only hand-held analyzers log, and the makers of those.
+# Names of results that only hand-held analyzers log.
 HAND_HELD_RESULTS = _words("qa qagr qanet uco counv cocor cond coaf effn effg xair atp")
-HAND_HELD_MAKERS = "testo|ziv|kane|bacharach|w(o|oe|ö)hler|ecom|mru|seitron|sauermann|kimo"
 GERMAN_NAMES = _words("vt zug atp counv coumg wtt")
+# In a heating controller's log, AT and TA are the outdoor temperature.
+CONTROLLER_WORDS = _words("hk heizkreis kt vl rl ww puffer pumpe mischer soll saugzug einschub")
+UNIT_WORDS = _words("unit units uom eu engunits einheit unidad unidade unidades unite unita")
+# A status is the instrument's if its heading names no owner, or one of these.
+INSTRUMENT_WORDS = _words(
+    "analyzer analyser analizador analisador analyseur analizzatore instrument sensor probe sonda"
+    " sonde cems"
+)
+# A status that is ever one of these is the boiler's.
+BOILER_STATES = _words(
+    "heizen anheizen zundung zunden ausbrand abstellen leistungsbrand feuererhaltung gluterhaltung"
+    " heating firing ignition lockout burning encendido bloqueo ignicao chauffe allumage"
+)
 
 # Labels of rows that sum up the others.
 SUMMARY_WORDS = _words(

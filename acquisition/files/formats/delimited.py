@@ -34,9 +34,9 @@ def delimited_grids(source: InputFile) -> list[Grid]:
 
 def _read(source: InputFile, separator: str) -> Iterator[Rows]:
     first = 1
-    for lines, is_last in _lines(source):
+    for lines, is_unended in _lines(source):
         rows = _split(lines, first, separator)
-        if is_last and _ends_mid_number(rows.cells):
+        if is_unended and _ends_mid_number(rows.cells):
             rows.cells[-1][-1] += " (cut short)"  # and so a bad cell like any other
         yield rows
         first += len(lines)
@@ -58,9 +58,9 @@ def _ends_mid_number(rows: list[Row]) -> bool:
 
 
 def _lines(source: InputFile) -> Iterator[tuple[list[str], bool]]:
-    """Blocks of whole lines, which do not end inside a quoted cell, and whether each is the last.
+    """Blocks of whole lines, which do not end inside a quoted cell.
 
-    The very last line is what follows the last line end, so it is usually empty.
+    With each comes whether it ends the file with no line end.
     """
     lines: list[str] = []
     rest = ""
@@ -71,8 +71,8 @@ def _lines(source: InputFile) -> Iterator[tuple[list[str], bool]]:
         if max(map(len, [*whole, rest])) > MAX_LINE_LETTERS:
             raise OrsatError(
                 msg(
-                    "a line is longer than the limit of {max_line_letters} characters",
-                    max_line_letters=MAX_LINE_LETTERS,
+                    "a line is longer than the limit of {limit} characters",
+                    limit=MAX_LINE_LETTERS,
                 )
             )
         rest += held
@@ -85,7 +85,8 @@ def _lines(source: InputFile) -> Iterator[tuple[list[str], bool]]:
             end = _block_end(lines, len(lines) - _MAX_LINES_IN_A_CELL)
             yield lines[:end], False
             del lines[:end]
-    yield [*lines, *rest.rstrip("\x1a").split("\r")], True
+    *whole, rest = rest.rstrip("\x1a").split("\r")
+    yield [*lines, *whole, *filter(None, [rest])], bool(rest)
 
 
 def _unix(text: str) -> str:
@@ -102,20 +103,20 @@ def _block_end(lines: list[str], wanted: int) -> int:
 
 
 def _split(lines: list[str], first: int, separator: str) -> Rows:
-    numbers = range(first, first + len(lines))
+    numbers, last = range(first, first + len(lines)), first + len(lines) - 1
     if separator == "  ":
-        return Rows(numbers, [_WIDE_GAP.split(line.strip()) for line in lines])
+        return Rows(numbers, [_WIDE_GAP.split(line.strip()) for line in lines], last)
     if separator == " ":
         lines = [" ".join(line.split()) for line in lines]
     if '"' not in "".join(lines):
-        return Rows(numbers, [line.split(separator) for line in lines])
+        return Rows(numbers, [line.split(separator) for line in lines], last)
     starts, rows, index = [], [], 0
     while index < len(lines):
         starts.append(first + index)
         count = _lines_in_row(lines, index, separator)
         rows.append(_cells("\n".join(lines[index : index + count]), separator))
         index += count
-    return Rows(starts, rows)
+    return Rows(starts, rows, last, len(lines) - len(rows))
 
 
 def _lines_in_row(lines: list[str], index: int, separator: str) -> int:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ....analysis.errors import OrsatError
 from ....analysis.messages import msg
+from ..problems import RowWord
 
 Row = list[str]
 BLOCK_ROWS = 8192
@@ -17,6 +18,9 @@ MAX_DOCUMENT_VALUES = 1_000_000
 class Rows(NamedTuple):
     lines: Sequence[int]  # where each row starts in the file, from 1
     cells: list[Row]
+    # Only a format says these, so that the count of lines rests on the file itself.
+    last_line: int = 0
+    continued: int = 0  # further lines of rows that hold a line break
 
 
 @dataclass(frozen=True)
@@ -27,25 +31,23 @@ class Grid:
     read: Callable[[], Iterator[Rows]]  # from the top, afresh each time
     separator: str = ""
     sheet: str = ""
-    row_word: str = "line"  # what messages call a row
+    row_word: RowWord = "line"  # what messages call a row
 
 
 def document_grid(maker: str, header: Row, measurements: Iterable[Row]) -> Grid:
     """A document's measurements, numbered from 1, under a title and a header."""
     if len(header) > MAX_COLUMNS:
-        raise OrsatError(
-            msg("has more than the limit of {max_columns} channels", max_columns=MAX_COLUMNS)
-        )
+        raise OrsatError(msg("has more than the limit of {limit} channels", limit=MAX_COLUMNS))
     rows = [[maker], header]
     for row in measurements:
         rows.append(row)
         if len(rows) * len(header) > MAX_DOCUMENT_VALUES:
             raise OrsatError(
                 msg(
-                    "has more than the limit of {max_document_values} values",
-                    max_document_values=MAX_DOCUMENT_VALUES,
+                    "has more than the limit of {limit} values",
+                    limit=MAX_DOCUMENT_VALUES,
                 )
             )
-    whole = Rows(range(-1, len(rows) - 1), rows)
+    whole = Rows(range(-1, len(rows) - 1), rows, len(rows) - 2)
     head = Rows(whole.lines[:HEAD_ROWS], rows[:HEAD_ROWS])
     return Grid(head, lambda: iter([whole]), row_word="measurement")

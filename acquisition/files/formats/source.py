@@ -29,7 +29,7 @@ _MARKS = (
 
 # Code pages other than Windows-1252 give themselves away by their °C and °F.
 _DEGREE_SIGNS = (
-    ("cp850", rb"\xf8 ?[CF]\b"),
+    ("cp850", rb"\xf8 ?[CF]\b|\d\xf8\s*[;,|\r\n]"),
     ("mac-roman", rb"\xa1 ?[CF]\b"),
     ("gbk", rb"\xa1\xe3[CF]|\xa1\xe6"),
     ("cp932", rb"\x81\x8b[CF]|\x81\x8e"),
@@ -68,8 +68,8 @@ def refuse_expansion(unpacked_bytes: int, packed_bytes: int) -> None:
     if unpacked_bytes > max(MAX_DOCUMENT_BYTES, MAX_EXPANSION * packed_bytes):
         raise OrsatError(
             msg(
-                "unpacks to more than the limit of {max_expansion} times its size",
-                max_expansion=MAX_EXPANSION,
+                "unpacks to more than the limit of {limit} times its size",
+                limit=MAX_EXPANSION,
             )
         )
 

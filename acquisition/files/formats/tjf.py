@@ -5,12 +5,12 @@ from collections import Counter
 from typing import Any
 
 from ....analysis.errors import OrsatError
-from ....analysis.messages import msg
+from ....analysis.messages import joined, msg
 from ..cells.numbers import read_numbers
 from ..columns.choice import choose_columns
 from ..options import FileOptions
 from ..problems import quoted
-from ..tables.layout import find_table
+from ..tables.layout import find_tables
 from .grid import Grid, document_grid
 from .source import text_decoder
 
@@ -23,13 +23,16 @@ def latest_values(document: bytes) -> dict[str, float]:
     Raises `OrsatError` on a document that is damaged or that reports testo's own error.
     """
     grid = tjf_grid(text_decoder(document).decode(document, final=True))
-    table = find_table([grid], FileOptions())
-    if not table.head:
+    tables, _ = find_tables([grid], FileOptions())
+    if not tables or not tables[0].head:
         raise OrsatError(msg("the document holds no values"))
+    choice = choose_columns(tables[0], FileOptions())
+    if choice.doubts:
+        raise OrsatError(joined(choice.doubts, "\n"))
     last = next(grid.read()).cells[-1]
     return {
         name: float(read_numbers([last[column.index]], column, ".")[0][0])
-        for name, column in choose_columns(table, FileOptions()).quantities.items()
+        for name, column in choice.quantities.items()
     }
 
 

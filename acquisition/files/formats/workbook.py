@@ -1,60 +1,41 @@
-"""The sheets of an xlsx workbook as rows of cells."""
+"""The sheets of an xlsx workbook as rows of cells. openpyxl streams them, and knows percents."""
 
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from datetime import datetime, time, timedelta
 from functools import partial
 from itertools import islice
 from typing import Any
 
 from openpyxl import load_workbook
 
-from ....analysis.errors import OrsatError, did_you_mean
+from ....analysis.errors import OrsatError
 from ....analysis.messages import msg
-from .grid import BLOCK_ROWS, HEAD_ROWS, MAX_COLUMNS, Grid, Row, Rows
+from .grid import HEAD_ROWS, MAX_COLUMNS, Grid, Row, Rows
+from .sheets import cell_text, chosen_sheets, sheet_blocks, sheet_grid
 from .source import MIB, InputFile, refuse_expansion
 
 MAX_UNPACKED_BYTES = 1024 * MIB
 MAX_TABLE_BYTES = 64 * MIB  # of each part that is held in memory, such as the shared texts
-MAX_SHEET_ROWS = 2**20  # Excel's own
 
 
 def workbook_grids(source: InputFile, sheet: str | None) -> list[Grid]:
     """Each sheet, or the one asked for."""
     with _opened(source) as book:
         sheets = {page.title: page for page in book.worksheets}
-        if sheet is not None and sheet not in sheets:
-            raise OrsatError(
-                msg("has no sheet '{sheet}'{hint}", sheet=sheet, hint=did_you_mean(sheet, sheets))
+        visible = {title: page.sheet_state == "visible" for title, page in sheets.items()}
+        return [
+            sheet_grid(
+                title, list(islice(_rows(sheets[title]), HEAD_ROWS)), partial(_read, source, title)
             )
-        heads = {
-            title: list(islice(_rows(page), HEAD_ROWS))
-            for title, page in sheets.items()
-            if title == sheet or (sheet is None and page.sheet_state == "visible")
-        }
-    return [
-        Grid(Rows(range(1, len(head) + 1), head), partial(_read, source, title), "", title, "row")
-        for title, head in heads.items()
-    ]
+            for title in chosen_sheets(visible, sheet)
+        ]
 
 
 def _read(source: InputFile, title: str) -> Iterator[Rows]:
     with _opened(source) as book:
-        stated_rows = book[title].max_row or MAX_SHEET_ROWS
-        rows, first = _rows(book[title]), 1
-        while block := list(islice(rows, BLOCK_ROWS)):
-            if first > MAX_SHEET_ROWS:
-                raise OrsatError(
-                    msg(
-                        "the sheet is longer than the limit of {max_sheet_rows} rows",
-                        max_sheet_rows=MAX_SHEET_ROWS,
-                    )
-                )
-            source.fraction_read = min((first + len(block)) / stated_rows, 1.0)
-            yield Rows(range(first, first + len(block)), block)
-            first += len(block)
+        yield from sheet_blocks(source, book[title].max_row, _rows(book[title]))
 
 
 @contextmanager
@@ -76,9 +57,7 @@ def _opened(source: InputFile) -> Iterator[Any]:
 def _check_archive(archive: zipfile.ZipFile, packed_bytes: int) -> None:
     parts = archive.infolist()
     if not any(part.filename.startswith("xl/") for part in parts):
-        raise OrsatError(
-            msg("a zip archive but no xlsx workbook; unpack it, or save it as xlsx or CSV")
-        )
+        raise OrsatError(msg("a zip archive but no workbook; unpack it, or save it as xlsx or CSV"))
     unpacked_bytes = sum(part.file_size for part in parts)
     refuse_expansion(unpacked_bytes, packed_bytes)
     if unpacked_bytes > MAX_UNPACKED_BYTES:
@@ -105,22 +84,9 @@ def _rows(page: Any) -> Iterator[Row]:
 
 def _text(cell: Any) -> str:
     value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, datetime):
-        return value.isoformat(" ") if value.time() != time.min else value.date().isoformat()
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value)
     # A true percent format shows a hundred times what is stored; a quoted "%" does not.
-    if "%" in "".join(cell.number_format.replace("\\%", "").split('"')[::2]):
-        return _number(round(value * 100, 12)) + "%"
-    return _number(value)
-
-
-def _number(value: float) -> str:
-    """Never with three decimals, which might be taken for a group of thousands."""
-    text = repr(value)
-    return text + "0" if text[-4:-3] == "." and "e" not in text else text
+    if type(value) in (int, float) and "%" in "".join(
+        cell.number_format.replace("\\%", "").split('"')[::2]
+    ):
+        return cell_text(round(value * 100, 12)) + "%"
+    return cell_text(value)

@@ -9,6 +9,7 @@ from defusedxml.ElementTree import ParseError, fromstring
 
 from ....analysis.errors import OrsatError
 from ....analysis.messages import msg
+from ..problems import quoted
 from .grid import Grid, document_grid
 
 _UNITS = {
@@ -35,8 +36,10 @@ def ziv_grid(text: str) -> Grid:
     records = list(_records(root))
     if not records:
         state = root.findtext(".//TransmissionState")
-        cause = f"; its state is {state.strip()}" if state else ""
-        raise OrsatError(msg("XML, but with no ZIV measurement{cause}", cause=cause))
+        if state:
+            template = msg("XML, but with no ZIV measurement; its state is {state}")
+            raise OrsatError(template.fill(state=quoted(state)))
+        raise OrsatError(msg("XML, but with no ZIV measurement"))
     header = list(dict.fromkeys(name for record in records for name in record))
     if len({record["Boiler"] for record in records}) == 1:
         header.remove("Boiler")

@@ -1,24 +1,26 @@
 """Find the table in a file: its separator or sheet, and its header among the title lines."""
 
 import re
-from dataclasses import replace
 from itertools import zip_longest
 from typing import NamedTuple
 
 from ....analysis.errors import OrsatError
 from ....analysis.messages import msg
 from ..cells.numbers import is_number
-from ..columns.headings import plain, read_heading
+from ..cells.text_cells import plain
+from ..cells.unit_grammar import whole_unit
+from ..columns.headings import read_heading
 from ..columns.vocabulary import SENSES
 from ..formats.grid import MAX_COLUMNS, Grid, Row
 from ..options import FileOptions
-from ..problems import quoted
+from ..times.stamps import is_stamp
 from .table import FoundTable, fold, measurement_places, trimmed
+from .unit_rows import as_units_row, is_mostly_units, says_nothing
 
 _ROWS_TRIED = 30  # below a row that might be the header
 _CELLS_TRIED = 5000  # as headings, before a file is given up
 _MOST_HEADER_ROWS = 5
-_STAMP = re.compile(r"\d+([-/.]\w+[-/.]|:)\d")
+_ROWS_ABOVE_TRIED = 10  # for units
 _RULED = re.compile(r"[-=_:+ ]{5,}")
 
 
@@ -29,52 +31,69 @@ class _Score(NamedTuple):
     marked: bool  # separated by something other than spaces
 
 
-def find_table(grids: list[Grid], options: FileOptions) -> FoundTable:
-    """The reading of the file under which most known columns have numbers below them."""
+def usable(grids: list[Grid]) -> list[Grid]:
+    """Those within the limit on columns. Parted at spaces, any long line may pass it."""
     too_wide = [g for g in grids if any(len(trimmed(row)) > MAX_COLUMNS for row in g.head.cells)]
     if any(not grid.separator.startswith(" ") for grid in too_wide):
-        raise OrsatError(
-            msg("has more than the limit of {max_columns} columns", max_columns=MAX_COLUMNS)
-        )
-    grids = [grid for grid in grids if grid not in too_wide]
+        raise OrsatError(msg("has more than the limit of {limit} columns", limit=MAX_COLUMNS))
+    return [grid for grid in grids if grid not in too_wide]
+
+
+def find_tables(grids: list[Grid], options: FileOptions) -> tuple[list[FoundTable], bool]:
+    """The reading of the file under which most known columns have numbers, and whether any has.
+
+    After it come the other sheets that hold readings too.
+    """
     mapped = frozenset(fold(name) for name in options.mapping.values() if name)
     found = list(filter(None, (_best_header(grid, mapped) for grid in grids)))
     found.sort(key=lambda entry: entry[0], reverse=True)
-    table = found[0][1] if found else _without_known_header(grids, options)
-    if not table.grid.sheet or len(grids) == 1:
-        return table
-    rivals = [t.grid.sheet for score, t in found if score.filled * 2 >= found[0][0].filled > 0]
-    if len(rivals) > 1:
-        names = ", ".join(map(quoted, rivals))
-        raise OrsatError(
-            msg("the sheets {names} all hold readings; choose one with --sheet", names=names)
-        )
-    return replace(table, notes=[f"sheet {quoted(table.grid.sheet)} is read; --sheet changes that"])
+    if not found:
+        return [], False
+    (best, table), *others = found
+    rivals = [t for score, t in others if t.grid.sheet and score.filled * 2 >= best.filled > 0]
+    return [table, *rivals], best.filled > 0
 
 
 def _best_header(grid: Grid, mapped: frozenset[str]) -> tuple[_Score, FoundTable] | None:
     best: tuple[_Score, FoundTable] | None = None
-    rows_of_data, cells_left = 0, _CELLS_TRIED
+    rows_of_data, rows_between, cells_left = 0, False, _CELLS_TRIED
     for place, row in enumerate(grid.head.cells):
         if cells_left < 0:
             break
+        if best and place >= len(best[1].above) and _could_be_row_of(best[1], row):
+            rows_between = True
         if _holds_data(row, mapped):
             rows_of_data += bool(best and best[0].filled)
             if rows_of_data > _ROWS_TRIED:
                 break
-        elif trimmed(row):
+        elif trimmed(row) and not is_mostly_units(row):
             cells_left -= sum(map(bool, row))
             table = _table_at(grid, place, mapped)
             score = _score(table, len(row), mapped)
-            if score and (not best or _beats((score, table), best, rows_of_data)):
-                best, rows_of_data = (score, table), 0
+            if score and best and rows_between and _same_names(table, best[1]):
+                best = max(score, best[0]), best[1]  # the logger started again
+            elif score and (not best or _beats((score, table), best, rows_of_data)):
+                best, rows_of_data, rows_between = (score, table), 0, False
     return best
+
+
+def _could_be_row_of(table: FoundTable, row: Row) -> bool:
+    """Even with no number in it, as while an instrument warms up."""
+    return len(row) >= len(trimmed(table.header)) and any(row) and not measurement_places(row)
+
+
+def _same_names(one: FoundTable, other: FoundTable) -> bool:
+    names = [
+        [(index, fold(row[index])) for index in measurement_places(row)]
+        for row in (one.header_rows[0], other.header_rows[0])
+    ]
+    return names[0] == names[1] and bool(names[0])
 
 
 def _holds_data(row: Row, mapped: frozenset[str]) -> bool:
     """A header may have a number or a date among its names, but only among several."""
     cells = [cell for cell in trimmed(row[:50]) if cell]
-    values = sum(is_number(cell) or bool(_STAMP.match(cell)) for cell in cells)
+    values = sum(is_number(cell) or is_stamp(cell) for cell in cells)
     return bool(values) and (values * 2 >= len(cells) or len(measurement_places(row, mapped)) < 2)
 
 
@@ -94,7 +113,9 @@ def _beats(
 
 def _is_numeric(row: Row) -> bool:
     cells = trimmed(row[:50])
-    return sum(map(is_number, cells)) * 2 >= len(cells) > 0
+    return sum(is_number(cell) or is_stamp(cell) for cell in cells) * 2 >= len(cells) > 0 and any(
+        map(is_number, cells)
+    )
 
 
 def _score(table: FoundTable, width: int, mapped: frozenset[str]) -> _Score | None:
@@ -113,21 +134,48 @@ def _score(table: FoundTable, width: int, mapped: frozenset[str]) -> _Score | No
 def _table_at(grid: Grid, place: int, mapped: frozenset[str]) -> FoundTable:
     rows = grid.head.cells
     header, end = [cell.strip("\ufeff \t") for cell in rows[place]], place + 1
+    parts = [header]
     for below in range(end, min(place + _MOST_HEADER_ROWS, len(rows))):
-        filled = [cell for cell in trimmed(rows[below]) if cell]
+        row = rows[below]
+        filled = [cell for cell in trimmed(row) if cell]
         if not filled:
             continue
-        if not all(map(_RULED.fullmatch, filled)):
-            if not _continues(header, rows[below], filled, mapped):
+        if not all(map(_RULED.fullmatch, filled)) and not _gives_no_units(row, rows[below + 1 :]):
+            part = as_units_row(row, len(header), measurement_places(header, mapped))
+            if not part and not _continues(header, row, filled, mapped):
                 break
-            header = _joined(header, rows[below])
+            parts.append(part or row)
+            header = _joined(header, parts[-1])
         end = below + 1
-    return FoundTable(grid, header, rows[:end])
+    places = measurement_places(header, mapped)
+    for row in reversed(rows[max(place - _ROWS_ABOVE_TRIED, 0) : place]):
+        units = as_units_row(row, len(header), places)
+        if units and len(trimmed(header)) <= len(units) <= len(header) + 1 and not _is_fact(row):
+            parts.append(units)
+            header = _joined(header, units)
+            break
+    return FoundTable(grid, header, rows[:end], parts)
+
+
+def _is_fact(row: Row) -> bool:
+    """A title line such as `O2 reference,3,%`, whose one unit is that of its own number."""
+    has_one_unit = sum(bool(whole_unit(cell)) for cell in row) == 1
+    return bool(measurement_places(row)) or (has_one_unit and any(map(is_number, row)))
+
+
+def _gives_no_units(row: Row, later: list[Row]) -> bool:
+    """A row of units with dashes only. A reading of dashes would have a time, as the next has."""
+    following = next(filter(trimmed, later), [])
+    return (
+        all(map(says_nothing, row[1:]))
+        and not any(map(str.isdigit, "".join(row)))
+        and any(map(is_stamp, following))
+    )
 
 
 def _continues(header: Row, row: Row, filled: list[str], mapped: frozenset[str]) -> bool:
     """Whether a row under the header holds its units, or the rest of its names."""
-    if any(is_number(cell) or _STAMP.match(cell) for cell in filled):
+    if any(is_number(cell) or is_stamp(cell) for cell in filled):
         return False
     if len(trimmed(header)) < 2 <= len(filled) or trimmed(row) == trimmed(header):
         return False
@@ -143,12 +191,14 @@ def _continues(header: Row, row: Row, filled: list[str], mapped: frozenset[str])
 
 
 def _joined(header: Row, row: Row) -> Row:
-    pairs = zip_longest(header, (cell.strip() for cell in row), fillvalue="")
+    # Behind a name, a bare K would pass for a tag.
+    cells = (f"[{cell}]" if cell in ("K", "V") else cell for cell in map(str.strip, row))
+    pairs = zip_longest(header, cells, fillvalue="")
     return [f"{name} {more}".strip() if more.strip("-[]()") else name for name, more in pairs]
 
 
-def _without_known_header(grids: list[Grid], options: FileOptions) -> FoundTable:
-    """With `--map` by column number, the data start at the first row of numbers."""
+def without_known_header(grids: list[Grid]) -> FoundTable:
+    """The data start at the first row of numbers, and `--map` must name the columns."""
     starts = [
         (grid, place)
         for grid in grids
@@ -162,13 +212,4 @@ def _without_known_header(grids: list[Grid], options: FileOptions) -> FoundTable
     grid, end = max(starts, key=lambda start: sum(map(is_number, start[0].head.cells[start[1]])))
     above, width = grid.head.cells[:end], len(grid.head.cells[end])
     names = next((row for row in reversed(above) if len(row) >= width and trimmed(row)), [])
-    if not any(options.mapping.values()):
-        seen = f" among {', '.join(map(quoted, names[:30]))}" if names else ""
-        raise OrsatError(
-            msg(
-                "no column of flue-gas readings was recognised{seen}; name them with "
-                "--map QUANTITY=COLUMN, as in --map o2_pct=2 for the second column",
-                seen=seen,
-            )
-        )
     return FoundTable(grid, [name.strip() for name in names] or [""] * width, above)

@@ -7,17 +7,19 @@ from typing import cast
 import numpy as np
 
 from ....analysis.arrays import Floats
+from ....analysis.messages import joined, msg
 from ....analysis.quantities import MEASURED
 from ....analysis.readings.records import Basis, Samples, State
-from ..cells.numbers import read_numbers
-from ..cells.text_cells import borrowed_from_cell, text_from_cell
+from ..cells.numbers import Column, read_numbers
+from ..cells.text_cells import borrowed_from_cell, plain, text_from_cell
+from ..cells.unit_grammar import whole_unit
 from ..columns.choice import Choice
-from ..columns.headings import plain
 from ..columns.vocabulary import SENSES, STATES
 from ..formats.grid import Rows
 from ..options import DecimalMark
 from ..problems import Problems, quoted
 from ..times.stamps import NO_TIME
+from .unit_rows import says_nothing
 
 
 class RowReader:
@@ -66,9 +68,11 @@ class RowReader:
             if senses[cell] in ("dry", "wet"):
                 samples.basis[place] = cast(Basis, senses[cell])
             elif cell:
-                kind = "bases that are neither dry nor wet, so the gases were not read"
+                kind = msg("bases that are neither dry nor wet, so the gases were not read")
                 self._problems.add(kind, rows.lines[place], cell)
-                samples.note[place] = f"basis {quoted(cell, 20)} is neither dry nor wet"
+                samples.note[place] = msg(
+                    "basis {cell} is neither dry nor wet", cell=quoted(cell, 20)
+                )
                 for name, values in samples.measured.items():
                     if MEASURED[name].on_basis:
                         values[place] = np.nan
@@ -76,16 +80,34 @@ class RowReader:
     def _measured(self, rows: Rows, notes: list[str]) -> dict[str, Floats]:
         measured = {}
         for name, column in self._choice.quantities.items():
-            cells = [row[column.index] for row in rows.cells]
+            cells = _cells(rows, column)
             measured[name], bad = read_numbers(cells, column, self._marks[name])
+            kind = msg("{name} cells with no value", name=name)
             for place in bad:
-                self._problems.add(f"{name} cells with no value", rows.lines[place], cells[place])
-                said = f"{name} reads {quoted(cells[place], 20)}"
-                notes[place] = f"{notes[place]}; {said}" if notes[place] else said
+                self._problems.add(kind, rows.lines[place], cells[place])
+                notes[place] = _with_bad_cell(notes[place], name, cells[place])
             outside = (measured[name] < MEASURED[name].low) | (measured[name] > MEASURED[name].high)
+            kind = msg("{name} cells out of range", name=name)
             for place in np.flatnonzero(outside).tolist():
-                self._problems.add(f"{name} cells out of range", rows.lines[place], cells[place])
+                self._problems.add(kind, rows.lines[place], cells[place])
         return measured
+
+
+def _cells(rows: Rows, column: Column) -> list[str]:
+    """The column's cells, each with the unit beside it where that is not the usual one."""
+    cells = [row[column.index] for row in rows.cells]
+    if column.unit_index is None:
+        return cells
+    units = [row[column.unit_index] for row in rows.cells]
+    others = {u for u in set(units) if whole_unit(u) != column.unit and not says_nothing(u)}
+    pairs = zip(cells, units, strict=True)
+    return [f"{cell} {unit}" if unit in others and cell.strip() else cell for cell, unit in pairs]
+
+
+@lru_cache(maxsize=256)
+def _with_bad_cell(note: str, name: str, cell: str) -> str:
+    said = msg("{name} reads {cell}", name=name, cell=quoted(cell, 20))
+    return joined([note, said]) if note else said
 
 
 @lru_cache(maxsize=256)

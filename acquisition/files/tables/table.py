@@ -4,15 +4,32 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from itertools import islice
 
-from ....analysis.errors import OrsatError
+from ....analysis.errors import OrsatError, did_you_mean
 from ....analysis.messages import msg
 from ....analysis.quantities import MEASURED
 from ..cells.numbers import is_number
-from ..columns.headings import TWO_FACED, plain, read_heading
+from ..cells.text_cells import plain
+from ..cells.unit_grammar import whole_unit
+from ..columns.headings import TWO_FACED, read_heading
 from ..columns.vocabulary import STAGE_WORDS, SUMMARY_WORDS
-from ..formats.grid import MAX_COLUMNS, Grid, Row, Rows
-from ..problems import Problems, quoted
+from ..formats.grid import HEAD_ROWS, MAX_COLUMNS, Grid, Row, Rows
+from ..problems import (
+    EMPTY_LINES,
+    HEADER_LINES,
+    NO_READINGS,
+    REPEATED_HEADERS,
+    Problems,
+    either,
+    place_of,
+    quoted,
+)
+from ..times.stamps import is_stamp
+from .unit_rows import as_units_row
+
+_LATER_BLOCKS = 4
+_LATER_STRIDE = 61  # a prime, so that no cycle of the logger's hides between the rows
 
 
 @dataclass(frozen=True)
@@ -20,15 +37,34 @@ class FoundTable:
     grid: Grid
     header: Row  # a header of several rows is joined
     above: list[Row]  # every row before the data: title lines, header and units
-    notes: list[str] = field(default_factory=list)
+    header_rows: list[Row] = field(default_factory=list)  # the names, then what was joined to them
 
     @cached_property
     def head(self) -> list[Row]:
         """The first rows of data, as wide as the header."""
+        return self._plainly_data(self.grid.head.cells[len(self.above) :])
+
+    @cached_property
+    def later_rows(self) -> list[Row]:
+        """Some rows from beyond the head, for a log that starts with its instrument at rest."""
+        if len(self.grid.head.cells) < HEAD_ROWS // 2:
+            return []
+        blocks = islice(self.grid.read(), _LATER_BLOCKS)
+        rows = [
+            row
+            for block in blocks
+            for line, row in zip(
+                block.lines[::-_LATER_STRIDE], block.cells[::-_LATER_STRIDE], strict=True
+            )
+            if line > self.grid.head.lines[-1]
+        ]
+        return self._plainly_data(rows)
+
+    def _plainly_data(self, rows: list[Row]) -> list[Row]:
         width = len(self.header)
         return [
             (row + [""] * width)[:width]
-            for row in self.grid.head.cells[len(self.above) :]
+            for row in rows
             if (cells := trimmed(row))
             and cells not in self._repeats
             and not self._is_remark(row[0])
@@ -47,12 +83,48 @@ class FoundTable:
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.head]
 
+    def find(self, wanted: str) -> int:
+        """The column that `--map` names, by any row of its heading or by its number."""
+        header = self.header
+        for same in (str.strip, fold):
+            # A number in a title line must not pass for a heading.
+            for row in (header, *([] if wanted.isdecimal() else self.above[::-1])):
+                cells = enumerate(row[: len(header)])
+                places = [place for place, cell in cells if same(cell) == same(wanted)]
+                if len(places) == 1:
+                    return places[0]
+                if places:
+                    numbers = either(str(place + 1) for place in places[:10])
+                    template = msg("--map: {wanted} is column {numbers}; give its number")
+                    raise OrsatError(template.fill(wanted=quoted(wanted), numbers=numbers))
+        if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(header):
+            return int(wanted) - 1
+        hint = did_you_mean(wanted, [quoted(cell)[1:-1] for cell in header if cell])
+        raise OrsatError(
+            msg("--map: there is no column {wanted}{hint}", wanted=quoted(wanted), hint=hint)
+        )
+
+    def below_header(self, problems: Problems) -> Iterator[Rows]:
+        """Every row after the header. The lines of the file, and those above, are counted."""
+        to_skip = len(self.above)
+        for lines, rows, last_line, continued in self.grid.read():
+            problems.total = last_line
+            problems.read += continued
+            for line, row in zip(lines[:to_skip], rows[:to_skip], strict=True):
+                if line < 1:  # a document's header is not in the file
+                    continue
+                if _looks_like_readings(row):
+                    problems.drop(
+                        msg("lines above the header that look like readings"), line, row[0]
+                    )
+                else:
+                    problems.skipped[HEADER_LINES if trimmed(row) else EMPTY_LINES] += 1
+            yield Rows(lines[to_skip:], rows[to_skip:])
+            to_skip = max(to_skip - len(rows), 0)
+
     def blocks(self, key: int, problems: Problems) -> Iterator[Rows]:
         """The rows of data, of whatever length. Column `key` usually holds a number."""
-        to_skip = len(self.above)
-        for lines, rows in self.grid.read():
-            if to_skip:
-                lines, rows, to_skip = lines[to_skip:], rows[to_skip:], max(to_skip - len(rows), 0)
+        for lines, rows, *_ in self.below_header(problems):
             dropped = {
                 place
                 for place in self._unusual(rows, key)
@@ -85,23 +157,57 @@ class FoundTable:
     def _is_data(self, row: Row, line: int, key: int, problems: Problems) -> bool:
         cells = trimmed(row)
         if not cells or cells in self._repeats:
+            problems.skipped[REPEATED_HEADERS if cells else EMPTY_LINES] += 1
             return False
         first = next(filter(None, cells))
         whole = len(row) == len(self.header) and first[0].isdigit() and first[-1].isdigit()
-        if whole or self._is_remark(first):
-            is_data = whole
-        elif not any(map(is_number, cells)) and len(measurement_places(row)) >= self._few_names:
-            self._refuse_other_header(row, line)
+        if not (len(row) > key and row[key][:1].isdigit()) and self._is_header(row, line):
+            problems.skipped[REPEATED_HEADERS] += 1
             return False
-        else:
-            is_data = _may_be_data(cells, key, len(self.header))
+        is_data = whole or (
+            not self._is_remark(first) and _may_be_data(cells, key, len(self.header))
+        )
         if not is_data:
-            problems.add("lines that are no readings, skipped", line, first)
+            problems.drop(NO_READINGS, line, first)
         return is_data
 
     @cached_property
-    def _few_names(self) -> int:
-        return 1 if len(measurement_places(self.header)) == 1 else 2
+    def _measured(self) -> list[int]:
+        return measurement_places(self.header)
+
+    def _is_header(self, row: Row, line: int) -> bool:
+        """Whether it repeats the names or the units in other words. Different ones are refused."""
+        if all(
+            len(row) > i and (is_number(row[i]) or not row[i].strip("- ")) for i in self._measured
+        ):
+            return False
+        first = dict(enumerate(map(read_heading, self.header)))
+        if units := as_units_row(row, len(self.header), self._measured):
+            stated = {i: whole_unit(units[i]) for i in self._measured if i < len(units)}
+            changed = [i for i, unit in stated.items() if unit not in ("", "°", first[i].unit)]
+        elif any(map(is_number, row)) or self._is_remark(next(filter(None, trimmed(row)))):
+            return False
+        elif len(places := measurement_places(row)) >= (1 if len(self._measured) == 1 else 2):
+            changed = [
+                i
+                for i, new in ((i, read_heading(row[i])) for i in places)
+                if i not in first
+                or new.target != first[i].target
+                or new.unit not in ("", first[i].unit)
+            ]
+        else:
+            return False
+        if changed:
+            raise OrsatError(
+                msg(
+                    "{place} starts another table, with {cell} in column {number}; "
+                    "split the file there",
+                    place=place_of(self.grid.row_word, line),
+                    cell=quoted((units or row)[changed[0]]),
+                    number=changed[0] + 1,
+                )
+            )
+        return True
 
     def _is_remark(self, first_cell: str) -> bool:
         """A comment, or the label of a row of totals or means."""
@@ -112,21 +218,12 @@ class FoundTable:
             words & SUMMARY_WORDS or (words & STAGE_WORDS and not self._has_labels)
         )
 
-    def _refuse_other_header(self, row: Row, line: int) -> None:
-        first = dict(enumerate(map(read_heading, self.header)))
-        for index in measurement_places(row):
-            new, old = read_heading(row[index]), first.get(index)
-            if not old or new.target != old.target or new.unit not in ("", old.unit):
-                raise OrsatError(
-                    msg(
-                        "{row_word} {line} starts another table, with {row} in column {index}; "
-                        "split the file there",
-                        row_word=self.grid.row_word,
-                        line=line,
-                        row=quoted(row[index]),
-                        index=index + 1,
-                    )
-                )
+
+def _looks_like_readings(row: Row) -> bool:
+    cells = [cell for cell in trimmed(row) if cell]
+    if len(cells) < 2 or any(map(whole_unit, cells)):
+        return False
+    return is_stamp(cells[0]) or all(is_number(cell) or is_stamp(cell) for cell in cells)
 
 
 def _all_start_with_digits(cells: list[str]) -> bool:

@@ -7,6 +7,10 @@ from ..formats.grid import Row, Rows
 from ..problems import Problems
 from .table import FoundTable
 
+_SLIPPED = msg("rows that do not line up with the header, not read")
+_LONGER = msg("rows longer than the header, read from the left")
+_SHORTER = msg("rows shorter than the header, read from the left")
+
 
 def evened(rows: Rows, table: FoundTable, columns: list[Column], problems: Problems) -> Rows:
     """Every row as wide as the header. One whose cells have slipped loses its values."""
@@ -20,13 +24,13 @@ def evened(rows: Rows, table: FoundTable, columns: list[Column], problems: Probl
             continue
         cells[place] = (row + [""] * width)[:width]
         if _has_slipped(row, table, columns):
-            problems.add("rows that do not line up with the header, not read", rows.lines[place])
+            problems.add(_SLIPPED, rows.lines[place])
             for column in columns:
                 cells[place][column.index] = ""
         elif any(cell.strip() for cell in row[width:]):
-            problems.add("rows longer than the header, read from the left", rows.lines[place])
+            problems.add(_LONGER, rows.lines[place])
         elif len(row) < needed and table.grid.separator:
-            problems.add("rows shorter than the header, read from the left", rows.lines[place])
+            problems.add(_SHORTER, rows.lines[place])
     return Rows(rows.lines, cells)
 
 

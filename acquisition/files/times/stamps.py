@@ -6,34 +6,35 @@ are then read from all its cells together.
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..columns.headings import plain
+from ..cells.text_cells import plain
 from ..options import DateOrder
 
 Integers = NDArray[np.int64]
 NO_TIME = np.iinfo(np.int64).min  # numpy's "not a time"
-DAY_MS = 86_400_000
-_MAX_LETTERS = 64
+HOUR_MS = 3_600_000
+DAY_MS = 24 * HOUR_MS
+_MAX_LETTERS = 96
 _ZEROED = str.maketrans("123456789", "0" * 9)
 _MONTHS = (
     "jan ene gen|feb fev|mar mrz|apr abr avr|may mai mag|jun giu juin|jul lug juil|aug ago aou"
     "|sep set|oct out okt ott|nov|dec dic dez"
 )
 _MONTH_OF = {s: n for n, starts in enumerate(_MONTHS.split("|"), 1) for s in starts.split()}
-_NAMED_ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "mez": 1, "cest": 2}
-_NAMED_ZONES |= {"mesz": 2, "edt": -4, "est": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8}
+_NEARLY_A_STAMP = re.compile(r"\s*\d+([-/.]\w+[-/.]|:)\d")
 _CLOCK = (
     r"(?P<hour>00?)[:h.-](?P<minute>00)(?:[:.-](?P<second>00)(?:[.,:](?P<fraction>0+))?)?"
-    r"\s*(?:(?P<half>[ap])\.? ?m\.?)?(?: uhr)?"
+    r"\s*(?:(?P<half>[ap])\.? ?m\.?(?![a-z]))?(?: ?(?:uhr|hr?s?|local)\b)?"
 )
 _ZONE = (
-    rf"\s*(?P<zone>{'|'.join(_NAMED_ZONES)})?"
+    r"\s*(?:(?P<utc>z|utc|gmt)(?![a-z])|[a-z]{3,4}(?=[+-]0))?"
     r"\s*(?:(?P<sign>[+-])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?"
+    r"(?:\s*[\[(]?(?P<zone>[a-z][a-z_/. -]*[a-z])\)?)?"
 )
 _DATES = (
     r"(?P<year>0000)(?P<mark>[-/.])(?P<month>00?)(?P=mark)(?P<day>00?)",
@@ -50,7 +51,7 @@ _SHAPES = (
     *(rf"{_CLOCK},? +{date}" for date in _DATES),
     rf"{_DATES[-1]}[t_ -]?(?P<hour>00)(?P<minute>00)(?P<second>00)?{_ZONE}",
     rf"{_WEEKDAY}(?P<name>[a-z]{{3}}) +(?P<day>00?) {_CLOCK}{_ZONE} (?P<year>0000)",
-    _CLOCK.replace("[:h.-]", "[:h]"),
+    _CLOCK.replace("[:h.-]", "[:h]") + r"(?!(?<=\A00:00)-)" + _ZONE,  # 10:00-11:00 is a span
 )
 
 
@@ -61,6 +62,7 @@ class Stamps:
     wall_ms: Integers  # NO_TIME where unreadable; from midnight where there is no date
     offset_ms: Integers  # NO_TIME where the cell gives none
     dated: NDArray[np.bool_]
+    zones: dict[str, list[int]] = field(default_factory=dict)  # named where there is no offset
 
 
 @lru_cache(maxsize=1024)
@@ -76,6 +78,14 @@ def _layout(shape: str) -> re.Match[str] | None:
 
 def _month(name: str) -> int:
     return _MONTH_OF.get(name[:4]) or _MONTH_OF.get(name[:3], 0)
+
+
+def is_stamp(cell: str) -> bool:
+    """Whether it is written as a date or a time, and not as a plain number."""
+    if _NEARLY_A_STAMP.match(cell):
+        return True
+    shape = cell[:_MAX_LETTERS].translate(_ZEROED)
+    return shape.count("0") > 3 and bool(shape.strip("0., -")) and bool(_layout(shape))
 
 
 def possible_orders(cell: str) -> tuple[DateOrder, ...]:
@@ -100,6 +110,8 @@ def read_stamps(cells: Sequence[str], order: DateOrder) -> Stamps:
             stamps.wall_ms[where] = fields.wall_ms(order)
             stamps.offset_ms[where] = fields.offset_ms()
             stamps.dated[where] = fields.dated
+            if fields.has_only_zone_name:
+                stamps.zones.setdefault(shape[slice(*match.span("zone"))], []).extend(places)
     return stamps
 
 
@@ -122,6 +134,7 @@ class _Fields:
         self._match, self._letters = match, letters
         self._found = {name: text for name, text in match.groupdict().items() if text}
         self.dated = "year" in self._found or "last" in self._found
+        self.has_only_zone_name = self._found.keys() & {"zone", "sign", "utc"} == {"zone"}
 
     def _number(self, name: str, most_digits: int = 4) -> Integers:
         value = np.zeros(len(self._letters), np.int64)
@@ -162,4 +175,4 @@ class _Fields:
         if "sign" in self._found:
             minutes = self._number("zone_hour") * 60 + self._number("zone_minute")
             return minutes * (60_000 if self._found["sign"] == "+" else -60_000)
-        return _NAMED_ZONES[self._found["zone"]] * 3_600_000 if "zone" in self._found else NO_TIME
+        return 0 if "utc" in self._found else NO_TIME

@@ -1,17 +1,77 @@
 """Between a zone's wall clock and UTC, for whole columns."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import cache, lru_cache
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
+from ....analysis.messages import msg
 from ..problems import Problems
-from .stamps import NO_TIME, Integers
+from .stamps import HOUR_MS, NO_TIME, Integers
 
 _SLOT_MS = 900_000  # clocks change on a quarter of an hour
-_HOUR_MS = 3_600_000
 _MILLISECOND = timedelta(milliseconds=1)
 _WALL_EPOCH = datetime.fromisoformat("1970-01-01")
+# Hours from UTC. CST and IST are left out, since each means several zones.
+_ABBREVIATIONS = {
+    name: hours
+    for hours, names in {
+        -10: "hst",
+        -9: "akst",
+        -8: "pst akdt",
+        -7: "pdt mst",
+        -6: "mdt",
+        -5: "est cdt cot pet",
+        -4: "edt ast clt",
+        -3.5: "nst",
+        -3: "adt brt art clst uyt",
+        -2.5: "ndt",
+        -2: "brst",
+        0: "utc gmt wet",
+        1: "cet mez west bst wat",
+        2: "cest mesz eet sast",
+        3: "eest msk eat",
+        8: "awst hkt sgt",
+        9: "jst kst",
+        9.5: "acst",
+        10: "aest",
+        10.5: "acdt",
+        11: "aedt",
+        12: "nzst",
+        13: "nzdt",
+    }.items()
+    for name in names.split()
+}
+
+
+@lru_cache(maxsize=256)
+def zone_named(name: str, given: tzinfo | None = None) -> tzinfo | None:
+    """The zone that a file calls `EST`, `Europe/Madrid` or `New_York`.
+
+    The zone that the user has `given` says what its own abbreviations mean. If it is a bare
+    offset, it serves for any name that is not known.
+    """
+    key = name.strip().lower().replace(" ", "_")
+    for month in (1, 7) if given else ():
+        moment = datetime.now(UTC).replace(month=month, day=15).astimezone(given)
+        if (moment.tzname() or "").lower() == key:
+            return timezone(moment.utcoffset() or timedelta())
+    if key in _ABBREVIATIONS:
+        return timezone(timedelta(hours=_ABBREVIATIONS[key]))
+    if key in _zone_keys():
+        return ZoneInfo(_zone_keys()[key])
+    return given if isinstance(given, timezone) else None
+
+
+@cache
+def _zone_keys() -> dict[str, str]:
+    """Each zone by its whole name and by its city. `Central` and the like name no one place."""
+    keys = sorted(key for key in available_timezones() if "/" in key)
+    regions = {"North", "South", "East", "West", "Central", "Eastern", "Mountain", "Pacific"}
+    cities = {city: key for key in keys if (city := key.rpartition("/")[2]) not in regions}
+    return {name.lower(): key for name, key in [*cities.items(), *zip(keys, keys, strict=True)]}
 
 
 def offsets_at(utc_ms: Integers, zone: tzinfo) -> Integers:
@@ -47,28 +107,30 @@ class WallClock:
             for fold in (0, 1)
         )
         utc_ms = wall_ms - before
+        kind = msg(
+            "times in the hour that occurs twice in {zone}, placed by their order",
+            zone=str(self._zone),
+        )
         for place in np.flatnonzero(before > after).tolist():
-            self._problems.add(
-                f"times in the hour that occurs twice in {self._zone}, placed by their order",
-                lines[place],
-            )
+            self._problems.add(kind, lines[place])
             if self._is_after_change(int(wall_ms[place])):
                 utc_ms[place] = wall_ms[place] - after[place]
         skipped: list[int] = np.flatnonzero(before < after).tolist()
+        kind = msg(
+            "times in the hour that {zone} skips, read as winter time (if the logger never changes "
+            "its clock, give its offset as in --timezone +01:00)",
+            zone=str(self._zone),
+        )
         for place in skipped:
-            self._problems.add(
-                f"times in the hour that {self._zone} skips, read as winter time (if the logger"
-                " never changes its clock, give its offset as in --timezone +01:00)",
-                lines[place],
-            )
+            self._problems.add(kind, lines[place])
         return utc_ms, skipped
 
     def _is_after_change(self, wall_ms: int) -> bool:
         newest_first = self._step_ms < 0
         step_ms = (wall_ms - self._last_repeated_ms) * (-1 if newest_first else 1)
         self._last_repeated_ms = wall_ms
-        if abs(step_ms) > 2 * _HOUR_MS:  # another year's change
+        if abs(step_ms) > 2 * HOUR_MS:  # another year's change
             self._second_pass = False
-        elif step_ms < -_SLOT_MS or (step_ms == 0 and abs(self._step_ms) >= _HOUR_MS):
+        elif step_ms < -_SLOT_MS or (step_ms == 0 and abs(self._step_ms) >= HOUR_MS):
             self._second_pass = True
         return self._second_pass != newest_first

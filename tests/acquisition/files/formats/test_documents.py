@@ -207,7 +207,7 @@ SAMPLES = {
         "2021-01-01T00:00:00",
         "o2_pct=2.988999999 co2_pct=10.75530553 co_ppm=5.8275 nox_ppm=23.51777778"
         " flue_temp_c=110.1555556 load_pct=30.93833333 water_in_temp_c=89.43655479"
-        " water_out_temp_c=99.55",
+        " water_out_temp_c=99.55 meter_flow_m3_h=783.6528138",
     ),
 }
 

@@ -129,7 +129,6 @@ def test_a_long_file_comes_in_blocks_with_its_line_numbers(read):
     [
         (b"", "empty"),
         (b"just some words", "no table"),
-        (b"time,tag,value\n10:00,O2,3.1\n10:00,CO,12", "no table"),
         (b"O2,3.1,%\nCO,12,ppm\nFT,150,C", "no table"),
         (b"o2_pct,co_ppm\n1,3.1,12\n2,3.2,13", "more numbers than the header"),
         (b"%PDF-1.7", "not a CSV"),

@@ -1,0 +1,42 @@
+"""Rows that give the units of the columns, above their names or below them."""
+
+import re
+
+from ..cells.numbers import is_number
+from ..cells.unit_grammar import whole_unit
+from ..formats.grid import Row
+from ..times.stamps import is_stamp
+
+_LABEL = re.compile(
+    r"(?i)^[#\s]*(?:units?|einheit(?:en)?|unidad(?:es?)?|unit[eéà]s?)\b[\s:=]*|^#\s*"
+)
+_NO_UNIT = re.compile(r"(?i)[-–—_.\s()\[\]]*|n/?a|nan|none|null")
+
+
+def says_nothing(cell: str) -> bool:
+    """Whether it is empty, or a dash or the like that stands for no unit."""
+    return bool(_NO_UNIT.fullmatch(cell))
+
+
+def is_mostly_units(row: Row) -> bool:
+    cells = [cell for cell in row[:50] if not says_nothing(cell)]
+    return sum(bool(whole_unit(cell)) for cell in cells) * 2 > len(cells)
+
+
+def as_units_row(row: Row, width: int, places: list[int]) -> Row | None:
+    """The row lined up with the header, if it has units where readings would have numbers.
+
+    `places` are the columns of measurements. What stands elsewhere, such as a serial number, does
+    not count, and is not given back if it is a number or a time.
+    """
+    cells = [_LABEL.sub("", cell).strip() for cell in row[:1]] + [cell.strip() for cell in row[1:]]
+    while len(cells) > width and not cells[0] and cells[-1]:
+        del cells[0]  # a label in a cell of its own
+    under = [cells[place] for place in places if place < len(cells)]
+    units = list(filter(whole_unit, under))
+    if any(map(is_stamp, cells)):  # beside a time, C or F is a flag
+        units = [unit for unit in units if len(unit) > 1 or unit == "%"]
+    others = [cell for cell in under if not says_nothing(cell) and cell not in units]
+    if len(units) <= sum(map(is_number, others)) or len(units) * 2 < len(others):
+        return None
+    return ["" if says_nothing(c) or is_number(c) or is_stamp(c) else c for c in cells]
