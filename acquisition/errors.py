@@ -1,6 +1,12 @@
 """The ways in which reading an instrument fails. Each message is the cause in words."""
 
+import re
+from collections.abc import Hashable
+
 from ..analysis.errors import OrsatError
+from ..analysis.messages import Message
+
+_DETAILS = re.compile(r"""'.*'|".*"|\b[0-9A-Fa-f]{2}\b|\d|[\s…]""")
 
 
 class ReadError(OrsatError):
@@ -23,8 +29,20 @@ class DamagedReply(BadReply):
     """The answer came and failed its checksum, so nothing more is on its way."""
 
 
+class Postponed(ReadError):
+    """No failure: the unit leaves the link to others until its exchange's `quiet_until`."""
+
+
 class Refused(ReadError):
     """The instrument understood and said no."""
+
+
+def kind_of(cause: str) -> Hashable:
+    """The same for faults that differ only in their bytes and numbers."""
+    if isinstance(cause, Message):
+        inner = (value for value in cause.values.values() if isinstance(value, Message))
+        return cause.template, *map(kind_of, inner)
+    return _DETAILS.sub("", cause)
 
 
 def excerpt(data: bytes | str, limit: int = 40) -> str:

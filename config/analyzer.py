@@ -1,7 +1,7 @@
 """An `[analyzers.NAME]` table: one instrument, its link and its profile."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Annotated, Any, Self
 
@@ -184,6 +184,17 @@ def group_by_link(analyzers: Mapping[str, AnalyzerSettings]) -> list[dict[str, A
                 )
             sharers[name] = analyzer
     return list(links.values())
+
+
+def allow_for_neighbours(links: Iterable[Mapping[str, AnalyzerSettings]]) -> None:
+    """A value stays fresh while a slower unit holds the link, unless `stale_after_s` is stated."""
+    for sharers in links:
+        slowest = max(sharers.values(), key=lambda one: one.timeout_s + one.quiet_period_s)
+        held_s = slowest.timeout_s + slowest.quiet_period_s
+        for one in sharers.values():
+            if one is not slowest and "stale_after_s" not in one.model_fields_set:
+                needed_s = one.interval_s + one.timeout_s + held_s
+                object.__setattr__(one, "stale_after_s", max(one.stale_after_s, needed_s))
 
 
 def _conflict(one: AnalyzerSettings, other: AnalyzerSettings) -> str | None:

@@ -18,12 +18,12 @@ _CONFIRM, _REJECT = b"\x10\x06", b"\x10\x15"
 _READ_ALL = b"k\x02"
 _NOT_ACCEPTED = 1 << 5
 _REFUSALS = {
-    b"??": "unknown command",
-    b"CE": "unknown component",
-    b"OF": "not in remote mode",
-    b"BS": "busy",
-    b"SE": "wrong number of data",
-    b"DE": "bad value",
+    b"??": msg("unknown command"),
+    b"CE": msg("unknown component"),
+    b"OF": msg("not in remote mode"),
+    b"BS": msg("busy"),
+    b"SE": msg("wrong number of data"),
+    b"DE": msg("bad value"),
 }
 # Looks ahead, so that a false start in noise cannot swallow the true frame behind it.
 _FRAME = re.compile(rb"(?=(\x10\x01((?:[^\x10]|\x10\x10){4,200})\x10\x03)(..))", re.DOTALL)
@@ -43,7 +43,12 @@ class ElanDriver(Driver):
         self.exchange = Exchange(analyzer, replies_name_their_sender=True)
 
     def plan(self) -> list[str]:
-        return [f"ELAN channel {self.analyzer.unit}: read all values (k,2), confirm the answer"]
+        return [
+            msg(
+                "ELAN channel {unit}: read all values (k,2), confirm the answer",
+                unit=self.analyzer.unit,
+            )
+        ]
 
     def read(self, link: Link) -> Report:
         answer = self.exchange.ask(link, self._question)
@@ -53,13 +58,15 @@ class ElanDriver(Driver):
     def _explain(self, received: bytes) -> str | None:
         frames = _frames(received)
         if any(body.startswith(self._to_us) for body, _ in frames):
-            return "the answer's CRC is wrong; check wiring and termination"
+            return msg("the answer's CRC is wrong; check wiring and termination")
         if received == _REJECT:
-            return "the analyzer found the request's CRC wrong; check wiring and termination"
+            return msg("the analyzer found the request's CRC wrong; check wiring and termination")
         if received == _CONFIRM:
-            return "the request was confirmed, but no answer followed"
+            return msg("the request was confirmed, but no answer followed")
         if senders := sorted({body[1] // 16 for body, sound in frames if sound}):
-            return f"no answer, but channel {senders[0]} is sending; check unit"
+            return msg(
+                "no answer, but channel {channel:g} is sending; check unit", channel=senders[0]
+            )
         return None
 
     def _find_answer(self, received: bytes) -> bytes | None:
@@ -72,8 +79,8 @@ class ElanDriver(Driver):
         if collective & _NOT_ACCEPTED:
             raise Refused(
                 msg(
-                    "the analyzer refused: {command}",
-                    command=_REFUSALS.get(command, excerpt(command)),
+                    "the analyzer refused: {cause}",
+                    cause=_REFUSALS.get(command, excerpt(command)),
                 )
             )
         values = _VALUE.findall(data)
@@ -98,9 +105,9 @@ class ElanDriver(Driver):
                 unit = self._profile.unit_codes.get(code, f"code {code}")
                 put_text(report, quantity, channel, text.decode("latin-1").strip(), unit)
             elif found:
-                report.lose(quantity, "measured twice; set its occurrence in channels")
+                report.lose(quantity, msg("measured twice; set its occurrence in channels"))
             elif not channel.optional:
-                report.lose(quantity, "not in the answer")
+                report.lose(quantity, msg("not in the answer"))
 
 
 def _frames(received: bytes) -> list[tuple[bytes, bool]]:

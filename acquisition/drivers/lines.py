@@ -1,22 +1,43 @@
 """Lines of text, streamed or asked for, driven by a profile."""
 
-import re
-import unicodedata
+from functools import partial
+from time import monotonic
 
-from ...analysis.messages import msg
+from ...analysis.messages import joined, msg
 from ...config.analyzer import AnalyzerSettings
-from ...config.lines_profile import LineChannel, LinesProfile
+from ...config.lines_profile import LinesProfile
 from ..driver import Driver
-from ..errors import BadReply, excerpt
+from ..errors import BadReply, LinkError, NoAnswer
+from ..links.exchange import Exchange, Question
 from ..links.link import Link
 from ..report import Report
-from .line_stream import LineStream
-from .text import first_line, put_text
+from .line_fields import line_text
+from .line_gatherer import LineGatherer, TimedLine
+from .line_record import LineRecord, state_told_by, unknown_line
+from .line_stream import HeldUp, LineStream
+from .poll_steps import PollStep, PollSteps
+from .text import LINE_END
 
-_SUMMED = re.compile(rb" ?(.*[^0-9A-F])([0-9A-F]{4})[^0-9A-Za-z]?", re.DOTALL)
-_NOISE = re.compile(rb"[\0\xff]")  # what a serial port makes of a spike or a framing error
 _MIN_GAP_S = 0.2
-_SUBSCRIPT_TWO = 0x82  # in the character set of Servomex displays
+_PERIODS_WAITED = 1.5  # for a further line of a record
+
+
+class _LineRequest(PollStep):
+    def __init__(self, exchange: Exchange, profile: LinesProfile, request: bytes) -> None:
+        super().__init__(ascii(request.decode("latin-1")))
+        self._exchange, self._profile = exchange, profile
+        self._question = Question(request, self._once_a_line_is_whole)
+
+    def fetch(self, link: Link) -> bytes:
+        """All that has come by the end of the first line."""
+        return self._exchange.ask(link, self._question)
+
+    def first_line(self, received: bytes) -> bytes | None:
+        lines = (line for line in LINE_END.split(received)[:-1] if line.strip())
+        return next((line for line in lines if not _is_ignored(self._profile, line)), None)
+
+    def _once_a_line_is_whole(self, received: bytes) -> bytes | None:
+        return received if self.first_line(received) else None
 
 
 class LinesDriver(Driver):
@@ -27,101 +48,103 @@ class LinesDriver(Driver):
         self._profile = profile
         # Shorter than the period, so that the next line is not joined to one that broke off.
         gap_s = min(analyzer.timeout_s, max(analyzer.interval_s / 2, _MIN_GAP_S))
-        self._stream = LineStream(gap_s, analyzer.stale_after_s)
-        marks = re.escape(profile.separators.replace(" ", ""))
-        ways = [f" *[{marks}] *"] * bool(marks) + [" +"] * (" " in profile.separators)
-        self._separator = re.compile("|".join(ways))
+        self._stream = LineStream(gap_s)
+        self._gatherer = LineGatherer(profile)
+        requests = profile.requests_to(analyzer.unit)
+        steps = (_LineRequest(self.exchange, profile, request) for request in requests)
+        self._requests = PollSteps(steps, self.exchange)
+        self._opening = 0
+        self._line_at = 0.0
 
     def plan(self) -> list[str]:
-        request = self._profile.request
-        return [f"send {request!a}, read a line" if request else "send nothing, listen for lines"]
+        steps = self._requests.steps
+        plan = [msg("send {request}, read a line", request=step.name) for step in steps]
+        return [*plan] or [msg("send nothing, listen for lines")]
 
     def read(self, link: Link) -> Report:
-        if request := self._profile.request:
-            return self.parse(self.ask(link, request.encode("latin-1"), first_line))
-        return self.parse(self._stream.next_line(link))
+        return self._read_stream(link) if self._profile.streams else self._read_replies(link)
 
-    def parse(self, line: bytes) -> Report:
-        fields = self._fields(line)
-        labels = [_folded(field) for field in fields]
-        report = Report()
-        for rule in self._profile.status:
-            if rule.matches.search(_field(fields, rule.field - 1, line)):
-                report.flag(rule.instrument_state, rule.note)
-        for quantity, channel in self._profile.channels.items():
-            wanted = [_folded(label) for label in channel.after]
-            anchors = [at for at, label in enumerate(labels) if label in wanted] if wanted else [-1]
-            if len(anchors) == 1:
-                self._put(report, quantity, channel, fields, anchors[0] + channel.field, line)
-            elif anchors:
-                report.lose(quantity, f"the line has '{channel.after[0]}' twice; set channels")
-            elif not channel.optional:
-                report.lose(quantity, f"the line has no '{channel.after[0]}'")
-        if not report.raw:
-            raise BadReply(
-                msg("the line {line} has none of the profile's channels", line=excerpt(line))
-            )
+    def parse(self, *lines: bytes) -> Report:
+        """The report of one record's lines."""
+        return LineRecord(self._profile, lines).report()
+
+    def _read_stream(self, link: Link) -> Report:
+        gatherer = self._gatherer
+        is_first, self._opening = link.openings != self._opening, link.openings
+        if is_first:
+            gatherer.held, self._line_at = None, link.opened_at
+        found = self._next_record(link, self.analyzer.stale_after_s)
+        if isinstance(found, Report):
+            return found
+        if is_first and gatherer.joined_midway(gatherer.labels_of(found)):
+            return self._read_stream(link)
+        return found.report()
+
+    def _read_replies(self, link: Link) -> Report:
+        self._requests.run(link)
+        first, *more = steps = self._requests.steps
+        if not more:
+            self._stream.start_with(link, first.result)
+            self._gatherer.held = None
+            found = self._next_record(link, self.analyzer.timeout_s)
+            return found if isinstance(found, Report) else found.report()
+        if first.error:
+            raise first.error
+        report = self.parse(*(s.first_line(s.result) or b"" for s in steps if not s.error))
+        report.failure = self._requests.failure
         return report
 
-    def _fields(self, line: bytes) -> list[str]:
-        profile = self._profile
-        if _NOISE.search(line):
-            raise BadReply(
-                msg("the line {line} has noise; check baud, parity and wiring", line=excerpt(line))
-            )
-        if profile.checksum:
-            summed = _SUMMED.fullmatch(line)
-            if not summed or sum(summed[1]) & 0xFFFF != int(summed[2], 16):
-                raise BadReply(msg("the line's checksum is wrong; check baud, parity and wiring"))
-        text = _decoded(line).strip(" ")
-        if profile.pattern and not profile.pattern.fullmatch(text):
-            raise BadReply(
-                msg("the line {line} does not have the profile's form", line=excerpt(line))
-            )
-        fields = self._separator.split(text)
-        if profile.field_count not in (None, len(fields)):
-            raise BadReply(
-                msg(
-                    "the line has {count} fields, not {field_count}",
-                    count=len(fields),
-                    field_count=profile.field_count,
+    def _next_record(self, link: Link, wait_s: float) -> LineRecord | Report:
+        """Or the report of a line that only tells a state. Headings are passed by."""
+        gatherer, deadline = self._gatherer, monotonic() + wait_s
+        heading: TimedLine | None = None
+        while True:
+            try:
+                timed = gatherer.held or self._next_line(link, deadline, wait_s)
+            except NoAnswer as silence:
+                if heading:
+                    raise unknown_line(heading.line) from None
+                if self._profile.silence:
+                    raise NoAnswer(joined([silence, self._profile.silence])) from None
+                raise
+            gatherer.held = None
+            timed = timed._replace(pause_s=max(timed.pause_s, heading.pause_s if heading else 0))
+            told = state_told_by(self._profile, timed.line)
+            try:
+                record = gatherer.gather(timed, partial(self._further_line, link))
+            except BadReply:
+                if told:
+                    return told
+                raise
+            if not (told or gatherer.spans_lines) or gatherer.labels_of(record):
+                return record
+            if told:
+                return told
+            if monotonic() > deadline:
+                raise unknown_line(timed.line)
+            heading = timed
+
+    def _further_line(self, link: Link) -> TimedLine | None:
+        if self._profile.streams:
+            deadline = monotonic() + max(_PERIODS_WAITED * self.analyzer.interval_s, _MIN_GAP_S)
+        else:
+            deadline = link.sent_at + self.analyzer.timeout_s
+        try:
+            return self._next_line(link, deadline, 0) if link.is_open else None
+        except HeldUp:
+            raise
+        except (NoAnswer, BadReply, LinkError):
+            return None
+
+    def _next_line(self, link: Link, deadline: float, wait_s: float) -> TimedLine:
+        while _is_ignored(self._profile, line := self._stream.next_line(link, deadline, wait_s)):
+            if link.heard_at > deadline:
+                raise NoAnswer(
+                    msg("only lines to be ignored came within {wait_s:g} s", wait_s=wait_s)
                 )
-            )
-        return fields
-
-    def _put(
-        self,
-        report: Report,
-        quantity: str,
-        channel: LineChannel,
-        fields: list[str],
-        at: int,
-        line: bytes,
-    ) -> None:
-        text = _field(fields, at, line)
-        if self._profile.decimal_mark == ",":  # a point may then group thousands: not a number
-            text = text.translate({ord(","): ".", ord("."): ","})
-        unit = _field(fields, at + channel.unit_field, line) if channel.unit_field else None
-        put_text(report, quantity, channel, text, unit)
-        for rule in channel.status:
-            # Some models leave a channel's flags out, so the line may end before them.
-            flags = fields[at + rule.field] if 0 <= at + rule.field < len(fields) else ""
-            if rule.matches.search(flags):
-                report.flag_channel(quantity, rule, channel)
+        pause_s, self._line_at = link.heard_at - self._line_at, link.heard_at
+        return TimedLine(line, pause_s if self._profile.streams else 0.0)
 
 
-def _field(fields: list[str], at: int, line: bytes) -> str:
-    if not 0 <= at < len(fields):
-        raise BadReply(msg("the line {line} lacks a field", line=excerpt(line)))
-    return fields[at]
-
-
-def _decoded(line: bytes) -> str:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode("latin-1").translate({_SUBSCRIPT_TWO: "2"})
-
-
-def _folded(label: str) -> str:
-    return unicodedata.normalize("NFKC", label).casefold()
+def _is_ignored(profile: LinesProfile, line: bytes) -> bool:
+    return bool(profile.ignore and profile.ignore.search(line_text(line)))

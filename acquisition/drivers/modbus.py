@@ -1,18 +1,38 @@
 """Modbus TCP, RTU and ASCII, driven by a profile."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Self
 
+from ...analysis.messages import msg
 from ...config.analyzer import AnalyzerSettings
 from ...config.modbus_profile import ModbusProfile
 from ..driver import Driver
-from ..errors import Refused
+from ..errors import ReadError, Refused
 from ..links.link import Link
 from ..report import Report
-from .modbus_client import ModbusClient
+from .modbus_client import OTHER_MASTER, ModbusClient
 from .modbus_map import Counters, register_map
-from .modbus_plan import RegisterBlock
-from .modbus_wire import ModbusRefusal, ReadRequest
+from .modbus_plan import Raw, RegisterBlock
+from .modbus_wire import ModbusRefusal
+from .poll_steps import PollStep, PollSteps
+
+
+class _BlockRead(PollStep):
+    def __init__(self, client: ModbusClient, block: RegisterBlock) -> None:
+        super().__init__(str(block.span))
+        self.block = block
+        self._client, self._request = client, client.prepare(block.span)
+
+    def fetch(self, link: Link) -> Sequence[Raw]:
+        return self.block.decode(self._client.fetch(link, self._request))
+
+    def halves(self, error: ReadError) -> Sequence[Self]:
+        """So that an address that is refused, or met with silence, costs only its value."""
+        cells = self.block.cells
+        if len(cells) == 1 or (isinstance(error, ModbusRefusal) and not error.is_about_addresses):
+            return ()
+        parts = cells[: len(cells) // 2], cells[len(cells) // 2 :]
+        return [type(self)(self._client, RegisterBlock(part)) for part in parts]
 
 
 class ModbusDriver(Driver):
@@ -22,38 +42,36 @@ class ModbusDriver(Driver):
         assert isinstance(profile, ModbusProfile)
         self.exchange = self._client = ModbusClient(analyzer, analyzer.address.scheme)
         self._map = register_map(profile)
-        self._reads = self._prepared(self._map.blocks)
+        self._reads = self._planned()
         self._counters: Counters = {}
 
     def plan(self) -> list[str]:
-        where = f"Modbus {self._client.framing.upper()}, unit {self.analyzer.unit}"
-        return [f"{where}: read {block.span}" for block, _ in self._reads]
+        return [
+            msg(
+                "Modbus {framing}, unit {unit}: read {span}",
+                framing=self._client.framing.upper(),
+                unit=self.analyzer.unit,
+                span=read.name,
+            )
+            for read in self._reads.steps
+        ]
 
     def read(self, link: Link) -> Report:
+        reads = self._reads
+        try:
+            reads.run(link)
+        except Refused:
+            self._reads = self._planned()  # it may just be starting up
+            raise
         raws: list[Any] = []
-        refusals: list[Refused] = []
-        done = 0
-        while done < len(self._reads):
-            block, request = self._reads[done]
-            try:
-                raws += block.decode(self._client.fetch(link, request))
-            except ModbusRefusal as refusal:
-                if refusal.is_about_addresses and len(block.cells) > 1:
-                    self._split(done)
-                    continue
-                refusals.append(refusal)
-                raws += [refusal] * len(block.cells)
-            done += 1
-        if len(refusals) == done:
-            self._reads = self._prepared(self._map.blocks)  # it may just be starting up
-            raise Refused("; ".join(map(str, refusals[:3])))
-        return self._map.report(raws, not refusals, self._counters)
+        for read in reads.steps:
+            raws += read.result if read.error is None else [read.error] * len(read.block.cells)
+        report = self._map.report(raws, reads.complete, self._counters)
+        report.failure = reads.failure
+        if self._client.shares_the_line:
+            report.flag("ok", OTHER_MASTER)
+        return report
 
-    def _split(self, at: int) -> None:
-        """From now on read each half alone, so that an illegal address costs only its value."""
-        cells = self._reads[at][0].cells
-        halves = RegisterBlock(cells[: len(cells) // 2]), RegisterBlock(cells[len(cells) // 2 :])
-        self._reads[at : at + 1] = self._prepared(halves)
-
-    def _prepared(self, blocks: Iterable[RegisterBlock]) -> list[tuple[RegisterBlock, ReadRequest]]:
-        return [(block, self._client.prepare(block.span)) for block in blocks]
+    def _planned(self) -> PollSteps[_BlockRead]:
+        reads = (_BlockRead(self._client, block) for block in self._map.blocks)
+        return PollSteps(reads, self._client)

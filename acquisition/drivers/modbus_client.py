@@ -1,55 +1,102 @@
 """Read from one Modbus unit, in any framing."""
 
+import logging
+from time import monotonic
+
 from ...analysis.messages import msg
 from ...config.link import Framing, LinkSettings
-from ..errors import BadReply, NoAnswer
-from ..links.exchange import Exchange, Question
+from ..errors import BadReply, Postponed
+from ..links.exchange import Exchange, Question, Straggler
 from ..links.link import Link
-from .modbus_wire import ReadRequest, Span, split_tcp
+from .modbus_tcp import Transactions
+from .modbus_wire import ReadRequest, Span, reply_bodies
+
+OTHER_MASTER = msg(
+    "another master is polling on this line, so each request goes out twice; "
+    "use a Modbus TCP gateway, or stop the other master"
+)
 
 _FRAME_GAP_BITS = 3.5 * 11  # the silence that ends an RTU frame
 _MIN_FRAME_GAP_S = 0.00175
+_FIRST_REPLIES_WATCHED = 4  # through a serial server, before any other master has shown itself
+_LEAST_WATCH_S = 0.05
+_MOST_TRIES = 6
+_MOST_DELAYS_WAITED = 5
+
+log = logging.getLogger(__name__)
 
 
 class ModbusClient(Exchange):
     def __init__(self, settings: LinkSettings, scheme: str) -> None:
         super().__init__(settings, replies_name_their_sender=True)
         self.framing: Framing = settings.framing_over(scheme)
+        self.shares_the_line = False  # with another master, at the last request
         if self.framing == "rtu" and scheme == "serial":
             self.pause_s = max(self.pause_s, _FRAME_GAP_BITS / settings.baud, _MIN_FRAME_GAP_S)
+        has_ids = self.framing == "tcp" and not settings.ignore_transaction_id
+        self._transactions = Transactions(self) if has_ids else None
+        self._replies_to_watch = 0 if scheme == "serial" else _FIRST_REPLIES_WATCHED
 
     def prepare(self, span: Span) -> ReadRequest:
         return ReadRequest(self.framing, self.settings.unit, span)
 
     def fetch(self, link: Link, request: ReadRequest) -> bytes:
         """The data that was asked for, or a `ReadError`."""
-        if self.framing == "tcp":
-            return request.data_of(self._ask_tcp(link, request.frame))
+        if self._transactions:
+            return self._transactions.fetch(link, request)
         question = Question(request.frame, request.find_body, request.explain, request.head)
-        return request.data_of(self.ask(link, question))
+        body = self.ask(link, question)
+        traffic, came_with_more = link.traffic, len(self.heard) > request.reply_size
+        if self._replies_to_watch or came_with_more or traffic.has_other_master:
+            self._replies_to_watch = max(self._replies_to_watch - 1, 0)
+            if not self._came_alone(link, question, body) or traffic.has_other_master:
+                body = self._undisputed(link, question)
+            if traffic.has_other_master and not self.shares_the_line:
+                log.warning("On %s, %s", link.name, OTHER_MASTER)
+        self.shares_the_line = traffic.has_other_master
+        return request.data_of(body)
 
-    def _ask_tcp(self, link: Link, frame: bytes) -> bytes:
-        """Transaction ids tell late replies apart, so there is nothing to drain or wait out."""
-        if self.pause_s:
-            link.rest(self.pause_s)
-        link.transaction = link.transaction % 0xFFFF + 1
-        transaction = link.transaction.to_bytes(2, "big")
-        link.request(transaction + frame[2:])
-        deadline = link.sent_at + self.settings.timeout_s
-        received = b""
-        try:
-            while data := link.receive(deadline):
-                received += data
-                while parts := split_tcp(received):
-                    its_transaction, body, received = parts
-                    if its_transaction == transaction:
-                        split_tcp(received)  # raises if junk follows, as after a wrong length
-                        return body
-                if link.heard_at > deadline:
-                    break
-            if received:
-                raise BadReply(msg("the reply was cut short"))
-        except BadReply:
-            link.close()  # where the next frame starts is no longer known
-            raise
-        raise NoAnswer(msg("no answer within {timeout_s:g} s", timeout_s=self.settings.timeout_s))
+    def expect_late_reply(self, link: Link, question: Question) -> None:
+        super().expect_late_reply(link, question)
+        link.traffic.owe_reply(self.settings.unit)
+
+    def _undisputed(self, link: Link, question: Question) -> bytes:
+        """A reply does not say whose it is, so it counts only if no other fits the request."""
+        for _ in range(_MOST_TRIES):
+            body = self.ask(link, question)
+            if self._came_alone(link, question, body):
+                return body
+        raise BadReply(
+            msg("another master is polling on this line, and its replies cannot be told from ours")
+        )
+
+    def _came_alone(self, link: Link, question: Question, body: bytes) -> bool:
+        """Listen for as long as our own reply could take, in case this was another's."""
+        traffic, timeout_s = link.traffic, self.settings.timeout_s
+        reply_s = min(link.heard_at - link.sent_at, timeout_s)
+        traffic.slowest_reply_s = max(reply_s, 0.98 * traffic.slowest_reply_s)
+        watch_s = min(2 * traffic.slowest_reply_s + _LEAST_WATCH_S, timeout_s)
+        others = reply_bodies(self.framing, self.heard + self.listen(link, watch_s))
+        if body in others:
+            others.remove(body)
+        for other in others:
+            traffic.overhear_reply(other[0])
+        return not any(other != body and other.startswith(question.mark) for other in others)
+
+    def _overhear(self, link: Link, unasked: bytes) -> None:
+        for body in reply_bodies(self.framing, unasked):
+            link.traffic.overhear_reply(body[0])
+
+    def _wait_out(self, link: Link, straggler: Straggler) -> None:
+        """Other units use the link meanwhile. Each late reply that they hear starts it anew."""
+        if not link.traffic.has_neighbours:
+            return super()._wait_out(link, straggler)
+        if link.is_open:
+            self._overhear(link, self.listen(link, 0))
+        _, delay_s, until = straggler
+        heard_at = link.traffic.late_reply_at.get(self.settings.unit, 0.0)
+        until = min(max(until, heard_at + delay_s), until + _MOST_DELAYS_WAITED * delay_s)
+        if monotonic() < until:
+            self.quiet_until = until
+            raise Postponed(msg("a late reply may still come"))
+        return None

@@ -75,14 +75,15 @@ class RegisterMap:
         self, report: Report, placed: _PlacedRule, raws: Sequence[Any], counters: Counters
     ) -> None:
         quantity, rule, at, when_at, _ = placed
-        try:
-            holds = _holds(rule, _number(raws[at]), at, counters)
-            if holds and rule.when and when_at is not None:
-                holds = rule.when.holds(rule.when.masked(_number(raws[when_at])))
-        except ReadError as error:
+        number = raws[at]
+        holds = not isinstance(number, ReadError) and _holds(rule, number, at, counters)
+        if holds and rule.when and when_at is not None:
+            number = raws[when_at]
+            holds = not isinstance(number, ReadError) and rule.when.holds(rule.when.masked(number))
+        if isinstance(number, ReadError):
             # Unread, a signal of warm-up or failure could let a wrong value pass as good.
             state = "ok" if rule.state in ("ok", "absent") else "fault"
-            note = msg("status unknown, {error}", error=error.with_traceback(None))
+            note = msg("status unknown, {error}", error=number)
             unknown = {"state": state, "note": note, "all_channels": False}
             holds, rule = True, rule.model_copy(update=unknown)
         if holds and quantity is None:
@@ -97,12 +98,6 @@ register_map = lru_cache(maxsize=256)(RegisterMap)
 def _all_usual(floats: list[float]) -> bool:
     smallest = min(map(abs, filter(None, floats)), default=1.0)
     return isfinite(sum(floats)) and smallest >= SMALLEST_FLOAT32
-
-
-def _number(raw: float | ReadError) -> float:
-    if isinstance(raw, ReadError):
-        raise raw
-    return raw
 
 
 def _holds(rule: ModbusRule, number: float, at: int, counters: Counters) -> bool:

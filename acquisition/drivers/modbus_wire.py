@@ -4,7 +4,8 @@ Its clients are not used: they take a late RTU reply for the answer to the next 
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from pymodbus.framer import FramerAscii, FramerRTU, FramerSocket
@@ -33,22 +34,32 @@ _FRAMERS = {
 _ASCII_FRAME = re.compile(rb":((?:[0-9A-Fa-f]{2}){4,})\r\n")
 _EXCEPTION_FLAG = 0x80
 _EXCEPTIONS = {
-    1: "illegal function",
-    2: "illegal address",
-    3: "illegal value or count",
-    4: "device failure",
-    5: "still working",
-    6: "device busy",
-    10: "the gateway has no path to the unit",
-    11: "the unit did not answer the gateway",
+    1: msg("illegal function"),
+    2: msg("illegal address"),
+    3: msg("illegal value or count"),
+    4: msg("device failure"),
+    5: msg("still working"),
+    6: msg("device busy"),
+    10: msg("the gateway has no path to the unit"),
+    11: msg("the unit did not answer the gateway"),
 }
 _FROM_A_GATEWAY = (10, 11)
+_RTU_HEAD = re.compile(rb"[^\0][\1-\4\x81-\x84].", re.DOTALL)
+_MISMATCHES = (
+    msg("the reply has unit {got:g}, not {wanted:g}"),
+    msg("the reply has function {got:g}, not {wanted:g}"),
+    msg("the reply has byte count {got:g}, not {wanted:g}"),
+)
 
 
 class ModbusRefusal(Refused):
     def __init__(self, message: str, code: int) -> None:
         super().__init__(message)
         self.is_about_addresses = code in (2, 3)
+
+
+class GatewayTimeout(NoAnswer):
+    """A gateway gave up on the unit, whose reply may yet reach it."""
 
 
 class Span(NamedTuple):
@@ -66,7 +77,7 @@ class Span(NamedTuple):
 class ReadRequest:
     """One read, framed once. A reply's body is its unit, function code and data."""
 
-    __slots__ = ("_exception_head", "_framing", "_size", "frame", "head", "span")
+    __slots__ = ("_exception_head", "_framing", "_size", "frame", "head", "reply_size", "span")
 
     def __init__(self, framing: Framing, unit: int, span: Span) -> None:
         pdu = _READS[span.table](dev_id=unit, address=span.address, count=span.size)
@@ -76,31 +87,43 @@ class ReadRequest:
         self._framing = framing
         self.head = bytes([unit, pdu.function_code, data_size])
         self._exception_head = bytes([unit, pdu.function_code | _EXCEPTION_FLAG])
-        self._size = 3 + data_size
+        self._size = size = 3 + data_size
+        self.reply_size = {"tcp": 6 + size, "rtu": size + 2, "ascii": 2 * size + 5}[framing]
 
     def data_of(self, body: bytes) -> bytes:
         """The data of a body, if it is the answer to this request."""
         if len(body) == self._size and body.startswith(self.head):
             return body[3:]
+        self.raise_if_unanswered(body)
         if not self._is_exception(body):
             raise BadReply(self._mismatch(body))
-        meaning = f"exception {body[2]}, {_EXCEPTIONS.get(body[2], 'not a standard code')}"
-        if body[2] in _FROM_A_GATEWAY:
-            raise NoAnswer(msg("no answer: {meaning}", meaning=meaning))
-        raise ModbusRefusal(
-            msg("{span} refused: {meaning}", span=self.span, meaning=meaning), body[2]
-        )
+        refused = msg("{span} refused: {meaning}", span=self.span, meaning=_meaning(body[2]))
+        raise ModbusRefusal(refused, body[2])
+
+    def raise_if_unanswered(self, body: bytes) -> None:
+        if self._is_exception(body) and body[2] in _FROM_A_GATEWAY:
+            raise GatewayTimeout(msg("no answer: {meaning}", meaning=_meaning(body[2])))
 
     def find_body(self, received: bytes) -> bytes | None:
-        """This request's answer among RTU or ASCII bytes. Noise and other frames are passed by."""
-        return self._find_rtu(received) if self._framing == "rtu" else self._find_ascii(received)
+        """This request's answer among the bytes. Noise and other frames are passed by."""
+        if self._framing == "rtu":
+            body = self._find_rtu(received)
+        elif self._framing == "ascii":
+            body = self._find_ascii(received)
+        else:
+            body = next(filter(self._is_ours, _tcp_bodies(received)), None)
+        if body is not None:
+            self.raise_if_unanswered(body)
+        return body
 
     def explain(self, received: bytes) -> str | None:
         """Why a sound frame that was received is not the answer, if there is one."""
-        if self._framing == "ascii":
-            bodies = [body for body, sound in _ascii_bodies(received) if sound]
-            return self._mismatch(bodies[0]) if bodies else None
-        return self._mismatch(received[:-2]) if len(received) > 4 and _crc_fits(received) else None
+        if self._framing != "tcp" and received[2:6] == ((len(received) - 6) % 2**32).to_bytes(4):
+            return msg("the reply is Modbus TCP, which needs tcp:// in connect")
+        if self._framing == "rtu" and len(received) > 4 and _crc_fits(received):
+            return self._mismatch(received[:-2])
+        bodies = reply_bodies(self._framing, received)
+        return self._mismatch(bodies[0]) if bodies else None
 
     def _find_rtu(self, received: bytes) -> bytes | None:
         # Length and CRC end a frame. Silence cannot, since USB adapters deliver in batches.
@@ -122,22 +145,53 @@ class ReadRequest:
 
     def _find_ascii(self, received: bytes) -> bytes | None:
         for body, sound in _ascii_bodies(received):
-            if body.startswith(self.head) or self._is_exception(body):
+            if self._is_ours(body):
                 if not sound:
                     raise DamagedReply(msg("the reply's LRC is wrong; check wiring and parity"))
                 return body
         return None
 
+    def _is_ours(self, body: bytes) -> bool:
+        return body.startswith(self.head) or self._is_exception(body)
+
     def _is_exception(self, body: bytes) -> bool:
         return len(body) == 3 and body.startswith(self._exception_head)
 
     def _mismatch(self, body: bytes) -> str:
-        for what, got, wanted in zip(
-            ("unit", "function", "byte count"), body, self.head, strict=False
-        ):
+        for template, got, wanted in zip(_MISMATCHES, body, self.head, strict=False):
             if got != wanted:
-                return f"the reply has {what} {got}, not {wanted}"
-        return f"the reply has the wrong length: {excerpt(body)}"
+                return template.fill(got=got, wanted=wanted)
+        return msg("the reply has the wrong length: {body}", body=excerpt(body))
+
+
+def _meaning(code: int) -> str:
+    meaning = _EXCEPTIONS.get(code, msg("not a standard code"))
+    return msg("exception {code:g}, {meaning}", code=code, meaning=meaning)
+
+
+def reply_bodies(framing: Framing, received: bytes) -> list[bytes]:
+    """Every sound reply among the bytes, whoever asked for it."""
+    if framing == "ascii":
+        bodies = [body for body, sound in _ascii_bodies(received) if sound]
+        return [body for body in bodies if len(body) in (3, 3 + body[2])]
+    if framing == "tcp":
+        with suppress(BadReply):
+            return list(_tcp_bodies(received))
+        return []
+    bodies, start = [], 0
+    while found := _RTU_HEAD.search(received, start):
+        at = found.start()
+        end = at + 5 + (0 if received[at + 1] & _EXCEPTION_FLAG else received[at + 2])
+        is_sound = end <= len(received) and _crc_fits(received[at:end])
+        bodies += [received[at : end - 2]] * is_sound
+        start = end if is_sound else at + 1
+    return bodies
+
+
+def _tcp_bodies(received: bytes) -> Iterator[bytes]:
+    while parts := split_tcp(received):
+        _, body, received = parts
+        yield body
 
 
 def split_tcp(received: bytes) -> tuple[bytes, bytes, bytes] | None:

@@ -16,12 +16,12 @@ _FAILURE = re.compile(r"N([0-9A-F]{2})")
 _FLAGS = re.compile(r"[0-9A-Fa-f]{1,8}")
 _VALUE_AND_UNIT = re.compile(r"(.*?) *(%|ppm|PPM) ?(?:O2)?")
 _FAILURES = {
-    "01": "bad command letter",
-    "02": "bad checksum",
-    "03": "input overrun",
-    "05": "parameter out of range",
-    "08": "character receive error",
-    "0A": "internal error",
+    "01": msg("bad command letter"),
+    "02": msg("bad checksum"),
+    "03": msg("input overrun"),
+    "05": msg("parameter out of range"),
+    "08": msg("character receive error"),
+    "0A": msg("internal error"),
 }
 _SUM_STARTS = {"either": (0, 1), "with-a": (0,), "without-a": (1,), "read-twice": ()}
 _MAX_READS = 4  # a live value may change between two
@@ -37,7 +37,10 @@ class ThermoxDriver(Driver):
 
     def plan(self) -> list[str]:
         locations = [*self._flag_locations, *(c.location for c in self._profile.channels.values())]
-        return [f"send {self._request(location).decode()!a}" for location in locations]
+        return [
+            msg("send {request}", request=ascii(self._request(location).decode()))
+            for location in locations
+        ]
 
     def read(self, link: Link) -> Report:
         report = Report()
@@ -52,7 +55,9 @@ class ThermoxDriver(Driver):
             elif channel.unit is not None:
                 put_text(report, quantity, channel, text)
             else:  # flags have no unit, so a stray reply of flags is never taken for a value
-                report.lose(quantity, f"the instrument sent {excerpt(text)} with no unit")
+                report.lose(
+                    quantity, msg("the instrument sent {text} with no unit", text=excerpt(text))
+                )
         return report
 
     def _request(self, location: int) -> bytes:
@@ -88,7 +93,7 @@ class ThermoxDriver(Driver):
     def _reply(self, link: Link, location: int) -> str:
         reply = self.ask(link, self._request(location), _find_reply).decode("latin-1")
         if failure := _FAILURE.fullmatch(reply):
-            meaning = _FAILURES.get(failure[1], "failure")
+            meaning = _FAILURES.get(failure[1], msg("failure"))
             raise Refused(
                 msg(
                     "location {location:02X} refused: {meaning} ({reply})",

@@ -6,7 +6,11 @@ from collections.abc import Callable
 from math import inf
 from time import monotonic
 
+from ...analysis.messages import msg
 from ..errors import LinkError
+from .traffic import Traffic
+
+MAX_REPLY_BYTES = 4096
 
 _WAIT_SLICE_S = 0.2  # no wait is longer, so that stopping is prompt and a stall is noticed
 _END_OF_BURST_S = 0.03  # USB adapters deliver in batches up to 16 ms apart
@@ -29,6 +33,8 @@ class Link(ABC):
         self.tap: Callable[[str, bytes], None] | None = None  # sees each event on the wire
         self.is_open = False
         self.openings = 0
+        self.has_answered = False  # since it was opened
+        self.traffic = Traffic()
         self.transaction = 0  # the last request's number, in protocols that have one
         self.sent_at = self.heard_at = self.opened_at = self.awake_at = monotonic()
         self.unattended_s = 0.0  # how long the bytes last received may have lain in a buffer
@@ -60,12 +66,19 @@ class Link(ABC):
         except LinkError as error:
             self._failed_to_open_at, self._why_not_open = monotonic(), str(error)
             raise
-        self.is_open = True
+        self.is_open, self.has_answered = True, False
         self.openings += 1
         self.opened_at = self.awake_at = monotonic()
         if self.tap:
             self.tap("opened", b"")
         self.wait_until(self.opened_at + self._pause_after_connect_s)
+
+    def reopen_after_hang_up(self) -> bool:
+        """Open a lost link again if it had answered: some devices hang up after each reply."""
+        had_answered, self.has_answered = self.has_answered, False
+        if had_answered:
+            self.open()
+        return had_answered
 
     def close(self) -> None:
         if self.is_open:
@@ -88,14 +101,14 @@ class Link(ABC):
         return data
 
     def discard(self, listen_s: float = 0.0, gap_s: float = _END_OF_BURST_S) -> bytes:
-        """Drop what is waiting, or comes within `listen_s`, up to a gap. Gives the last of it."""
+        """Drop what is waiting, or comes within `listen_s`, up to a gap. Gives the end of it."""
         end = monotonic() + max(listen_s, 0.0)
         give_up_at = end + max(_MAX_BURST_S, _MAX_GAPS * gap_s)
         last = b""
         while monotonic() < give_up_at and (
             data := self._next_bytes(max(end, monotonic() + gap_s) if last else end)
         ):
-            last = data
+            last = (last + data)[-MAX_REPLY_BYTES:]
             if self.tap:
                 self.tap("discarded", data)
         if self.tap and listen_s:
@@ -138,4 +151,4 @@ class Link(ABC):
         self.close()
         if self.tap:
             self.tap("lost", b"")
-        return LinkError(f"lost {self.name}: {error.strerror or error}")
+        return LinkError(msg("lost {name}: {cause}", name=self.name, cause=error.strerror or error))

@@ -35,7 +35,9 @@ class ReplayLink(Link):
     def discard(self, listen_s: float = 0.0, gap_s: float = 0.0) -> bytes:
         last = b""
         while data := self._take("discarded"):
-            last = data
+            last += data
+        if self._take("lost") is not None:
+            raise self._lost(ConnectionError(msg("as it was in the recording")))
         if listen_s:
             self._take("quiet")
         return last
@@ -53,7 +55,7 @@ class ReplayLink(Link):
     def _write(self, data: bytes) -> None:
         recorded = self._expect("sent")
         if recorded != data:
-            was = excerpt(recorded) if recorded else "nothing"
+            was = excerpt(recorded) if recorded else msg("nothing")
             raise ReadError(
                 msg(
                     "this profile sends {data} where the recording has {was}",

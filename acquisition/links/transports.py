@@ -18,10 +18,10 @@ _MIN_CONNECT_TIMEOUT_S = 1.0
 _SERIAL_SLICE_S = 0.03  # fixed, since changing pyserial's time-out configures the port anew
 _CHUNK_BYTES = 8192
 
-_BUSY = "it is busy: another program, perhaps `orsat run`, has it open"
+_BUSY = msg("it is busy: another program, perhaps `orsat run`, has it open")
 _SERIAL_CAUSES = {
-    errno.ENOENT: "no such device; is the adapter plugged in? `orsat probe` lists the ports",
-    errno.EACCES: "permission denied; add the user to the port's group, often dialout",
+    errno.ENOENT: msg("no such device; is the adapter plugged in? `orsat probe` lists the ports"),
+    errno.EACCES: msg("permission denied; add the user to the port's group, often dialout"),
     errno.EAGAIN: _BUSY,
     errno.EBUSY: _BUSY,
 }
@@ -79,11 +79,11 @@ class SocketLink(Link):
 
 def _connect_cause(error: Exception) -> str:
     if isinstance(error, ConnectionRefusedError):
-        return "connection refused; check the port, and that no other client holds the device"
+        return msg("connection refused; check the port, and that no other client holds the device")
     if isinstance(error, TimeoutError):
-        return "timed out; check the address, the cable and any firewall"
+        return msg("timed out; check the address, the cable and any firewall")
     if isinstance(error, socket.gaierror | UnicodeError):
-        return "the host name is not known"
+        return msg("the host name is not known")
     return getattr(error, "strerror", None) or str(error)
 
 
@@ -111,6 +111,7 @@ class SerialLink(Link):
             raise LinkError(
                 msg("cannot open {name}: {error}", name=self.name, error=_open_cause(error))
             ) from None
+        self._key(False)
 
     def _close(self) -> None:
         with suppress(Exception):  # closing waits for unsent bytes, which a dead port never takes
@@ -119,7 +120,15 @@ class SerialLink(Link):
             self._port.close()
 
     def _write(self, data: bytes) -> None:
+        self._key(True)
         self._port.write(data)
+        self._key(False)
+
+    def _key(self, sending: bool) -> None:
+        if self._settings.key_with_rts:
+            with suppress(Exception):  # a pseudo-terminal has no RTS; a lost port shows at the read
+                self._port.flush()
+                self._port.rts = sending
 
     def _read(self, wait_s: float) -> bytes:
         waiting = self._port.in_waiting
@@ -130,5 +139,5 @@ def _open_cause(error: Exception) -> str:
     if os.name == "nt" and "PermissionError" in str(error):
         return _BUSY
     if not isinstance(error, OSError):
-        return f"it does not take these serial settings ({error})"
+        return msg("it does not take these serial settings ({error})", error=error)
     return _SERIAL_CAUSES.get(error.errno or 0, error.strerror or str(error))

@@ -10,9 +10,10 @@ from math import inf
 from pathlib import Path
 from time import monotonic
 
+from ...analysis.messages import msg
 from ...analysis.readings.records import Sample
 from ...config.analyzer import AnalyzerSettings, group_by_link
-from ..errors import ReadError
+from ..errors import Postponed, ReadError
 from ..links.link import Stopped
 from ..links.recording import Recorder
 from .polled_analyzer import PolledAnalyzer, analyzers_on_one_link
@@ -96,6 +97,8 @@ class _LinkThread(threading.Thread):
         self._longest_timeout_s = max(one.analyzer.timeout_s for one in polled_analyzers)
         self._answering = len(polled_analyzers)
         self._next_probe_at = 0.0
+        self._last_poll_failed = False
+        self.link.traffic.has_neighbours = len(polled_analyzers) > 1
         self._reported: set[type[Exception]] = set()
 
     def is_stuck(self) -> bool:
@@ -126,31 +129,43 @@ class _LinkThread(threading.Thread):
                 now = monotonic()
             if self._must_give_way(polled, now):
                 due = self._next_probe_at
-            elif self._poll(polled):
-                due = self._next_slot(polled, due, now)
+            elif self._last_poll_failed and polled.failures_in_a_row and _one_waits(schedule, now):
+                due = now  # time-outs in a row would make the units that answer look dead
             else:
-                due = self._next_try(polled, now)
+                due = self._take_turn(polled, due, now)
             heapq.heapreplace(schedule, (due, next(turn), polled))
+
+    def _take_turn(self, polled: PolledAnalyzer, due: float, now: float) -> float:
+        """Poll, and give the time of the next."""
+        try:
+            answered = self._poll(polled)
+        except Postponed:
+            return polled.driver.exchange.quiet_until
+        self._last_poll_failed = not answered
+        return self._next_slot(polled, due, now) if answered else self._next_try(polled, now)
 
     def _poll(self, polled: PolledAnalyzer) -> bool:
         """Whether it gave a sample."""
         try:
-            sample, cause = polled.sample(polled.read()), ""
+            report = polled.read()
+            sample, cause = polled.sample(report), report.failure
+        except Postponed:
+            raise
         except ReadError as error:
             sample, cause = None, str(error)
         except Exception as error:
             self._log_once(error)
             self.link.close()
-            sample, cause = None, f"the driver failed: {error!r}"
+            sample, cause = None, msg("the driver failed: {error}", error=repr(error))
         if self.link.stopping.is_set():
             raise Stopped
         polled.polls += 1
         try:
-            if sample is not None:
-                self._on_sample(sample)
-            else:
+            if sample is None or cause:
                 polled.failures += 1
                 self._on_failure(polled.name, cause)
+            if sample is not None:
+                self._on_sample(sample)
         except Exception as error:
             self._log_once(error)
         return sample is not None
@@ -196,3 +211,8 @@ class _LinkThread(threading.Thread):
         if type(error) not in self._reported:
             self._reported.add(type(error))
             log.error("unexpected error on %s; polling goes on", self.link.name, exc_info=error)
+
+
+def _one_waits(schedule: list[tuple[float, int, PolledAnalyzer]], now: float) -> bool:
+    """Whether a unit that answered its last poll is overdue."""
+    return any(due < now and not polled.failures_in_a_row for due, _, polled in schedule)
