@@ -9,7 +9,7 @@ from ...analysis.messages import msg
 from ...analysis.quantities import QUANTITIES
 from ...config.alarm import AlarmSettings
 from ...config.site import Site, site_boilers
-from .defaults import DAEMON_DEFAULTS, HEALTH_DEFAULTS, default_limits
+from .defaults import DAEMON_DEFAULTS, HEALTH_DEFAULTS, PERMIT_ALARMS, default_limits, permit_alarms
 
 SITE = "site"  # stands in the boiler's place for the daemon's own alarms
 _SIGNED_UNITS = ("°C", "Pa")  # in any other, a real value does not fall below zero
@@ -19,41 +19,67 @@ class AlarmRule(NamedTuple):
     boiler: str
     name: str
     settings: AlarmSettings
+    kind: str = ""  # of an alarm with no limit, such as `offline` for `stack-offline`
 
 
 class AlarmRules(NamedTuple):
-    limits: list[AlarmRule]
+    limits: list[AlarmRule]  # two with one boiler and name are one alarm, active while either is
     health: dict[str, dict[str, AlarmRule]]  # by analyzer, then by kind
-    daemon: dict[str, AlarmRule]
+    daemon: list[AlarmRule]
 
-    def switched_alarms(self) -> set[tuple[str, str]]:
-        """Boiler and name of every alarm that has no limit."""
-        health = (rule for kinds in self.health.values() for rule in kinds.values())
-        return {rule[:2] for rule in (*health, *self.daemon.values())}
+    def switched(self) -> list[AlarmRule]:
+        """Every alarm that has no limit."""
+        return [rule for kinds in self.health.values() for rule in kinds.values()] + self.daemon
+
+
+def notify_failure(target: str) -> str:
+    """The name of the alarm on one `[notify]` table."""
+    return f"notify-failure-{target}"
 
 
 def site_rules(site: Site) -> AlarmRules:
     """Raises `OrsatError` for settings with which an alarm cannot work."""
     _check_freshness(site)
+    limits = [rule for rule in _limits(site) if rule.settings.enabled]
+    taken = {rule[:2] for rule in limits}
     health = {
         name: {
-            kind: AlarmRule(analyzer.boiler, f"{name}-{kind}", settings)
+            kind: AlarmRule(analyzer.boiler, f"{name}-{kind}", settings, kind)
             for kind, default in HEALTH_DEFAULTS.items()
             if (settings := _adjusted(default, site, kind, analyzer.boiler, name)).enabled
+            and (analyzer.boiler, f"{name}-{kind}") not in taken
         }
         for name, analyzer in site.analyzers.items()
         if analyzer.connect and not analyzer.portable
     }
-    daemon = {
-        name: AlarmRule(SITE, name, settings)
-        for name, default in DAEMON_DEFAULTS.items()
-        if (settings := _adjusted(default, site, name, SITE, None)).enabled
-    }
-    _check_tables(site, {rule.name for kinds in health.values() for rule in kinds.values()})
-    limits = [rule for rule in _limits(site) if rule.settings.enabled]
+    daemon = [
+        AlarmRule(SITE, name, settings, kind)
+        for kind, default in DAEMON_DEFAULTS.items()
+        if (settings := _adjusted(default, site, kind, SITE, None)).enabled
+        for name in _daemon_alarms(site, kind)
+    ]
+    rules = AlarmRules([*limits, *_on_measured_co(limits)], health, daemon)
+    _check_tables(site, {rule.name: rule.kind for rule in rules.switched()})
     for rule in limits:
         _check_that_it_can_clear(rule)
-    return AlarmRules(limits, health, daemon)
+    return rules
+
+
+def _daemon_alarms(site: Site, kind: str) -> list[str]:
+    if kind == "notify-failure":
+        return [notify_failure(target) for target in site.notify]
+    absent = {"mqtt-failure": site.mqtt is None, "dashboard-failure": site.web is None}
+    return [] if absent.get(kind) else [kind]
+
+
+def _on_measured_co(limits: list[AlarmRule]) -> Iterator[AlarmRule]:
+    """Air-free CO is never less than measured CO, so its limits hold with a dead O2 cell too."""
+    twins: dict[int, AlarmSettings] = {}  # boilers share their default settings
+    for rule in limits:
+        if rule.settings.quantity == "co_air_free_ppm" and rule.settings.above:
+            if (shared := id(rule.settings)) not in twins:
+                twins[shared] = rule.settings.model_copy(update={"quantity": "co_ppm"})
+            yield rule._replace(settings=twins[shared])
 
 
 def _limits(site: Site) -> Iterator[AlarmRule]:
@@ -64,7 +90,12 @@ def _limits(site: Site) -> Iterator[AlarmRule]:
             for name, table in site.alarms.items()
             if table.quantity and _covers(site, table, boiler)
         }
-        for name, default in defaults_for(conditions.fuel.kind, site.boilers[boiler].condensing):
+        settings = site.boilers[boiler]
+        defaults = defaults_for(conditions.fuel.kind, bool(settings.condensing))
+        if settings.permit:
+            reference_pct = float(conditions.settings.o2_reference_pct)
+            defaults = defaults | permit_alarms(settings.permit, reference_pct)
+        for name, default in defaults.items():
             if name not in own:
                 yield from _default_rules(default, site, name, boiler)
         yield from (AlarmRule(boiler, name, table) for name, table in own.items())
@@ -134,21 +165,39 @@ def _check_that_it_can_clear(rule: AlarmRule) -> None:
                 )
 
 
-def _check_tables(site: Site, health_alarms: set[str]) -> None:
-    built_in = dict(default_limits("gas", condensing=False)) | HEALTH_DEFAULTS | DAEMON_DEFAULTS
+def _check_tables(site: Site, kind_of_alarm: dict[str, str]) -> None:
+    of_a_permit = {name: AlarmSettings(quantity=q, above=1) for q, name in PERMIT_ALARMS.items()}
+    built_in = default_limits("gas", False) | of_a_permit | HEALTH_DEFAULTS | DAEMON_DEFAULTS
     for name, table in site.alarms.items():
-        problem = None
-        default = built_in.get(name)
-        if name in health_alarms:
-            problem = f"change this alarm as [alarms.{name.rpartition('-')[2]}] with `analyzer`"
-        elif default is None and not table.quantity:
-            hint = did_you_mean(name, built_in)
-            problem = f"`quantity` is required, since no built-in alarm has this name{hint}"
-        elif default and not default.quantity and (table.quantity or table.above or table.below):
-            problem = "this built-in alarm takes no quantity or limit"
-        elif default and not table.quantity and (table.below if default.above else table.above):
-            problem = f"this built-in alarm's limit is `{'above' if default.above else 'below'}`"
-        elif table.boiler and not _covers(site, table, table.boiler):
-            problem = f"analyzer '{table.analyzer}' is not on boiler '{table.boiler}'"
+        problem = None if table.quantity else _bad_change(name, table, built_in, kind_of_alarm)
+        if table.boiler and not _covers(site, table, table.boiler):
+            problem = msg(
+                "analyzer '{analyzer}' is not on boiler '{boiler}'",
+                analyzer=table.analyzer,
+                boiler=table.boiler,
+            )
         if problem:
             raise OrsatError(msg("alarms.{name}: {problem}", name=name, problem=problem))
+
+
+def _bad_change(
+    name: str,
+    table: AlarmSettings,
+    built_in: dict[str, AlarmSettings],
+    kind_of_alarm: dict[str, str],
+) -> str | None:
+    """What is wrong with a table that has no quantity, and so must change a built-in alarm."""
+    default = built_in.get(name)
+    if default is None and name in kind_of_alarm:
+        return msg("change this alarm as [alarms.{kind}]", kind=kind_of_alarm[name])
+    if default is None:
+        return msg(
+            "`quantity` is required, since no built-in alarm has this name{hint}",
+            hint=did_you_mean(name, built_in),
+        )
+    if not default.quantity and (table.above or table.below):
+        return msg("this built-in alarm takes no quantity or limit")
+    if table.below if default.above else table.above:
+        side = "above" if default.above else "below"
+        return msg("this built-in alarm's limit is `{side}`", side=side)
+    return None

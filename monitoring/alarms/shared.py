@@ -8,8 +8,10 @@ from contextlib import contextmanager
 
 from ...analysis.readings.records import AlarmEvent
 from ...storage.clock import now_ms
-from .journal import Journal
+from ...storage.outbox.journal import Journal
+from ...storage.records.alarms import AlarmRequest
 from .judge import Alarms
+from .requests import carry_out
 
 log = logging.getLogger(__name__)
 
@@ -34,19 +36,36 @@ class SharedAlarms:
                     self.journal.append(events)
                     self._on_events()
         for event in events:
-            _log(event)
+            log_event(event)
 
     def adopt(self, stored: Sequence[AlarmEvent]) -> None:
-        """Take up what only the database remembers, as after the local disk was replaced."""
+        """Take up what the database knows better, as after the local disk was replaced."""
         with self.turn() as alarms:
-            unknown = [e for e in stored if (e.boiler, e.alarm) not in alarms.states.newest]
-            if unknown:
-                self.journal.append(unknown)
-                alarms.restore(unknown, time.monotonic(), now_ms())
+            held = alarms.states.newest
+            newer = [
+                event
+                for event in stored
+                if (key := (event.boiler, event.alarm)) not in held
+                or event.sequence > held[key].sequence
+            ]
+            if newer:
+                self.journal.append(newer)
+                alarms.restore(newer, time.monotonic(), now_ms())
                 self._on_events()
 
+    def carry_out(self, request: AlarmRequest) -> str | None:
+        """The reason, if the request is refused."""
+        with self.turn() as alarms:
+            # An operator cannot have meant an event that has yet to reach the database.
+            unseen = {
+                (event.boiler, event.alarm)
+                for _, event in self.journal.waiting("database")
+                if event.event == "raised"
+            }
+            return carry_out(request, alarms.states, unseen, now_ms())
 
-def _log(event: AlarmEvent) -> None:
+
+def log_event(event: AlarmEvent) -> None:
     level = logging.WARNING if event.event == "raised" else logging.INFO
     by = f" by {event.user}" if event.user else ""
     what = (event.boiler, event.alarm, event.event, by, event.message)

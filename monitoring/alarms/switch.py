@@ -1,37 +1,57 @@
 """An alarm that follows a yes-or-no condition."""
 
+from math import inf
+
 from .delay import DelayedFlag
 from .rules import AlarmRule
 from .states import AlarmStates, Cause
 
 
 class Switch:
-    __slots__ = ("_analyzer", "_key", "_message_key", "_priority", "_states", "flag")
+    __slots__ = ("_analyzer", "_key", "_kind", "_priority", "_states", "flag")
 
     def __init__(
-        self, kind: str, rule: AlarmRule, states: AlarmStates, analyzer: str | None = None
+        self,
+        rule: AlarmRule,
+        states: AlarmStates,
+        analyzer: str | None = None,
+        fresh_s: float = inf,
+        poll_s: float = 0.0,
     ) -> None:
         self._states = states
         self._key = (rule.boiler, rule.name)
-        self._message_key = f"alarm.{kind}"
+        self._kind = rule.kind
         self._priority = rule.settings.priority
         self._analyzer = analyzer
-        self.flag = DelayedFlag(rule.settings, on=False)
+        self.flag = DelayedFlag(rule.settings, fresh_s, poll_s, cumulative=True)
+
+    @property
+    def cause(self) -> Cause | None:
+        """What keeps it active, if it is."""
+        return self._states.condition(self._key)
 
     @property
     def at_rest(self) -> bool:
         """Neither active nor about to be."""
-        return self._states.condition(self._key) is None and self.flag.changing_since_s is None
+        return self.cause is None and self.flag.elapsed_s is None
 
-    def follow(self, condition: bool, now_s: float, time_ms: int, /, **said: str | float) -> None:
-        """`said` fills the blanks of the message."""
-        self.flag.on = self._states.condition(self._key) is not None
+    def follow(self, condition: bool, now_s: float, time_ms: int, /, **said: str | float) -> bool:
+        """Whether this call turned it. `said` fills the blanks of the message."""
+        if self.flag.on != (self.cause is not None):  # its state was taken up from a store
+            self.flag.set(not self.flag.on)
         if not self.flag.follow(condition, now_s):
-            return
-        if not condition:
+            return False
+        if condition:
+            self.raise_now(time_ms, **said)
+        else:
             self._states.end_condition(self._key, time_ms)
-            return
+        return True
+
+    def raise_now(self, time_ms: int, /, **said: str | float) -> None:
+        """With no delay, and again if it is active already."""
         if self._analyzer:
             said["analyzer"] = self._analyzer
-        cause = Cause(self._priority, self._message_key, said, self._analyzer)
-        self._states.set_condition(self._key, cause, time_ms)
+        key = "alarm.disk-filling" if "days" in said else f"alarm.{self._kind}"
+        self._states.raise_anew(
+            self._key, Cause(self._priority, key, said, self._analyzer), time_ms
+        )

@@ -58,7 +58,7 @@ class Bench:
 
     def run(self, seconds, state="ok", **values_by_analyzer):
         """Each named analyzer reports once a second. O2 wavers about 3 % unless it is given."""
-        for _ in range(seconds):
+        for left_s in reversed(range(seconds)):
             self.now_s += 1
             for name, values in values_by_analyzer.items():
                 values = {"o2_pct": 3 + self.now_s % 2 / 100} | CLEAN | values
@@ -66,8 +66,9 @@ class Bench:
                 self.pipeline.put(
                     Sample(name, "b1", "dry", self.time_ms, self.now_s, values, state, note)
                 )
-            self.pipeline.work()
-            self.alarms.tick(self.now_s, self.time_ms)
+            if seconds < 60 or left_s % 50 == 0:  # a batch costs as much as fifty samples
+                self.pipeline.work()
+                self.alarms.tick(self.now_s, self.time_ms)
         return self
 
     def history(self, alarm=None):

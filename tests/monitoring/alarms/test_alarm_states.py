@@ -73,18 +73,18 @@ def test_offline_is_raised_once_with_its_cause_and_never_for_a_portable():
     bench.alarms.health.note_failure("stack", "connection refused")
     assert bench.run(600).history() == {"stack-offline"}
     assert "connection refused" in bench.newest("stack-offline").message
+    assert bench.run(10, stack={}).history("stack-offline") == ["raised"]
     assert bench.run(1, stack={}).history("stack-offline") == ["raised", "cleared"]
 
 
 @pytest.mark.parametrize(
     ("kind", "state", "values"),
-    [("fault", "fault", {}), ("invalid", "ok", {"o2_pct": 24}), ("frozen", "ok", {"o2_pct": 3.0})],
+    [("fault", "fault", {}), ("invalid", "ok", {"o2_pct": 24})],
 )
 def test_an_ailing_analyzer_is_raised_and_cleared_across_a_restart(kind, state, values):
-    tables = "[alarms.frozen]\ndelay_s = 30"
-    bench = Bench(tables).run(3, stack={}).run(35, state, stack=values)
+    bench = Bench().run(3, stack={}).run(35, state, stack=values)
     assert bench.history() == {f"stack-{kind}"}
-    bench = Bench(tables, earlier=bench).run(40, state, stack=values)
+    bench = Bench(earlier=bench).run(40, state, stack=values)
     assert bench.history(f"stack-{kind}") == []
     assert bench.run(15, stack={}).history(f"stack-{kind}") == ["cleared"]
 

@@ -84,8 +84,10 @@ def test_an_alarm_that_looks_for_air_is_judged_when_off():
     [
         ({"co_ppm": 500}, {"co-high"}),
         ({"co_ppm": 1500}, {"co-high", "co-very-high"}),
-        ({"co_ppm": 1500, "o2_pct": 20.5}, {"co-very-high"}),
-        ({"co_ppm": 1500, "o2_pct": nan}, {"co-very-high", "stack-fault"}),
+        ({"co_ppm": 1500, "o2_pct": 20.5}, {"co-high", "co-very-high"}),
+        ({"co_ppm": 1500, "o2_pct": nan}, {"co-high", "co-very-high", "stack-fault"}),
+        ({"co_ppm": 500, "o2_pct": nan}, {"co-high", "stack-fault"}),
+        ({"o2_pct": 0.5, "flame": 0}, set()),
         ({"co_ppm": nan, "o2_pct": nan, "flue_temp_c": nan}, {"stack-fault"}),
         ({"o2_pct": 0.5}, {"o2-low"}),
         ({"o2_pct": 0.0, "co_ppm": 0}, {"o2-low", "stack-invalid"}),
