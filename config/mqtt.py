@@ -17,8 +17,11 @@ class MqttSettings(Table):
     ca_file: RelativePath | None = None
     cert_file: RelativePath | None = None
     key_file: RelativePath | None = None
+    client_id: str | None = Field(default=None, pattern=r"^[!-~]{1,100}$")  # random when absent
+    retain: bool = True
     keepalive_s: int = Field(default=30, ge=2, le=3600)
     readings: bool = True
+    readings_every_s: float = Field(default=0.0, ge=0, le=86400)  # 0 sends each one
     home_assistant: bool = False
     home_assistant_prefix: str = Field(default="homeassistant", pattern=r"^[A-Za-z0-9_/-]+$")
     home_assistant_delay_s: float = Field(default=5.0, ge=0, le=600)

@@ -4,98 +4,119 @@ paho's own thread dies silently on an exception, and its offline queue is unboun
 duplicates. So it gets no thread, and every connection gets a new client.
 """
 
-import secrets
-import select
+import selectors
 import socket
 import ssl
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from paho.mqtt.client import Client, MQTTMessage, error_string
+from paho.mqtt.client import Client, MQTTMessage, MQTTv5, MQTTv311, error_string
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
-from ...analysis.errors import OrsatError
 from ...analysis.messages import msg
-from ...config.mqtt import MqttSettings
+from .login import BrokerLimits
+from .login import BrokerLogin as BrokerLogin
 
 CONNECT_TIMEOUT_S = 5.0
+PUBACK_TIMEOUT_S = 15.0
+_HEADER_BYTES = 9
+# select() fails on a descriptor above 1023; Windows has neither that limit nor poll().
+_Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)
 
 
-class BrokerLogin:
-    """Read once at start, so that a missing file or secret is a clear error and not a retry."""
+class BrokerHungUp(ConnectionError):
+    """MQTT 3.1.1 has no other way to say that a client went beyond its limits."""
 
-    def __init__(self, settings: MqttSettings) -> None:
-        self.password = settings.password.reveal() if settings.password else None
-        self.tls: ssl.SSLContext | None = None
-        if not settings.encrypted:
-            return
-        key = "ca_file"
-        try:
-            self.tls = ssl.create_default_context(cafile=settings.ca_file)
-            if settings.cert_file:
-                key = "cert_file or key_file"
-                self.tls.load_cert_chain(settings.cert_file, settings.key_file, password=b"")
-        except OSError as error:
-            raise OrsatError(
-                msg("mqtt: {key} cannot be used: {cause}", key=key, cause=error.strerror or error)
-            ) from None
+
+def ask_limits(login: BrokerLogin) -> BrokerLimits | None:
+    """Only MQTT 5 tells them. None if the broker does not speak it, or is away."""
+    with suppress(OSError, ValueError):
+        connection = Connection(login, BrokerLimits(), version=MQTTv5)
+        connection.close()
+        return connection.limits
+    return None
+
+
+def failure_cause(error: OSError | UnicodeError) -> str:
+    return str(getattr(error, "strerror", None) or error)
 
 
 class Connection:
-    """Every failure is an `OSError`, after which the connection is only fit to be closed."""
+    """Every failure is an `OSError`, after which the connection is only fit to be dropped."""
 
-    def __init__(self, settings: MqttSettings, credentials: BrokerLogin, will_topic: str) -> None:
-        self.received: list[MQTTMessage] = []
-        self.acknowledged: set[int] = set()  # ids of publications and unsubscriptions
-        self._answer: ReasonCode | None = None
-        # A random id, so that two installations never throw each other off the broker.
-        client = Client(CallbackAPIVersion.VERSION2, f"orsat-{secrets.token_hex(8)}")
+    def __init__(
+        self,
+        login: BrokerLogin,
+        limits: BrokerLimits,
+        will_topic: str | None = None,
+        version: Any = MQTTv311,
+    ) -> None:
+        settings = login.settings
+        self.limits = limits
+        self.retains = settings.retain and limits.retain
+        self._received: list[MQTTMessage] = []
+        self._awaited: dict[int, float] = {}  # when each unacknowledged message was sent
+        self._accepted = False
+        self._selector = _Selector()
+        self._client = client = Client(
+            CallbackAPIVersion.VERSION2,
+            login.client_id,
+            protocol=version,
+            reconnect_on_failure=False,
+        )
         client.connect_timeout = CONNECT_TIMEOUT_S
         client.max_inflight_messages = 0  # the caller limits what is under way
-        client.will_set(will_topic, "offline", qos=1, retain=True)
+        if will_topic:
+            client.will_set(will_topic, "offline", qos=limits.qos, retain=self.retains)
         if settings.username:
-            client.username_pw_set(settings.username, credentials.password)
-        if credentials.tls:
-            client.tls_set_context(credentials.tls)
+            client.username_pw_set(settings.username, login.password)
+        if login.tls:
+            client.tls_set_context(login.tls)
         client.on_connect = self._on_connect
-        client.on_message = lambda _client, _data, message: self.received.append(message)
-        client.on_publish = client.on_unsubscribe = self._on_acknowledged
-        self._client = client
-        self._awaited: set[int] = set()
+        client.on_message = lambda _client, _data, message: self._received.append(message)
+        client.on_publish = self._on_acknowledged
         try:
-            self._connect(settings)
+            client.connect(settings.host, settings.broker_port, settings.keepalive_s)
+            self._await_answer()
         except BaseException:
             self.drop()
             raise
 
-    def _connect(self, settings: MqttSettings) -> None:
-        self._client.connect(settings.host, settings.broker_port, settings.keepalive_s)
+    def _await_answer(self) -> None:
         self._socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._selector.register(self._socket(), selectors.EVENT_READ)
         deadline_s = time.monotonic() + CONNECT_TIMEOUT_S
-        while self._answer is None:
+        while not self._accepted:
             if time.monotonic() > deadline_s:
-                raise TimeoutError("the broker did not answer")
+                raise TimeoutError(msg("the broker did not answer"))
             self.exchange(0.1)
 
-    def _on_connect(self, _client: Any, _data: Any, _flags: Any, code: ReasonCode, _: Any) -> None:
-        self._answer = code
+    def _on_connect(self, _client: Any, _data: Any, _: Any, code: ReasonCode, told: Any) -> None:
         if code.is_failure:
             raise ConnectionRefusedError(
-                msg("the broker refused the connection: {code}", code=code)
+                msg(
+                    "the broker refused the connection ({code}); check mqtt.username, "
+                    "mqtt.password and mqtt.client_id",
+                    code=str(code),
+                )
             )
+        self._accepted = True
+        self.limits = BrokerLimits(
+            bool(getattr(told, "RetainAvailable", self.limits.retain)),
+            min(getattr(told, "MaximumQoS", 1), self.limits.qos),
+            getattr(told, "MaximumPacketSize", self.limits.packet_bytes),
+        )
 
     def _on_acknowledged(self, _client: Any, _data: Any, message_id: int, *_: Any) -> None:
-        if message_id in self._awaited:  # paho also reports each QoS 0 message, once it is sent
-            self._awaited.remove(message_id)
-            self.acknowledged.add(message_id)
+        self._awaited.pop(message_id, None)  # paho also reports each QoS 0 message, once sent
 
     def _socket(self) -> socket.socket:
         link = self._client.socket()
         if not isinstance(link, socket.socket):
-            raise ConnectionResetError(msg("the connection was lost"))
+            raise _hung_up()
         return link
 
     @property
@@ -103,26 +124,59 @@ class Connection:
         """The broker takes bytes more slowly than we send them."""
         return self._client.want_write()
 
-    def exchange(self, timeout_s: float, waker: socket.socket | None = None) -> None:
-        """Wait for the broker or the waker, then read all that came and write what waits."""
+    @property
+    def under_way(self) -> int:
+        """How many messages still lack their PUBACK."""
+        return len(self._awaited)
+
+    def wake_on(self, waker: socket.socket) -> None:
+        """Bytes on this socket end the wait of `exchange`."""
+        self._selector.register(waker, selectors.EVENT_READ)
+
+    def exchange(self, timeout_s: float) -> list[MQTTMessage]:
+        """Wait for the broker or the waker, write what waits, and give what came."""
         link = self._socket()
-        watched = [link, waker] if waker else [link]
-        select.select(watched, [link] if self.congested else [], [], timeout_s)
+        writing = selectors.EVENT_WRITE if self.congested else 0
+        self._selector.modify(link, selectors.EVENT_READ | writing)
         for _ in range(1000):
-            decrypted = isinstance(link, ssl.SSLSocket) and link.pending()
-            if not decrypted and not select.select([link], [], [], 0)[0]:
+            if not self._readable(link, timeout_s):
                 break
             _check(self._client.loop_read())
+            timeout_s = 0
         _check(self._client.loop_write())
         _check(self._client.loop_misc())
+        oldest_s = next(iter(self._awaited.values()), None)
+        if oldest_s is not None and time.monotonic() - oldest_s > PUBACK_TIMEOUT_S:
+            raise TimeoutError(msg("the broker did not answer"))
+        received, self._received = self._received, []
+        return received
 
-    def publish(self, topic: str, payload: bytes, qos: int = 0, retain: bool = False) -> int:
-        """The message id, which turns up in `acknowledged` on PUBACK."""
+    def _readable(self, link: socket.socket, timeout_s: float) -> bool:
+        if isinstance(link, ssl.SSLSocket) and link.pending():
+            return True
+        ready = self._selector.select(timeout_s)
+        return any(key.fileobj is link and mask & selectors.EVENT_READ for key, mask in ready)
+
+    def publish(self, topic: str, payload: bytes) -> bool:
+        """At most once. False if the broker would take nothing so large."""
+        return self._send(topic, payload, 0, retain=False)
+
+    def publish_state(self, topic: str, payload: bytes) -> bool:
+        """At least once and retained, as far as the broker and the site file allow."""
+        return self._send(topic, payload, self.limits.qos, self.retains)
+
+    def erase(self, topic: str) -> None:
+        """Remove a retained message."""
+        self._send(topic, b"", self.limits.qos, self.limits.retain)
+
+    def _send(self, topic: str, payload: bytes, qos: int, retain: bool) -> bool:
+        if len(payload) + len(topic.encode()) + _HEADER_BYTES > self.limits.packet_bytes:
+            return False
         sent = self._client.publish(topic, payload, qos, retain)
         _check(sent.rc)
         if qos:
-            self._awaited.add(sent.mid)
-        return sent.mid
+            self._awaited[sent.mid] = time.monotonic()
+        return True
 
     @contextmanager
     def bundled(self) -> Iterator[None]:
@@ -139,21 +193,23 @@ class Connection:
     def subscribe(self, topic: str) -> None:
         _check(self._client.subscribe(topic)[0])
 
-    def unsubscribe(self, topic: str) -> int:
-        code, message_id = self._client.unsubscribe(topic)
-        _check(code)
-        self._awaited.add(message_id or 0)
-        return message_id or 0
-
-    def say_goodbye(self) -> None:
-        """After this the broker does not send the will."""
+    def close(self) -> None:
+        """After this goodbye the broker does not send the will."""
         self._client.disconnect()
+        self.drop()
 
     def drop(self) -> None:
+        self._selector.close()
         if link := self._client.socket():
             link.close()
 
 
+def _hung_up() -> BrokerHungUp:
+    return BrokerHungUp(msg("the broker closed the connection"))
+
+
 def _check(code: MQTTErrorCode) -> None:
+    if code in (MQTTErrorCode.MQTT_ERR_CONN_LOST, MQTTErrorCode.MQTT_ERR_NO_CONN):
+        raise _hung_up()
     if code != MQTTErrorCode.MQTT_ERR_SUCCESS:
         raise ConnectionError(error_string(code).rstrip(".").lower())

@@ -3,23 +3,29 @@
 Written from the schema of Home Assistant 2026.12; not tried against a running one.
 """
 
+import logging
 import re
 import time
 import zlib
 from collections.abc import Iterable
-from math import ceil
+from math import ceil, inf
 from typing import Any
 
 import orjson
+from paho.mqtt.client import MQTTMessage
 
-from ...analysis.quantities import QUANTITIES
+from ...analysis.quantities import MEASURED, QUANTITIES
 from ...analysis.readings.records import Sample
 from ...config.language import Translator
 from ...config.mqtt import MqttSettings
 from ...config.site import Site
+from ..alarms.states import Key
 from .connection import Connection
 from .messages import HEADLINE_QUANTITIES, alarm_topic, reading_topic, status_topic
 
+log = logging.getLogger(__name__)
+
+_GIVE_A_BALANCE = {"o2_pct", "co2_pct", "air_ratio_measured"}
 # Home Assistant refuses a unit outside its device class, so the rest go without one.
 _CLASS_OF_UNIT = {"°C": "temperature", "Pa": "pressure", "kPa": "pressure"}
 _CLASS_OF_QUANTITY = dict.fromkeys(("co_ppm", "room_co_ppm", "co_air_free_ppm"), "carbon_monoxide")
@@ -31,11 +37,26 @@ def _identifier(*names: str) -> str:
     return re.sub(r"[^a-zA-Z0-9_-]", "_", "_".join(("orsat", *names, f"{checksum:08x}")))
 
 
+def discovery_topic(settings: MqttSettings, device: str) -> str:
+    return f"{settings.home_assistant_prefix}/device/{device}/config"
+
+
+def _value_template(name: str) -> str:
+    """`None` makes the sensor unknown, which keeps span gas and faults out of its statistics."""
+    quantity = QUANTITIES[name]
+    plausible = f" and {quantity.low:g} <= v <= {quantity.high:.0f}" if name in MEASURED else ""
+    return (
+        f"{{% set v = value_json.get('{name}') %}}{{{{ v if v is number{plausible} "
+        f"and '{name}' not in value_json.get('unusable', []) else None }}}}"
+    )
+
+
 class Discovery:
     """Belongs to one connection, so every new connection announces everything again."""
 
-    def __init__(self, site: Site, settings: MqttSettings, connection: Connection) -> None:
-        self.birth_topic = f"{settings.home_assistant_prefix}/status"
+    def __init__(
+        self, site: Site, settings: MqttSettings, connection: Connection, alarms: Iterable[Key]
+    ) -> None:
         self._site = site
         self._settings = settings
         self._connection = connection
@@ -43,12 +64,23 @@ class Discovery:
         self._measured: dict[str, set[str]] = {}
         self._newest: dict[str, tuple[Sample, bytes]] = {}
         self._alarms: dict[str, set[str]] = {}
-        self._repeat_at_s: float | None = None
-        connection.subscribe(self.birth_topic)
+        self._repeat_at_s = inf
+        # Its birth topic does not follow the prefix, unless somebody has set it so as well.
+        self._birth_topics = {"homeassistant/status", f"{settings.home_assistant_prefix}/status"}
+        for topic in self._birth_topics:
+            connection.subscribe(topic)
+        for boiler, alarm in alarms:
+            self._alarms.setdefault(boiler, set()).add(alarm)
+        for boiler in self._alarms:
+            self._announce_alarms(boiler)
 
-    def note_birth(self) -> None:
-        """Home Assistant has started, but ignores what comes at once."""
-        self._repeat_at_s = time.monotonic() + self._settings.home_assistant_delay_s
+    def hear(self, message: MQTTMessage) -> bool:
+        """Whether it is Home Assistant's own. Just after its start, that ignores what comes."""
+        if message.topic not in self._birth_topics:
+            return False
+        if message.payload == b"online":
+            self._repeat_at_s = time.monotonic() + self._settings.home_assistant_delay_s
+        return True
 
     def before_reading(self, sample: Sample, payload: bytes) -> None:
         self._newest[sample.analyzer] = (sample, payload)
@@ -57,46 +89,52 @@ class Discovery:
             measured.update(sample.values)
             self._announce_analyzer(sample)
 
-    def advance(self, alarms: Iterable[tuple[str, str]]) -> None:
-        """An alarm is announced once it has had an event, since only then it has a state."""
-        changed = set()
-        for boiler, alarm in alarms:
-            if alarm not in self._alarms.setdefault(boiler, set()):
-                self._alarms[boiler].add(alarm)
-                changed.add(boiler)
-        if self._repeat_at_s is not None and time.monotonic() >= self._repeat_at_s:
-            self._repeat_at_s = None
-            changed = set(self._alarms)
-            self._repeat_analyzers()
-        for boiler in changed:
+    def before_event(self, key: Key) -> None:
+        """An alarm of a review has no rule, so it is known only from its first event."""
+        boiler, alarm = key
+        if alarm not in self._alarms.setdefault(boiler, set()):
+            self._alarms[boiler].add(alarm)
             self._announce_alarms(boiler)
 
-    def _repeat_analyzers(self) -> None:
+    def repeat_if_due(self) -> bool:
+        """Whether everything was announced again, since Home Assistant has started."""
+        if time.monotonic() < self._repeat_at_s:
+            return False
+        self._repeat_at_s = inf
+        for boiler in self._alarms:
+            self._announce_alarms(boiler)
         for sample, payload in self._newest.values():
             self._announce_analyzer(sample)
-            fresh_s = self._site.analyzers[sample.analyzer].stale_after_s
-            if time.monotonic() - sample.monotonic_s <= fresh_s:
+            if time.monotonic() - sample.monotonic_s <= self._fresh_s(sample):
                 topic = reading_topic(self._site.id, sample.boiler, sample.analyzer)
                 self._connection.publish(topic, payload)
+        return True
+
+    def _fresh_s(self, sample: Sample) -> float:
+        return self._site.analyzers[sample.analyzer].stale_after_s + self._settings.readings_every_s
 
     def _announce_analyzer(self, sample: Sample) -> None:
         measured = self._measured[sample.analyzer]
-        derived = HEADLINE_QUANTITIES if measured & {"o2_pct", "co2_pct"} else ()
+        derived = HEADLINE_QUANTITIES if measured & _GIVE_A_BALANCE else ()
         components = {name: self._sensor(name, sample) for name in (*sorted(measured), *derived)}
-        components["status"] = {"name": self._translator.text("common.status_label")}
-        for name, component in components.items():
+        components["status"] = {
+            "name": self._translator.text("common.status_label"),
+            "value_template": "{{ value_json.get('status') }}",
+        }
+        for component in components.values():
             component["platform"] = "sensor"
             component["state_topic"] = reading_topic(self._site.id, sample.boiler, sample.analyzer)
-            component["value_template"] = f"{{{{ value_json.get('{name}') }}}}"
-            component["expire_after"] = ceil(self._site.analyzers[sample.analyzer].stale_after_s)
+            component["expire_after"] = ceil(self._fresh_s(sample))
         self._announce((sample.boiler, sample.analyzer), components)
 
     def _sensor(self, name: str, sample: Sample) -> dict[str, Any]:
         quantity, label = QUANTITIES[name], self._translator.label(name)
-        if quantity.on_basis:
-            label += ", " + self._translator.text(f"common.basis.{sample.basis}")
+        if quantity.on_basis:  # the derived figures hold an "O₂, wet" and an "O₂, dry" too
+            basis = self._translator.text(f"common.basis.{sample.basis}")
+            label = self._translator.text("alarm.as-measured", label=label, basis=basis)
         sensor = {
             "name": label,
+            "value_template": _value_template(name),
             "state_class": "measurement",
             "suggested_display_precision": quantity.decimals,
             "unit_of_measurement": quantity.unit or None,
@@ -128,5 +166,7 @@ class Discovery:
                 for name, component in components.items()
             },
         }
-        topic = f"{self._settings.home_assistant_prefix}/device/{device}/config"
-        self._connection.publish(topic, orjson.dumps(document))  # retained, it would leave ghosts
+        topic = discovery_topic(self._settings, device)
+        # Retained, it would leave ghosts.
+        if not self._connection.publish(topic, orjson.dumps(document)):
+            log.warning("The broker takes no message as large as the discovery of %s", device)

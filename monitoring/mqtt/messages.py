@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import orjson
 
+from ...analysis.quantities import QUANTITIES
+from ...analysis.readings.doubts import unusable
 from ...analysis.readings.records import AlarmEvent, Readings, Sample
 
 # Always in a reading's payload, as null when missing, so that a subscriber drops its old value.
@@ -23,6 +25,8 @@ HEADLINE_QUANTITIES = (
     "efficiency_net_pct",
     "efficiency_gross_pct",
 )
+# One more than a display shows, which is already finer than any instrument measures.
+_DECIMALS = {name: quantity.decimals + 1 for name, quantity in QUANTITIES.items()}
 _RESERVED = str.maketrans({mark: f"%{ord(mark):02X}" for mark in "/+#%"})
 
 
@@ -52,6 +56,10 @@ def _utc(time_ms: int) -> str:
     return datetime.fromtimestamp(time_ms / 1000, UTC).isoformat(timespec="milliseconds")
 
 
+def _rounded(quantity: str | None, value: float | None) -> float | None:
+    return value and round(value, _DECIMALS.get(quantity or "", 6))
+
+
 def alarm_payload(event: AlarmEvent) -> bytes:
     until_ms = event.shelved_until_ms
     return orjson.dumps(
@@ -64,8 +72,9 @@ def alarm_payload(event: AlarmEvent) -> bytes:
             "priority": event.priority,
             "analyzer": event.analyzer,
             "quantity": event.quantity,
-            "value": event.value,
-            "limit": event.limit,
+            "value": _rounded(event.quantity, event.value),
+            "raised_value": event.message_values.get("raised_value"),
+            "limit": _rounded(event.quantity, event.limit),
             "message": event.message,
             "shelved_until": None if until_ms is None else _utc(until_ms),
             "user": event.user,
@@ -74,24 +83,36 @@ def alarm_payload(event: AlarmEvent) -> bytes:
     )
 
 
-def reading_payloads(rows: Sequence[Sample], readings: Readings) -> Iterator[bytes]:
-    """One JSON object for each row. NaN is written as null."""
+def reading_payloads(
+    rows: Sequence[Sample], readings: Readings, chosen: Sequence[int]
+) -> Iterator[bytes]:
+    """One JSON object for each chosen row. NaN is written as null."""
     derived = dict.fromkeys(HEADLINE_QUANTITIES, np.full(len(rows), np.nan)) | readings.derived
     names = list(derived)
-    figures = np.array(list(derived.values())).T.tolist()
-    times = np.datetime_as_string(readings.samples.time_ms.astype("datetime64[ms]")).tolist()
-    for row, sample in enumerate(rows):
+    scales = 10.0 ** np.array([_DECIMALS[name] for name in names])
+    figures = np.rint(np.array(list(derived.values())).T[chosen] * scales) / scales + 0.0  # no -0
+    times = np.datetime_as_string(readings.samples.time_ms[chosen].astype("datetime64[ms]"))
+    for row, time, of_row in zip(chosen, times.tolist(), figures.tolist(), strict=True):
+        sample, status, reason = rows[row], readings.status[row], readings.reason[row]
         payload: dict[str, Any] = {
-            "time": times[row] + "+00:00",
+            "time": time + "+00:00",
             "basis": sample.basis,
-            "status": readings.status[row],
-            "reason": readings.reason[row],
+            "status": status,
+            "reason": reason,
             "assumed": readings.assumed[row],
-            **sample.values,
         }
-        payload.update(zip(names, figures[row], strict=True))
+        for name, value in sample.values.items():
+            payload[name] = round(value, _DECIMALS[name])
+        payload.update(zip(names, of_row, strict=True))
+        if sample.state != "ok" or status == "invalid":
+            payload["unusable"] = list(sample.values)
+        elif reason and (doubted := unusable(reason) & sample.values.keys()):
+            payload["unusable"] = sorted(doubted)
         if sample.borrowed:
-            payload["borrowed"] = {name: lent._asdict() for name, lent in sample.borrowed.items()}
+            payload["borrowed"] = {
+                name: lent._asdict() | {"value": _rounded(name, lent.value)}
+                for name, lent in sample.borrowed.items()
+            }
         if sample.time_uncertain:
             payload["time_uncertain"] = True
         yield orjson.dumps(payload, option=orjson.OPT_SERIALIZE_NUMPY)
