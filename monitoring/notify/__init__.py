@@ -1,0 +1,1 @@
+"""Sending alarms to people, through Apprise."""
