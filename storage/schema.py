@@ -58,7 +58,7 @@ readings = _table(
     *_optional(**dict.fromkeys(QUANTITIES, Double)),
     *_required(state=_WORD, note=Text, time_uncertain=Boolean),
     *_required(fuel=Text, method=Integer, assumed=Text),
-    *_optional(borrowed=Text),
+    *_optional(borrowed=Text, import_id=BigInteger),
 )
 
 latest_readings = _table(
@@ -82,7 +82,7 @@ def _summary_table(name: str, **extras: Any) -> Table:
             for quantity in QUANTITIES
             for statistic in STATISTICS
         ),
-        *_optional(**extras),
+        *_optional(import_id=BigInteger, **extras),  # the import that gave all of its readings
         Index(f"{name}_by_analyzer", "site", "analyzer", "time_ms"),
     )
 
@@ -150,6 +150,13 @@ findings = _table(
     ("boiler", "id"),
     *_required(boiler=_NAME, id=_NAME, first_ms=BigInteger, time_ms=BigInteger),
     *_required(active=Boolean, document=_DOCUMENT),
+)
+
+imports = _table(
+    "imports",
+    ("id",),
+    *_required(id=BigInteger, stored_ms=BigInteger, analyzer=_NAME, boiler=_NAME, name=Text),
+    *_required(readings=BigInteger, first_ms=BigInteger, last_ms=BigInteger, finished=Boolean),
 )
 
 # Small records that need no columns of their own, such as customers or remembered choices.

@@ -170,6 +170,8 @@ def _rebuild(connection: Connection, site: str, period_ms: int, starts: Sequence
     found = run(f"SELECT {tallies} FROM {source.name} WHERE {chosen}").one()
     columns = {"time_ms": bucket} | {name: name for name in _KEYS}
     columns |= aggregates(source, compress(QUANTITIES, found))
+    one_import = "COUNT(import_id) = COUNT(*) AND MIN(import_id) = MAX(import_id)"
+    columns["import_id"] = f"CASE WHEN {one_import} THEN MIN(import_id) END"
     if period_ms == MINUTE_MS:
         columns["other_fuel"] = "MAX(CASE WHEN other_fuel_pct > 0 THEN fuel END)"
     elif period_ms == HOUR_MS:

@@ -40,13 +40,19 @@ def _add(table: str, columns: str) -> None:
 
 
 def upgrade() -> None:
-    _add("readings", _each_quantity("{0}:double?"))
+    _add("readings", _each_quantity("{0}:double?") + " import_id:long?")
     for table in ("summary_minute", "summary_hour", "summary_utc_day"):
         statistics = _each_quantity(
             "{0}_mean:double? {0}_min:double? {0}_max:double? {0}_count:count"
         )
-        _add(table, f"sealed:count {statistics}")
+        _add(table, f"sealed:count {statistics} import_id:long?")
     _add("summary_minute", "other_fuel:text?")
     by_heat = " ".join(f"{name}_by_heat:double?" for name in _BY_HEAT.split())
     _add("summary_hour", f"other_fuel:text? minutes:long? {by_heat}")
+    _create(
+        "imports",
+        "id",
+        "id:long stored_ms:long analyzer:name boiler:name name:text readings:long first_ms:long"
+        " last_ms:long finished:bool",
+    )
     _create("documents", "kind id", "kind:name id:longname time_ms:long document:document")
