@@ -143,6 +143,7 @@ inspections = _table(
     *_required(id=BigInteger, time_ms=BigInteger, boiler=_NAME, rules=Text, verdict=_WORD),
     *_optional(corrects=BigInteger),
     *_required(stored_ms=BigInteger, sha256=String(64), document=_DOCUMENT),
+    *_optional(danger=Boolean, duty=_NAME, only_recorded=Boolean),
 )
 
 findings = _table(

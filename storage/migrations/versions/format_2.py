@@ -49,6 +49,7 @@ def upgrade() -> None:
     _add("summary_minute", "other_fuel:text?")
     by_heat = " ".join(f"{name}_by_heat:double?" for name in _BY_HEAT.split())
     _add("summary_hour", f"other_fuel:text? minutes:long? {by_heat}")
+    _add("inspections", "danger:bool? duty:name? only_recorded:bool?")
     _create(
         "imports",
         "id",
