@@ -15,7 +15,8 @@ fuel_option = click.option(
     "--fuel",
     "fuel_name",
     metavar="FUEL",
-    help="A name from `orsat fuel` or --fuels, or a formula such as C3H8.",
+    help="A name from `orsat fuel` or --fuels, a formula such as C3H8, or a composition such as"
+    " CH4=90,C2H6=10.",
 )
 fuels_option = click.option(
     "--fuels",

@@ -19,4 +19,4 @@ def load_fuels(path: str | PathLike[str]) -> dict[str, Fuel]:
     try:
         return fuels_from_tables(tables)
     except OrsatError as error:
-        raise OrsatError(f"{path}: {error}") from None
+        raise OrsatError(msg("{path}: {error}", path=path, error=error)) from None

@@ -8,8 +8,10 @@ from collections.abc import Callable, Sequence
 
 from ..analysis.readings.derive import derive
 from ..analysis.readings.join import Joiner, Lender
+from ..analysis.readings.past import RecentPast
 from ..analysis.readings.records import Readings, Sample, Samples
 from ..config.site import Site, site_boilers
+from .fuel_switches import FuelSwitches
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +41,8 @@ class Pipeline:
         self.dropped = 0
         self._joiner = site_joiner(site)
         self._boilers = site_boilers(site)
+        self._past = RecentPast()
+        self._switches = FuelSwitches(site.state_dir)
         self._consumers = consumers
         self._waiting: deque[Sample] = deque()
         self._arrived = threading.Event()
@@ -46,6 +50,10 @@ class Pipeline:
     @property
     def waiting(self) -> int:
         return len(self._waiting)
+
+    def set_switches(self, by_boiler: dict[str, str]) -> None:
+        """The fuels that operators have chosen, as the database has them."""
+        self._switches.set(by_boiler)
 
     def put(self, sample: Sample) -> None:
         if len(self._waiting) >= MAX_WAITING_SAMPLES:
@@ -72,7 +80,7 @@ class Pipeline:
             for sample in rows:
                 sample.time_uncertain = time_uncertain
                 self._joiner.lend(sample)
-            readings = derive(Samples.of(rows), self._boilers)
+            readings = derive(Samples.of(rows), self._boilers, self._past, self._switches.by_boiler)
         except Exception:
             self._isolate(rows, time_uncertain)
             return

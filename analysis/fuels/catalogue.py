@@ -8,10 +8,12 @@ from types import MappingProxyType
 
 from ..errors import OrsatError, did_you_mean
 from ..messages import msg
+from ..properties.thermo import find_species
 from .fuel import Fuel
 from .fuel_input import parse_formula
 from .fuel_table import Table, build_fuel
 from .names import shipped_name
+from .typed_fuel import typed_table
 
 _NONE: Mapping[str, Fuel] = MappingProxyType({})
 
@@ -32,9 +34,13 @@ def shipped_fuels() -> dict[str, Fuel]:
 
 
 def find_fuel(name: str, extra: Mapping[str, Fuel] = _NONE) -> Fuel:
-    """The fuel of that name in `extra` or else in the catalogue, or a formula such as C3H8."""
+    """The fuel of that name in `extra` or else in the catalogue, which also knows Spanish and
+    Portuguese names. Or a formula such as C3H8, or a composition such as `CH4=90,C2H6=10`.
+    """
     if name in extra:
         return extra[name]
+    if "=" in name:
+        return build_fuel(name, typed_table(name, _is_species), lambda p: find_fuel(p, extra))
     if spelling := shipped_name(name):
         return extra.get(spelling) or _shipped(spelling)
     if parse_formula(name):
@@ -46,6 +52,13 @@ def find_fuel(name: str, extra: Mapping[str, Fuel] = _NONE) -> Fuel:
             hint=did_you_mean(name, [*extra, *_shipped_tables()]),
         )
     )
+
+
+def _is_species(name: str) -> bool:
+    try:
+        return bool(find_species(name))
+    except OrsatError:
+        return False
 
 
 def fuel_from_table(name: str, table: Table, known: Mapping[str, Fuel] = _NONE) -> Fuel:

@@ -29,11 +29,12 @@ BlendBasis = Literal["mass", "volume", "heat"]
 
 ROUNDING_PCT = 1.5  # a composition may miss 100 % by this much
 _ELEMENTS = ("C", "H", "O", "N", "S")
-_MISPLACED = dict.fromkeys(("moisture", "h2o", "water", "w"), "; give it as moisture_pct") | {
-    "cl": "; add it to the ash",
-    "ash": "; write ash in lower case, or on the dry-ash-free basis give ash_pct",
+_MISPLACED = dict.fromkeys(("moisture", "h2o", "water", "w"), msg("; give it as moisture_pct")) | {
+    "cl": msg("; add it to the ash"),
+    "ash": msg("; write ash in lower case, or on the dry-ash-free basis give ash_pct"),
 }
 _FORMULA_TERM = re.compile(r"([CHONS])(\d{1,4}(?:\.\d{1,9})?)?")
+_FORMATION = msg("formation enthalpies")
 _ALKANES = ("CH4", "C2H6", "C3H8", "C4H10")
 _GIVEN_OVER_ESTIMATE = (0.7, 1.4)  # beyond this, the unit or the basis is wrong
 
@@ -44,7 +45,7 @@ def normalised(what: str, shares_pct: Mapping[str, float], hint: str = "") -> di
         require_within(f"{what}.{name}", pct, 0, 100 + ROUNDING_PCT)
     total = sum(shares_pct.values())
     if abs(total - 100) > ROUNDING_PCT:
-        hint = "; give percentages, not fractions" if abs(total - 1) < 0.02 else hint
+        hint = msg("; give percentages, not fractions") if abs(total - 1) < 0.02 else hint
         raise OrsatError(
             msg("{what} adds up to {total:g} %, not 100{hint}", what=what, total=total, hint=hint)
         )
@@ -64,7 +65,7 @@ def species_fuel(name: str, mole_pct: Mapping[str, float], kind: Kind = "gas") -
         kind=kind,
         atoms=tuple(atoms_of(dry).items()),
         net_mj_kg=net_heat_kj(dry) / 1000,
-        heating_value_source="formation enthalpies",
+        heating_value_source=_FORMATION,
         mol=mol,
     )
     if kind == "gas":
@@ -115,10 +116,10 @@ def formula_fuel(name: str, formula: str, kind: Kind | None = None, estimate: st
     mass_pct = {element: 100 * n * ATOMIC_G_MOL[element] / g_mol for element, n in atoms.items()}
     if not estimate and atoms.keys() == {"C"}:
         graphite = measured_fuel(name, mass_pct, net_heat_kj((("soot", 1.0),)) / ATOMIC_G_MOL["C"])
-        return replace(graphite, heating_value_source="formation enthalpies", mol=1000 / g_mol)
+        return replace(graphite, heating_value_source=_FORMATION, mol=1000 / g_mol)
     if not estimate and kind in (None, "gas") and (gases := _as_natural_gas(atoms)):
         mixture = species_fuel(name, {k: 100 * v / sum(gases.values()) for k, v in gases.items()})
-        source = "estimated as a mixture of alkanes, N2 and CO2"
+        source = msg("estimated as a mixture of alkanes, N2 and CO2")
         return replace(mixture, heating_value_source=source, estimated=True)
     return replace(ultimate_fuel(name, mass_pct, kind, estimate), mol=1000 / g_mol)
 
@@ -164,10 +165,12 @@ def convert_analysis(
     moisture = require_within("moisture_pct", moisture_pct, 0, 90) / 100
     ash = require_within("ash_pct", ash_pct, 0, 90) / 100
     if source == "as-fired":
-        normalised("mass_pct with moisture_pct", {**mass_pct, "moisture": moisture_pct})
+        normalised(msg("mass_pct with moisture_pct"), {**mass_pct, "moisture": moisture_pct})
     else:
         fits_as_fired = abs(sum(mass_pct.values()) + moisture_pct - 100) <= ROUNDING_PCT
-        hint = '; if it is of the fuel as fired, set basis = "as-fired"' if fits_as_fired else ""
+        hint = (
+            msg('; if it is of the fuel as fired, set basis = "as-fired"') if fits_as_fired else ""
+        )
         normalised("mass_pct", mass_pct, hint)
     dry = _to_total(mass_pct, 100)
     if source == "dry-ash-free":
@@ -194,11 +197,11 @@ def ultimate_fuel(
     method, net_mj_kg = next(((m, net) for m, net in nets if not isnan(net)), (None, 0.0))
     if method is None:
         raise OrsatError(
-            msg("its analysis is outside the range of {names}", names=" and ".join(candidates))
+            msg("its analysis is outside the range of {names}", names=", ".join(candidates))
         )
     return replace(
         measured_fuel(name, dry_pct, net_mj_kg, kind),
-        heating_value_source=f"estimated by {method}",
+        heating_value_source=msg("estimated by {method}", method=method),
         estimated=True,
     )
 
@@ -214,7 +217,7 @@ def measured_fuel(
         kind=kind or ("liquid" if looks_liquid else "solid"),
         atoms=tuple((e, 10 * dry_pct[e] / ATOMIC_G_MOL[e]) for e in _ELEMENTS if dry_pct.get(e)),
         net_mj_kg=net_mj_kg,
-        heating_value_source="given",
+        heating_value_source=msg("given"),
         ash_kg=dry_pct.get("ash", 0.0) / 100,
         bulk_kg=1.0,
     )
@@ -258,7 +261,7 @@ def blend(name: str, parts: Sequence[tuple[Fuel, float]], by: BlendBasis) -> Fue
         kind=max((fuel.kind for fuel, _ in weighed), key=heat_by_kind.__getitem__),
         atoms=tuple(added(*(scaled(fuel.atoms, kg) for fuel, kg in weighed)).items()),
         net_mj_kg=sum(heat_by_kind.values()),
-        heating_value_source="its components' heating values",
+        heating_value_source=msg("its components' heating values"),
         estimated=any(fuel.estimated for fuel, _ in weighed),
         moisture_mol=sum(fuel.moisture_mol * kg for fuel, kg in weighed),
         ash_kg=sum(fuel.ash_kg * kg for fuel, kg in weighed),

@@ -32,6 +32,7 @@ _KEYS_BY_FORM = {
     "mass_pct": (*_HEAT_KEYS, "estimate", "basis", "ash_pct", "heating_value_basis"),
     "blend": ("blend_by",),
 }
+SETTING_KEYS = (*_SHARED_KEYS, *_KEYS_BY_FORM["mass_pct"], *_KEYS_BY_FORM["blend"])
 _RANGES: dict[str, tuple[float, float]] = {"density_kg_l": (0.4, 1.3)} | dict.fromkeys(
     _HEAT_KEYS, (0, 150)
 )
@@ -76,7 +77,7 @@ def _checked_form(table: Table) -> str:
         raise OrsatError(msg("give exactly one of {names}", names=", ".join(_KEYS_BY_FORM)))
     for key in table:
         if key not in (forms[0], *_SHARED_KEYS, *_KEYS_BY_FORM[forms[0]]):
-            raise OrsatError(msg("{key} does not go with {forms}", key=key, forms=forms[0]))
+            raise OrsatError(msg("{key} does not go with {form}", key=key, form=forms[0]))
     if sum(key in table for key in (*_HEAT_KEYS, "estimate")) > 1:
         raise OrsatError(msg("give only one of hhv_mj_kg, lhv_mj_kg and estimate"))
     if "heating_value_basis" in table and not any(key in table for key in _HEAT_KEYS):
@@ -163,5 +164,5 @@ def _with_given_heat(fuel: Fuel, table: Table) -> Fuel:
         net_mj_kg = table["lhv_mj_kg"]
     else:
         return fuel
-    given = replace(fuel, net_mj_kg=net_mj_kg, heating_value_source="given", estimated=False)
+    given = replace(fuel, net_mj_kg=net_mj_kg, heating_value_source=msg("given"), estimated=False)
     return require_plausible_heat(given)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from math import nan
 
 from ..arrays import require_positive, require_within
+from ..messages import msg
 from ..properties.air import AIR, Air
 from ..properties.thermo import (
     ATMOSPHERE_KPA,
@@ -31,7 +32,7 @@ def heating_values(fuel: Fuel) -> dict[str, HeatingValue]:
     for method in CORRELATIONS if fuel.bulk_kg and not fuel.gases else ():
         estimate = estimate_heating_value(fuel.mass_pct, method)
         if estimate.net > 0:
-            found.setdefault(f"estimated by {method}", estimate)
+            found.setdefault(msg("estimated by {method}", method=method), estimate)
     return found
 
 
@@ -61,9 +62,11 @@ def from_component_heats(components: Mapping[str, tuple[float, float]]) -> float
     heats' unit and basis. Inert components may be left out, so the shares add up to 100 at most.
     """
     for name, (pct, heat) in components.items():
-        require_within(f"the share of {name}", pct, 0, 100)
-        require_within(f"the heat of {name}", heat, 0, 1e9)
-    require_within("the sum of the shares", sum(pct for pct, _ in components.values()), 2, 101.5)
+        require_within(msg("the share of {name}", name=name), pct, 0, 100)
+        require_within(msg("the heat of {name}", name=name), heat, 0, 1e9)
+    require_within(
+        msg("the sum of the shares"), sum(pct for pct, _ in components.values()), 2, 101.5
+    )
     return sum(pct * heat for pct, heat in components.values()) / 100
 
 

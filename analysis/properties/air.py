@@ -1,5 +1,6 @@
 """What the fuel burns in: dry air or another oxidiser, and its humidity."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +10,7 @@ from ..arrays import Values, choose, require_within, some, unless
 from ..errors import OrsatError
 from ..messages import msg
 from .thermo import Amounts, Enthalpy, atoms_of, mass_g
-from .water import saturation_kpa
+from .water import WATER_KG_MOL, saturation_kpa
 
 DEFAULT_RH_PCT = 50.0
 ROOM_AIR_C = 20.0
@@ -34,9 +35,36 @@ class Air:
     @classmethod
     def enriched(cls, o2_pct: float) -> "Air":
         """Dry air with pure oxygen added, up to `o2_pct` (20.95 to 100)."""
-        o2 = require_within("the oxidiser's O2 in %", o2_pct, 20.95, 100) / 100
+        o2 = require_within(msg("the oxidiser's O2 in %"), o2_pct, 20.95, 100) / 100
         rest = (1 - o2) / (1 - AIR.o2)
         return cls(o2, AIR.n2 * rest, AIR.ar * rest, AIR.co2 * rest)
+
+    @classmethod
+    def exhaust(cls, wet_pct: Mapping[str, float]) -> "Air":
+        """Another flame's wet gas, by its O2, CO2 and H2O. The rest is air's nitrogen and argon."""
+        given = {"O2": 0.0, "CO2": 0.0, "H2O": 0.0}
+        for name, pct in wet_pct.items():
+            if name.upper() not in (*given, "N2", "AR"):
+                raise OrsatError(msg("an exhaust is given by its O2, CO2 and H2O"))
+            given[name.upper()] = require_within(name, pct, 0, 100)
+        o2, co2, water = given["O2"], given["CO2"], given["H2O"]
+        rest = 100 - o2 - co2 - water
+        require_within("O2", o2, 1, 100)
+        require_within("O2 + CO2 + H2O", 100 - rest, 1, 100)
+        if "N2" in given and abs(given["N2"] + given.get("AR", 0.0) - rest) > 1.5:
+            raise OrsatError(msg("an oxidiser holds O2, and its mole fractions add up to 1"))
+        ar = given.get("AR", 0.0 if "N2" in given else rest * AIR.ar / (AIR.ar + AIR.n2))
+        dry = 100 - water
+        return cls(o2 / dry, (rest - ar) / dry, ar / dry, co2 / dry, water / dry)
+
+    @property
+    def with_water(self) -> Amounts:
+        """Per mole of the dry oxidiser."""
+        return (*self.amounts, ("H2O", self.water_mol)) if self.water_mol else self.amounts
+
+    @cached_property
+    def wet_enthalpy(self) -> Enthalpy:
+        return Enthalpy(self.with_water)
 
     @property
     def is_exhaust(self) -> bool:
@@ -80,6 +108,16 @@ def humidity(air_temp_c: Values, air_rh_pct: Values, pressure_kpa: Values) -> Va
         saturated_kpa = choose(warmed, warmed_kpa, saturated_kpa)
     vapour_kpa = saturated_kpa * (air_rh_pct / 100)
     return vapour_kpa / (pressure_kpa - vapour_kpa)
+
+
+def relative_humidity_pct(kg_per_kg: float, air_temp_c: float, pressure_kpa: float) -> float:
+    """The relative humidity that `humidity` turns into this much water per dry air."""
+    water_mol = kg_per_kg * AIR.g_mol / (1000 * WATER_KG_MOL)
+    saturated_mol = float(humidity(air_temp_c, 100.0, pressure_kpa))
+    rh_pct = 100 * water_mol / (1 + water_mol) * (1 + saturated_mol) / saturated_mol
+    if rh_pct > 100:
+        raise OrsatError(msg("air at {temp_c:g} °C cannot hold so much water", temp_c=air_temp_c))
+    return rh_pct
 
 
 def saturation_limit(flue_temp_c: Values, pressure_kpa: Values) -> Values:

@@ -26,13 +26,15 @@ def _tau_slope(terms: str, pi: float, tau: float) -> float:
 
 def absolute_kpa(pressure_barg: float) -> float:
     highest_barg = (_MAX_KPA - ATMOSPHERE_KPA) // 100
-    return 100 * require_within("the pressure in barg", pressure_barg, -0.9, highest_barg) + (
+    return 100 * require_within(msg("the pressure in barg"), pressure_barg, -0.9, highest_barg) + (
         ATMOSPHERE_KPA
     )
 
 
 def _boiling_c(pressure_kpa: float) -> float:
-    return float(saturation_c(require_within("the pressure in kPa", pressure_kpa, 1, _MAX_KPA)))
+    return float(
+        saturation_c(require_within(msg("the pressure in kPa"), pressure_kpa, 1, _MAX_KPA))
+    )
 
 
 def water_kj_kg(pressure_kpa: float, temp_c: float | None = None) -> float:
@@ -55,7 +57,9 @@ def steam_kj_kg(pressure_kpa: float, temp_c: float | None = None) -> float:
     """Steam from dry saturated, the default, to 800 °C; 1 kPa to 16.5 MPa absolute."""
     boiling_c = _boiling_c(pressure_kpa)
     temp_c = boiling_c if temp_c is None else temp_c
-    require_within("the steam temperature in °C", temp_c, round(boiling_c - _THERMOMETER_K), 800)
+    require_within(
+        msg("the steam temperature in °C"), temp_c, round(boiling_c - _THERMOMETER_K), 800
+    )
     pi, tau = pressure_kpa / 1000, 540 / (max(temp_c, boiling_c) + ZERO_C_K)
     slope = _tau_slope("steam_ideal", pi, tau) + _tau_slope("steam_residual", pi, tau - 0.5)
     return _GAS_CONSTANT_KJ_KG_K * 540 * slope

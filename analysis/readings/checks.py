@@ -27,7 +27,7 @@ _RICH_O2_LEFT = 50e-6  # that of 100 ppm of CO; with less, an O2 of zero is a de
 _RICH_CO_PPM, _CO_IN_PCT_BELOW = 5000.0, 8.0
 _DEAD_O2_PCT, _DEAD_CO2_SHARE = 1.0, 0.25  # the share is of the CO2 that goes with that O2
 _USUAL_CO2_MAX_PCT = (11.3, 21.5)  # from natural gas to wood, with a margin
-_DILUTED_O2_PCT = {"gas": 12.0, "liquid": 12.0, "solid": 16.0}
+DILUTED_O2_PCT = {"gas": 12.0, "liquid": 12.0, "solid": 16.0}
 _DILUTED_IN_ANY_PLANT_O2_PCT = 15.5
 _DILUTED_FLUE_C = 100.0  # a turbine's gas has as much O2, but is hotter
 
@@ -130,13 +130,13 @@ def check_gas(reading: "FlueGasSolver") -> None:
         np.minimum(reading.co2_dry, gas.water_mol / gas.dry_mol) > -SLACK
     )
     doubt(doubts.NO_BALANCE, ~(possible | no_o2))
-    if reading.setup.air.o2 < 1.01 * AIR.o2:
+    if abs(reading.setup.air.o2 - AIR.o2) < 0.002:
         _check_dilution(reading)
 
 
 def _check_dilution(reading: "FlueGasSolver") -> None:
     o2_pct, settings = 100 * reading.o2_dry, reading.setup.settings
-    if some(much_o2 := o2_pct > _DILUTED_O2_PCT[reading.setup.fuel.kind]):
+    if some(much_o2 := o2_pct > DILUTED_O2_PCT[reading.setup.fuel.kind]):
         described = ~np.isnan(settings.condensing) | ~np.isnan(settings.rated_kw)
         much_o2 &= described | (o2_pct > _DILUTED_IN_ANY_PLANT_O2_PCT)
         reading.remarks.doubt(doubts.DILUTED, much_o2 & (reading["flue_temp_c"] < _DILUTED_FLUE_C))

@@ -144,6 +144,9 @@ NOX_ZERO = _doubt("nox-zero", "kept", ["no_ppm", "nox_ppm"], msg(
     "every flame in air gives some NOx: check the cell that reads zero"), True)
 FLOW_MISFIT = _doubt("flow-misfit", "kept", [*FLOWS, "load_pct"], msg(
     "the fuel flow does not fit the rated output and the load: check their units"), True)
+DIRECT_MISFIT = _doubt("direct-misfit", "kept", FLOWS, msg(
+    "the direct method is far from the losses: check the flows' units (kg/h, not t/h), and that"
+    " a gas meter's m³ were not taken for Nm³"), True)
 IDLE = _doubt("idle", "kept", [], msg(
     "the load or fuel flow is zero: the burner may be idle and these values held"), True)
 UNCHANGED = _doubt("unchanged", "kept", _GAS, msg(

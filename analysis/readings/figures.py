@@ -187,7 +187,12 @@ def _burnt_kg_h(reading: FlueGasSolver) -> _Burnt:
     fuel = reading.setup.fuel
     burnt = flows.burnt_kg_h(meters, fuel, reading.setup.settings.nm3_per_m3)
     unused = np.isnan(burnt[0][1])
-    reading.remarks.add(remarks.NOT_A_GAS, unused & ~np.isnan(reading["fuel_flow_m3_h"]))
+    if fuel.kg_nm3 or fuel.phases:
+        no_pressure = unused & ~np.isnan(reading["meter_flow_m3_h"])
+        reading.remarks.add(remarks.NO_METER_PRESSURE, no_pressure)
+    else:
+        gas_flow = np.fmax(reading["fuel_flow_m3_h"], reading["meter_flow_m3_h"])
+        reading.remarks.add(remarks.NOT_A_GAS, (unused | (gas_flow > 0)) & ~np.isnan(gas_flow))
     reading.remarks.add(remarks.NO_DENSITY, unused & ~np.isnan(reading["fuel_flow_l_h"]))
     return burnt
 

@@ -7,10 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Mask
+from ..fuels.catalogue import shipped_fuels
 from ..fuels.fuel import Fuel
 from .boiler import Boiler
+from .doubts import UNKNOWN_FUEL, doubts_in
 from .flows import GAS_FLOWS, NO_FLOW, OTHER_FLOWS, gas_nm3_h, mass_kg_h
-from .records import Samples
+from .records import Readings, Samples
+from .remarks import OWN_FUEL_WORDS
 
 _LEAST_HEAT_SHARE = 0.01  # less is a pilot flame or a meter's offset
 
@@ -58,6 +61,23 @@ def choose_fuels(
         choice.boilers.append(boiler)
         choice.names.append(name if stated is False else boiler.fuel.name)
     return choice
+
+
+def kept_fuels(stored: Readings, boilers: Mapping[str, Boiler]) -> list[str]:
+    """For deriving rows again: each one's own fuel, or "" where it only had its boiler's."""
+    rows = list(zip(stored.samples.boiler, stored.fuel, stored.assumed, stored.reason, strict=True))
+    kept = {row: _kept(boilers[row[0]], *row[1:]) for row in set(rows)}
+    return [kept[row] for row in rows]
+
+
+def _kept(boiler: Boiler, name: str, assumed: str, reason: str) -> str:
+    if not (OWN_FUEL_WORDS in assumed or UNKNOWN_FUEL in doubts_in(reason)):
+        # A row with no figures says nothing of what it assumed.
+        return name if not assumed and any(f.name == name for f in boiler.other_fuels) else ""
+    if not boiler.fuel_named(name) and (was := shipped_fuels().get(name)):
+        alike = [fuel for fuel in boiler.fuels if fuel.kind == was.kind]
+        return alike[0].name if len(alike) == 1 else name  # a better analysis has replaced it
+    return name
 
 
 def _stated(boiler: Boiler, name: str, number: float) -> Fuel | bool | None:

@@ -122,7 +122,10 @@ class FlueGasSolver:
 
     @property
     def off_above_o2_pct(self) -> Values:
-        return self.setup.settings.off_above_o2_pct * (self.setup.air.o2 / AIR.o2)
+        air = self.setup.air
+        if air.is_exhaust:  # a duct burner may take only a little of its O2
+            return 100 * air.o2 - 0.2
+        return self.setup.settings.off_above_o2_pct * (air.o2 / AIR.o2)
 
     def _drop_unusable_flue(self) -> None:
         """A dead thermocouple would pass for a condensing boiler, and dry a wet probe's gas."""
@@ -152,7 +155,11 @@ class FlueGasSolver:
             ratio = self["air_ratio_measured"]
             self.by_air_ratio = np.isnan(o2_pct) & ~np.isnan(ratio)
             self.remarks.add(remarks.FROM_AIR_RATIO, self.by_air_ratio)
-            gas = from_air_ratio(self._conditions, ratio, self._unburnt())
+            gas = from_air_ratio(self._conditions, ratio, unburnt := self._unburnt())
+            for _ in range(4 * some(self.wet)):  # each pass gains two digits or more
+                to_dry = np.where(self.wet, 1 / gas.dry_share, 1.0)
+                dry = {name: share * to_dry for name, share in unburnt.items()}
+                gas = from_air_ratio(self._conditions, ratio, dry)
             rich = self.by_air_ratio & (gas.o2_dry < -checks.SLACK)
             self.rich_by_air_ratio = self.remarks.doubt(doubts.RICH, rich)
             shown_pct = 100 * not_negative(gas.o2_dry) * np.where(self.wet, gas.dry_share, 1.0)

@@ -46,7 +46,7 @@ NO_ANALYSIS = next(_BITS)
 _NO_ANALYSIS = msg("no O2 or CO2 value")
 NO_FLUE_TEMP = _remark(_REASONS, msg("no flue temperature"))
 NO_AIR_TEMP = _remark(_REASONS, msg("no air temperature"))
-NOT_A_GAS = _remark(_REASONS, msg("fuel_flow_m3_h is not used, since the fuel is not a gas"))
+NOT_A_GAS = _remark(_REASONS, msg("the gas flow is not used, since the fuel is not a gas"))
 NO_DENSITY = _remark(_REASONS, msg("fuel_flow_l_h is not used, since the fuel has no density_kg_l"))
 NO2_ALONE = _remark(_REASONS, msg("NO2 alone does not give NOx: NO is needed too"))
 ACID = _remark(
@@ -78,6 +78,9 @@ H2_INFERRED = _remark(_ASSUMPTIONS, msg("a rich flame with no O2, and H2 from CO
 NO2_ZERO = _remark(_ASSUMPTIONS, msg("NOx = NO"))
 SO3_SHARE = _remark(_ASSUMPTIONS, msg("SO3 {so3_pct:g} % of SOx"))
 HEAT_ESTIMATED = _remark(_ASSUMPTIONS, msg("estimated heating value"))
+NO_METER_PRESSURE = _remark(
+    _ASSUMPTIONS, msg("no heat input from the gas meter, which needs meter_pressure_kpa")
+)
 GAIN_IS_LEAST = _remark(
     _ASSUMPTIONS, msg("the condensation gain is a lower bound, as no condensate is measured")
 )

@@ -1,7 +1,7 @@
 """Adiabatic flames. Complete combustion uses our own data; equilibrium needs Cantera."""
 
 from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from ..arrays import require_within
 from ..errors import OrsatError
@@ -20,9 +20,10 @@ from ..properties.thermo import (
 from ..quantities import MEASURED
 from ..readings.calculate import as_air, as_fuel
 from .equilibrium import Equilibrium
-from .stoichiometry import MAX_AIR_RATIO, complete_products
+from .stoichiometry import MAX_AIR_RATIO, GasAmount, water_gas_products
 
 _COLDEST_K, _HOTTEST_K = 200.0, 6000.0  # the range of the NASA polynomials
+Products = Literal["complete", "water-gas", "equilibrium"]
 
 
 class Flame(NamedTuple):
@@ -39,37 +40,44 @@ def adiabatic_flame(
     fuel_temp_c: float | None = None,
     pressure_kpa: float = ATMOSPHERE_KPA,
     constant: Literal["pressure", "volume"] = "pressure",
-    products: Literal["complete", "equilibrium"] = "complete",
+    products: Products = "complete",
     air: str | Air = AIR,
 ) -> Flame:
     """The flame of a fuel in dry air, from the first law and NASA TM-4513.
 
     Air and fuel start at `reactants_c` (−60 to 1500 °C) unless the fuel has its own temperature,
-    and at `pressure_kpa`. Complete combustion needs an air ratio of 1 or more. Products are ideal
-    gases: neither soot nor the heat of the ash is counted.
+    and at `pressure_kpa`. Complete combustion needs an air ratio of 1 or more; "water-gas" is the
+    same, but gives a rich flame its CO and H2. Products are ideal gases:
+    neither soot nor the heat of the ash is counted.
     """
     fuel, air = as_fuel(fuel), as_air(air)
-    if constant not in ("pressure", "volume") or products not in ("complete", "equilibrium"):
+    if constant not in ("pressure", "volume") or products not in get_args(Products):
         raise OrsatError(
-            msg("constant is pressure or volume; products are complete or equilibrium")
+            msg("constant is pressure or volume; products are complete, water-gas or equilibrium")
         )
     if products == "complete" and 0 < air_ratio < 1:
-        raise OrsatError(msg("a rich mixture cannot burn completely; ask for equilibrium products"))
+        raise OrsatError(
+            msg("a rich mixture cannot burn completely; ask for equilibrium products, or water-gas")
+        )
     _check_mixture(air_ratio, pressure_kpa)
-    air_k = ZERO_C_K + require_within("the reactants' temperature in °C", reactants_c, -60, 1500)
+    air_k = ZERO_C_K + require_within(
+        msg("the reactants' temperature in °C"), reactants_c, -60, 1500
+    )
     fuel_c = reactants_c if fuel_temp_c is None else fuel_temp_c
     hottest_fuel_c = 1500 if fuel.kind == "gas" else MEASURED["fuel_temp_c"].high
-    require_within("the fuel's temperature in °C", fuel_c, -60, hottest_fuel_c)
+    require_within(msg("the fuel's temperature in °C"), fuel_c, -60, hottest_fuel_c)
 
     air_mol = air_ratio * fuel.oxygen_mol / air.o2
     # Burning the fuel defines its formation enthalpy: that of its products plus its net heat.
     energy_kj = Enthalpy(fuel.products.items()).formation_kj + 1000 * fuel.net_mj_kg
-    energy_kj += fuel.sensible_kj(fuel_c) + air_mol * air.enthalpy.total_kj(air_k)
-    pv_kj = GAS_CONSTANT_KJ_MOL_K * (air_mol * air_k + fuel.gas_mol * (fuel_c + ZERO_C_K))
+    energy_kj += fuel.sensible_kj(fuel_c) + air_mol * air.wet_enthalpy.total_kj(air_k)
+    pv_kj = GAS_CONSTANT_KJ_MOL_K * (
+        air_mol * (1 + (air.water_mol or 0)) * air_k + fuel.gas_mol * (fuel_c + ZERO_C_K)
+    )
     volume_m3 = pv_kj / pressure_kpa if constant == "volume" else None
 
-    if products == "complete":
-        gas: _Complete | Equilibrium = _Complete(complete_products(fuel, air_ratio, air))
+    if products != "equilibrium":
+        gas: _Complete | Equilibrium = _Complete(water_gas_products(fuel, air_ratio, air))
     else:
         gas = Equilibrium(_atoms(fuel, air_mol, air))
 
@@ -95,7 +103,7 @@ def equilibrium_at(
     """The gas-phase equilibrium of a fuel and dry air held at 600 to 6000 K, by Cantera."""
     fuel, air = as_fuel(fuel), as_air(air)
     _check_mixture(air_ratio, pressure_kpa)
-    require_within("the temperature in K", temp_k, 600, _HOTTEST_K)
+    require_within(msg("the temperature in K"), temp_k, 600, _HOTTEST_K)
     gas = Equilibrium(_atoms(fuel, air_ratio * fuel.oxygen_mol / air.o2, air))
     return Flame(temp_k, pressure_kpa, _wet_ppm(gas.at(temp_k, pressure_kpa, None)[0]))
 
@@ -112,10 +120,10 @@ def mean_cp_flame_k(
     It is for complete combustion at constant pressure, with a mean cp of 0.8 to 4 kJ/(kg K).
     """
     fuel, air = as_fuel(fuel), as_air(air)
-    require_within("the air ratio of complete combustion", air_ratio, 1, MAX_AIR_RATIO)
-    require_within("the mean cp in kJ/(kg K)", cp_kj_kg_k, 0.8, 4)
-    require_within("the reactants' temperature in °C", reactants_c, -60, 1500)
-    air_kg = air_ratio * fuel.oxygen_mol / air.o2 * air.g_mol / 1000
+    require_within(msg("the air ratio of complete combustion"), air_ratio, 1, MAX_AIR_RATIO)
+    require_within(msg("the mean cp in kJ/(kg K)"), cp_kj_kg_k, 0.8, 4)
+    require_within(msg("the reactants' temperature in °C"), reactants_c, -60, 1500)
+    air_kg = GasAmount.of(scaled(air.with_water, air_ratio * fuel.oxygen_mol / air.o2)).kg
     return reactants_c + ZERO_C_K + 1000 * fuel.net_mj_kg / (1 + air_kg) / cp_kj_kg_k
 
 
@@ -132,12 +140,12 @@ class _Complete:
 
 
 def _check_mixture(air_ratio: float, pressure_kpa: float) -> None:
-    require_within("the air ratio", air_ratio, 0.1, MAX_AIR_RATIO)
-    require_within("the pressure in kPa", pressure_kpa, 1, 20_000)
+    require_within(msg("the air ratio"), air_ratio, 0.1, MAX_AIR_RATIO)
+    require_within(msg("the pressure in kPa"), pressure_kpa, 1, 20_000)
 
 
 def _atoms(fuel: Fuel, air_mol: float, air: Air) -> dict[str, float]:
-    return atoms_of(added(fuel.products.items(), scaled(air.amounts, air_mol)).items())
+    return atoms_of(added(fuel.products.items(), scaled(air.with_water, air_mol)).items())
 
 
 def _temperature_of_zero(surplus_kj: Callable[[float], float]) -> float:

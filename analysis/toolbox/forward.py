@@ -1,17 +1,24 @@
 """From an air ratio to the flue gas: what an analyzer would see, and how much air and gas flow."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Values, as_floats, only
+from ..arrays import Values, as_floats, only, require_within
 from ..combustion.flue_gas import Conditions, FlueGas, from_air_ratio
+from ..errors import OrsatError
 from ..fuels.fuel import Fuel
+from ..messages import msg
 from ..properties.air import AIR, DEFAULT_RH_PCT, ROOM_AIR_C, Air, humidity, saturation_limit
 from ..properties.thermo import ATMOSPHERE_KPA
 from ..quantities import MEASURED
+from ..readings.boiler import Boiler
 from ..readings.calculate import as_air, as_fuel, hydrocarbon_species, is_wet, measured_columns
 from ..readings.reading import UNBURNT
 from ..readings.records import Basis
+from .stoichiometry import water_gas_products
 
 
 def burn(
@@ -51,13 +58,35 @@ def burn(
     with np.errstate(all="ignore"):
         conditions = Conditions(
             as_fuel(fuel),
-            as_air(air),
-            humidity(given["air_temp_c"], given["air_rh_pct"], given["pressure_kpa"]),
+            oxidiser := as_air(air),
+            oxidiser.water_mol
+            if oxidiser.is_exhaust
+            else humidity(given["air_temp_c"], given["air_rh_pct"], given["pressure_kpa"]),
             saturation_limit(given.get("flue_temp_c", np.nan), given["pressure_kpa"]),
         )
         gas = from_air_ratio(conditions, ratio, unburnt)
         least = np.fmin(np.fmin(gas.o2_dry, gas.co2_dry), gas.water_mol)
         return from_air_ratio(conditions, only((least > -1e-9) & (ratio > 0), ratio), unburnt)
+
+
+def from_the_air(
+    boiler: Boiler, air_ratio: float, reading: dict[str, Any]
+) -> tuple[Boiler, dict[str, Any]]:
+    """What `analyze` needs to work forward from an air ratio. `reading` has its other keywords.
+
+    Unless an unburnt gas is given, a lean flame burns completely and a rich one leaves CO and H2.
+    """
+    known = MEASURED["air_ratio_measured"]
+    reading = reading | {known.name: require_within("λ", air_ratio, known.low, known.high)}
+    if not UNBURNT.keys() & reading.keys():
+        mol = water_gas_products(boiler.gasified_fuel, air_ratio, as_air(reading.get("air", AIR)))
+        dry_mol = sum(mol.values()) - mol["H2O"]
+        ppm = {f"{gas.lower()}_ppm": 1e6 * mol.get(gas, 0.0) / dry_mol for gas in ("CO", "H2")}
+        dry = {"basis": "dry"} if air_ratio < 1 else {}
+        if dry and reading.get("basis") == "wet" and any(n.endswith("_ppm") for n in reading):
+            raise OrsatError(msg("for a rich flame on the wet basis, give its CO too"))
+        reading = reading | ppm | dry
+    return replace(boiler, off_above_o2_pct=100 * AIR.o2), reading
 
 
 def as_measured(gas: FlueGas, basis: Basis) -> dict[str, Values]:

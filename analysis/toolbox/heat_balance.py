@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from math import isnan, nan
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ..arrays import require_positive, require_within
 from ..combustion import losses
 from ..errors import OrsatError, did_you_mean
@@ -16,10 +14,11 @@ from ..properties.thermo import SPECIES, ZERO_C_K
 from ..properties.water import LATENT_KJ_MOL
 from ..quantities import MEASURED
 from ..readings.boiler import Boiler
-from ..readings.calculate import is_wet, measured_columns, setup_for
-from ..readings.figures import derived_figures, fuel_heat_kj
+from ..readings.doubts import DIRECT_MISFIT
+from ..readings.figures import fuel_heat_kj
 from ..readings.reading import FlueGasSolver
 from ..readings.remarks import Words
+from .one_reading import solve_reading
 
 # Loss in MW = factor × (rated output in MW) ^ exponent. A secondary source gives these as the
 # constants of EN 12953-11 (shell) and EN 12952-15 (water-tube); it gives none for gas firing.
@@ -29,6 +28,7 @@ SHELL_LOSS_CURVES = {
     "water-tube-coal": (0.0220, 0.7),
     "water-tube-lignite": (0.0315, 0.7),
 }
+_DIRECT_GAP_PCT = 6.0  # good meters and a usual shell loss leave less
 _UNBURNT_ITEMS = {"CO": "co", "H2": "h2", "soot": "soot"}
 
 
@@ -48,6 +48,7 @@ class HeatBalance(NamedTuple):
     heat_input_kw: float  # net; NaN with no fuel flow
     furnace: Share | None  # taken up before the furnace's exit
     words: Words
+    co2_kg_h: float = nan
 
     def shares(self, gross: bool = False) -> dict[str, float]:
         """Where the heat goes, as `heat_shares` gives it."""
@@ -85,21 +86,18 @@ def boiler_balance(
     hydrocarbon: str = "methane",
     infer_co: bool = False,
     furnace_exit_temp_c: float | None = None,
+    hot_air_temp_c: float | None = None,
     **measured: float | None,
 ) -> HeatBalance:
     """The indirect method for one reading, which is given as to `analyze`, from 25 °C.
 
     The terms are those of ASME PTC 4 and EN 12952-15, but this is no acceptance test by either.
-    A reading with no efficiency is an error that gives its reason.
+    A reading with no efficiency is an error that gives its reason. The boiler's balance takes
+    the air as it enters; the furnace's takes it at `hot_air_temp_c`, after the air heater.
     """
-    columns = measured_columns(measured)
-    if any(np.ndim(values) for values in columns.values()):
-        raise OrsatError(msg("a heat balance takes one reading, not arrays"))
-    setup = setup_for(boiler, air=air, hydrocarbon=hydrocarbon, infer_co=infer_co)
-    with np.errstate(all="ignore"):
-        reading = FlueGasSolver(setup, 1, columns, is_wet(basis))
-        figures = {name: np.asarray(v).item() for name, v in derived_figures(reading).items()}
-    words = boiler.wording[tuple(reading.remarks.masks[:, 0].tolist())]
+    reading, figures, words = solve_reading(
+        boiler, basis=basis, air=air, hydrocarbon=hydrocarbon, infer_co=infer_co, **measured
+    )
     if isnan(figures.get("efficiency_net_pct", nan)):
         raise OrsatError(msg("this reading has no efficiency: {reason}", reason=words.reason))
 
@@ -123,8 +121,9 @@ def boiler_balance(
         heat_input_kw=figures.get("heat_input_kw", nan),
         furnace=None
         if furnace_exit_temp_c is None
-        else share(_furnace_kj(reading, boiler, furnace_exit_temp_c)),
+        else share(_furnace_kj(reading, boiler, furnace_exit_temp_c, hot_air_temp_c)),
         words=words,
+        co2_kg_h=figures.get("co2_kg_h", nan),
     )
 
 
@@ -171,13 +170,20 @@ def _boiler_losses_kj(
     }
 
 
-def _furnace_kj(reading: FlueGasSolver, boiler: Boiler, exit_temp_c: float) -> float:
+def _furnace_kj(
+    reading: FlueGasSolver, boiler: Boiler, exit_temp_c: float, hot_air_c: float | None
+) -> float:
     """What the flame releases and its feeds bring, less what the gas carries on."""
     hottest_c = MEASURED["flue_temp_c"].high
-    require_within("the furnace exit temperature", exit_temp_c, reading["flue_temp_c"], hottest_c)
+    require_within(
+        msg("the furnace exit temperature"), exit_temp_c, reading["flue_temp_c"], hottest_c
+    )
     gas = reading.gas
     released_kj = 1000 * boiler.fuel.net_mj_kg - losses.unburnt_kj(gas) - boiler.ash_carbon_kj
-    brought_kj = losses.air_kj(gas, reading.air_temp_c) + fuel_heat_kj(reading)
+    air_c = reading.air_temp_c
+    if hot_air_c is not None:
+        air_c = require_within(msg("the hot air's temperature"), hot_air_c, air_c, exit_temp_c)
+    brought_kj = losses.air_kj(gas, air_c) + fuel_heat_kj(reading)
     taken_kj = float(released_kj + brought_kj - losses.products_kj(gas, exit_temp_c))
     if taken_kj < 0:
         raise OrsatError(
@@ -222,3 +228,48 @@ def direct_efficiency(boiler: Boiler, output_kw: float, heat_input_kw: float) ->
     require_positive(output_kw=output_kw, heat_input_kw=heat_input_kw)
     net_pct = 100 * output_kw / heat_input_kw
     return Share(net_pct, net_pct * boiler.fuel.net_mj_kg / boiler.fuel.gross_mj_kg)
+
+
+def with_direct_doubt(boiler: Boiler, balance: HeatBalance, direct: Share) -> str:
+    """The balance's reason, with a doubt if the two methods cannot both be right."""
+    far = abs(direct.net_pct - balance.efficiency.net_pct) > _DIRECT_GAP_PCT
+    doubted = far and DIRECT_MISFIT.id not in boiler.confirmed_doubts
+    return "; ".join(filter(None, [DIRECT_MISFIT.sentence * doubted, balance.words.reason]))
+
+
+class EngineBalance(NamedTuple):
+    """Net kW. The fuel's power is the sum of the rest."""
+
+    fuel_kw: float
+    shaft_kw: float
+    heat_given_off_kw: float  # to the cooling water, the oil and the room
+    exhaust_kw: float
+    unburnt_kw: float
+
+
+def engine_balance(
+    balance: HeatBalance, *, shaft_kw: float | None = None, heat_given_off_kw: float | None = None
+) -> EngineBalance:
+    """An engine's or a turbine's, from its exhaust and either its work or the heat it gives off."""
+    given = [kw for kw in (shaft_kw, heat_given_off_kw) if kw is not None]
+    if len(given) != 1 or isnan(balance.heat_input_kw):
+        raise OrsatError(
+            msg("an engine's balance needs a fuel flow, and its shaft power or its heat given off")
+        )
+    kw_per_pct = balance.heat_input_kw / 100
+    unburnt = (*_UNBURNT_ITEMS.values(), "hydrocarbons", "ash_carbon")
+    unburnt_kw = kw_per_pct * sum(s.net_pct for n, s in balance.losses.items() if n in unburnt)
+    shell_pct = balance.losses["shell"].net_pct if "shell" in balance.losses else 0.0
+    left_kw = kw_per_pct * (balance.efficiency.net_pct + shell_pct)
+    if not 0 <= given[0] <= left_kw:
+        raise OrsatError(
+            msg(
+                "the exhaust leaves {left_kw:.4g} kW for work and heat, so neither can be"
+                " {given_kw:g} kW",
+                left_kw=left_kw,
+                given_kw=given[0],
+            )
+        )
+    work_kw = left_kw - given[0] if shaft_kw is None else shaft_kw
+    exhaust_kw = balance.heat_input_kw - left_kw - unburnt_kw
+    return EngineBalance(balance.heat_input_kw, work_kw, left_kw - work_kw, exhaust_kw, unburnt_kw)

@@ -7,22 +7,34 @@ from typing import Any
 import click
 
 from ...analysis.errors import OrsatError
-from ...analysis.fuels.fuel import Fuel
+from ...analysis.fuels.names import fuel_label
 from ...analysis.messages import msg
 from ...analysis.readings.boiler import Boiler
+from ...analysis.readings.doubts import FLOWS
 from ...analysis.toolbox.heat_balance import (
     SHELL_LOSS_CURVES,
     HeatBalance,
     Share,
     boiler_balance,
     direct_efficiency,
+    engine_balance,
     steam_output_kw,
     typical_shell_loss_kw,
     water_output_kw,
+    with_direct_doubt,
 )
-from ...config.language import LANGUAGES, Language, Translator
-from ..calc_options import Command, reading_options, typed_reading
+from ...analysis.units import KJ_PER_KCAL
+from ..calc_options import (
+    Command,
+    doubt_documents,
+    print_reason,
+    reading_options,
+    typed_case,
+    typed_reading,
+)
+from ..calc_output import KCAL_H_PER_KW, print_assumed
 from ..fuel_options import chosen_fuel, fuel_option, fuels_option
+from ..language import language, translator
 from ..output import figure, json_option, note, print_json, print_table
 from ..typed_options import NUMBER
 
@@ -35,22 +47,34 @@ _BOILER_FLAGS = {
     "--steam-pressure": ("steam_pressure_barg", "Gauge pressure, bar."),
     "--steam-temp": ("steam_temp_c", "°C; saturated by default."),
     "--feedwater-temp": ("feedwater_temp_c", "°C."),
-    "--carbon-in-ash": ("carbon_in_ash_pct", "In % of the residue."),
     "--ash-temp": ("ash_temp_c", "°C, as the residue leaves."),
 }
 _OTHER_FLAGS = {
     "--steam-flow": ("steam_kg_h", "kg/h, for the direct method."),
     "--water-flow": ("water_kg_h", "kg/h of hot water, likewise."),
-    "--water-in": ("water_in_c", "°C."),
-    "--water-out": ("water_out_c", "°C."),
     "--furnace-exit-temp": ("furnace_exit_temp_c", "°C, for the furnace's own balance."),
+    "--hot-air-temp": ("hot_air_temp_c", "°C after the air heater, likewise."),
+    "--shaft-kw": ("shaft_kw", "An engine's or turbine's work; the exhaust gives its heat."),
+    "--heat-off-kw": (
+        "heat_given_off_kw",
+        "The heat that it gives off; the exhaust gives its work.",
+    ),
 }
 _TOTALS = {
-    "efficiency": "Efficiency, by losses",
-    "direct_efficiency": "Efficiency, direct",
-    "gap": "Direct less by losses",
-    "furnace": "Taken up in the furnace",
+    "efficiency": msg("Efficiency, by losses"),
+    "direct_efficiency": msg("Efficiency, direct"),
+    "gap": msg("Direct less by losses"),
+    "furnace": msg("Taken up in the furnace"),
 }
+_GROUPS = {"losses": msg("Losses"), "credits": msg("Credits")}
+_POWERS = {"heat_input_kw": msg("Heat input, net"), "output_kw": msg("Useful output")}
+_ENGINE = {
+    "shaft_kw": msg("Shaft work"),
+    "heat_given_off_kw": msg("Heat given off"),
+    "exhaust_kw": msg("Exhaust"),
+    "unburnt_kw": msg("Unburnt"),
+}
+_NO_SHELL_LOSS = msg("no shell loss")
 
 
 def _boiler_options(command: Command) -> Command:
@@ -75,33 +99,43 @@ def _boiler_options(command: Command) -> Command:
     help="Draw where the heat goes, in an .svg, .png or .pdf file.",
 )
 @click.option("--gross", is_flag=True, help="Draw the chart on the gross basis.")
-@click.option("--lang", type=click.Choice(LANGUAGES), default="en", help="Of the chart.")
 @json_option
 def command(
     fuel_name: str | None,
     fuels_file: Path | None,
     chart: Path | None,
     gross: bool,
-    lang: Language,
     as_json: bool,
     **options: Any,
 ) -> None:
     """Each loss and credit of a boiler, on the net and the gross heating value.
 
-    It needs --fuel, --o2 or --co2, --flue-temp and --air-temp. A fuel flow with a steam or water
-    flow adds the direct method. A loss that is not given counts as zero.
+    It needs --fuel, --flue-temp, --air-temp, and --o2, --co2 or the air ratio. A fuel flow with a
+    steam or water flow adds the direct method. A loss that is not given counts as zero.
     """
     reading, output_kw = typed_reading(options), _output_kw(options)
-    has_flow = bool(reading.keys() & {"fuel_flow_m3_h", "fuel_flow_kg_h"})
-    boiler = _boiler(chosen_fuel(fuel_name, fuels_file), options, output_kw, has_flow)
-    balance = boiler_balance(boiler, furnace_exit_temp_c=options["furnace_exit_temp_c"], **reading)
-    document = _document(boiler, balance, output_kw)
+    if options["hot_air_temp_c"] is not None and options["furnace_exit_temp_c"] is None:
+        raise click.UsageError(
+            msg("--hot-air-temp needs --furnace-exit-temp: it changes only the furnace's balance")
+        )
+    fuel = chosen_fuel(fuel_name, fuels_file, options["moisture"])
+    keys = _boiler_keys(options, output_kw, has_flow=bool(reading.keys() & FLOWS))
+    boiler, reading = typed_case(fuel, reading, options, **keys)
+    furnace = {name: options[name] for name in ("furnace_exit_temp_c", "hot_air_temp_c")}
+    balance = boiler_balance(boiler, **furnace, **reading)
+    document = _document(boiler, balance, output_kw) | {"engine": None}
+    engine = {name: options[name] for name in ("shaft_kw", "heat_given_off_kw")}
+    if any(kw is not None for kw in engine.values()):
+        document["engine"] = engine_balance(balance, **engine)._asdict()
     if chart:
         from ...reports.combustion_charts import heat_figure, save_figure
 
-        save_figure(heat_figure(balance.shares(gross), lang, gross=gross, titled=True), chart)
+        save_figure(heat_figure(balance.shares(gross), language(), gross=gross, titled=True), chart)
         note(msg("wrote {chart}", chart=chart))
-    (print_json if as_json else _print)(document)
+    if as_json:
+        print_json(document)
+    else:
+        _print(document, boiler, options["kcal"])
 
 
 def _output_kw(options: dict[str, Any]) -> float:
@@ -113,16 +147,18 @@ def _output_kw(options: dict[str, Any]) -> float:
     if options["steam_kg_h"] is not None and options["water_kg_h"] is not None:
         raise click.UsageError(msg("give --steam-flow or --water-flow, not both"))
     if options["steam_kg_h"] is not None:
-        flags = "--steam-pressure and --feedwater-temp"
+        flags = msg("--steam-pressure and --feedwater-temp")
         barg, feed_c = needed(flags, "steam_pressure_barg", "feedwater_temp_c")
         return steam_output_kw(options["steam_kg_h"], barg, feed_c, options["steam_temp_c"])
     if options["water_kg_h"] is not None:
-        in_c, out_c = needed("--water-in and --water-out", "water_in_c", "water_out_c")
+        in_c, out_c = needed(
+            msg("--water-in and --water-out"), "water_in_temp_c", "water_out_temp_c"
+        )
         return water_output_kw(options["water_kg_h"], in_c, out_c)
     return nan
 
 
-def _boiler(fuel: Fuel, options: dict[str, Any], output_kw: float, has_flow: bool) -> Boiler:
+def _boiler_keys(options: dict[str, Any], output_kw: float, has_flow: bool) -> dict[str, Any]:
     given = {name: options[name] for name, _ in _BOILER_FLAGS.values()}
     shell_keys = ("shell_loss_kw", "shell_loss_pct", "shell_type")
     if sum(options[key] is not None for key in shell_keys) > 1:
@@ -143,11 +179,12 @@ def _boiler(fuel: Fuel, options: dict[str, Any], output_kw: float, has_flow: boo
     if given["load_pct"] is None:
         known = given["rated_kw"] and not has_flow and not isnan(output_kw)
         given["load_pct"] = 100 * output_kw / given["rated_kw"] if known else 100.0
-    return Boiler(fuel, h2_per_co=options["h2_per_co"], **given)
+    return given
 
 
 def _document(boiler: Boiler, balance: HeatBalance, output_kw: float) -> dict[str, Any]:
     totals = {"efficiency": balance.efficiency, "furnace": balance.furnace}
+    reason = balance.words.reason
     if not isnan(output_kw + balance.heat_input_kw):
         direct = direct_efficiency(boiler, output_kw, balance.heat_input_kw)
         if direct.gross_pct > 105:
@@ -161,35 +198,55 @@ def _document(boiler: Boiler, balance: HeatBalance, output_kw: float) -> dict[st
             )
         gap = Share(*(a - b for a, b in zip(direct, balance.efficiency, strict=True)))
         totals |= {"direct_efficiency": direct, "gap": gap}
+        reason = with_direct_doubt(boiler, balance, direct)
     elif not isnan(output_kw):
         note(msg("The direct method also needs --gas-flow or --fuel-flow."))
-    no_shell = "" if boiler.settings.shell_loss_kw >= 0 else "; no shell loss"
+    no_shell = "" if boiler.settings.shell_loss_kw >= 0 else f"; {_NO_SHELL_LOSS}"
     return {
         "fuel": boiler.fuel.name,
-        "reason": balance.words.reason,
+        "reason": reason,
+        "doubts": doubt_documents(reason),
         "assumed": (balance.words.assumed + no_shell).removeprefix("; "),
         "losses": {name: share._asdict() for name, share in balance.losses.items()},
         "credits": {name: share._asdict() for name, share in balance.credits.items()},
         **{key: share._asdict() if (share := totals.get(key)) else None for key in _TOTALS},
         "heat_input_kw": balance.heat_input_kw,
         "output_kw": output_kw,
+        "co2_kg_h": balance.co2_kg_h,
     }
 
 
-def _print(balance: dict[str, Any]) -> None:
-    def row(label: str, share: dict[str, float]) -> list[str]:
-        return [label, figure(share["net_pct"], 2), figure(share["gross_pct"], 2)]
+def _print(balance: dict[str, Any], boiler: Boiler, kcal: bool) -> None:
+    kcal_per_pct = 10 * boiler.fuel.net_mj_kg / KJ_PER_KCAL
 
-    english = Translator("en")
-    rows = []
-    for group in filter(balance.get, ("losses", "credits")):
-        rows.append([group.title(), "", ""])
-        rows += [row(f"  {english.text(f'chart.heat.{n}')}", s) for n, s in balance[group].items()]
+    def row(label: str, share: dict[str, float]) -> list[str]:
+        cells = [label, figure(share["net_pct"], 2), figure(share["gross_pct"], 2)]
+        return cells + [figure(share["net_pct"] * kcal_per_pct, 1)] * kcal
+
+    def power(kw: float) -> str:
+        return f"{figure(kw * KCAL_H_PER_KW, 0)} kcal/h" if kcal else f"{figure(kw, 0)} kW"
+
+    words = translator()
+    header = [fuel_label(balance["fuel"]), msg("% of net"), msg("% of gross")]
+    header += [msg("kcal/kg, net")] if kcal else []
+    rows: list[list[str]] = []
+    for group in filter(balance.get, _GROUPS):
+        rows.append([_GROUPS[group], *[""] * (len(header) - 1)])
+        rows += [row(f"  {words.text(f'chart.heat.{n}')}", s) for n, s in balance[group].items()]
     rows += [row(label, balance[key]) for key, label in _TOTALS.items() if balance[key]]
-    print_table(rows, [balance["fuel"], "% of net", "% of gross"], right=[1, 2])
-    for label, key in (("Heat input, net", "heat_input_kw"), ("Useful output", "output_kw")):
+    print_table(rows, header, right=range(1, len(header)))
+    for key, label in _POWERS.items():
         if not isnan(balance[key]):
-            click.echo(f"{label}: {balance[key]:.0f} kW")
-    if balance["reason"]:
-        click.echo(f"Note: {balance['reason']}")
-    note(msg("\nAssumed: {assumed}.", assumed=balance["assumed"] or "nothing"))
+            click.echo(f"{words.say(label)}: {power(balance[key])}")
+    if not isnan(balance["co2_kg_h"]):
+        click.echo(f"{words.label('co2_kg_h')}: {figure(balance['co2_kg_h'], 1)} kg/h")
+    if engine := balance["engine"]:
+        click.echo()
+        shares = (
+            [label, power(engine[key]), f"{figure(100 * engine[key] / engine['fuel_kw'], 1)} %"]
+            for key, label in _ENGINE.items()
+        )
+        print_table(shares, right=[1, 2])
+    print_reason(balance["reason"])
+    click.echo(err=True)
+    print_assumed(balance["assumed"])

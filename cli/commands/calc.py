@@ -12,27 +12,22 @@ from ...analysis.combustion.emissions import POLLUTANTS, lb_mmbtu
 from ...analysis.combustion.siegert import siegert_coefficients, siegert_loss_pct
 from ...analysis.errors import OrsatError, did_you_mean
 from ...analysis.fuels.fuel import Fuel
-from ...analysis.messages import msg
+from ...analysis.messages import joined, msg
 from ...analysis.properties.air import AIR
-from ...analysis.quantities import DERIVED, MEASURED, Quantity
+from ...analysis.properties.thermo import ZERO_C_K
+from ...analysis.quantities import MEASURED
 from ...analysis.readings.boiler import Boiler
 from ...analysis.readings.calculate import Analysis, analyze
+from ...analysis.toolbox.one_reading import solve_reading
 from ...analysis.toolbox.ostwald import orsat_air_ratio
 from ...analysis.toolbox.stoichiometry import USUAL_EXCESS_AIR
 from ...analysis.toolbox.uncertainty import TYPICAL_ACCURACY, Accuracy, Limit, propagate
-from ..calc_options import reading_options, typed_reading
+from ..calc_options import doubt_documents, reading_options, typed_case, typed_reading
+from ..calc_output import print_figures
 from ..fuel_options import chosen_fuel, fuel_option, fuels_option
-from ..output import figure, json_option, note, print_json, print_table
-from ..typed_options import NUMBER
+from ..output import json_option, print_json
+from ..typed_options import NUMBER, NumberRange
 
-_EXTRAS = (
-    Quantity("siegert_loss_pct", "%", "Siegert flue loss", 2),
-    Quantity("ostwald_air_ratio", "", "Air ratio by Ostwald", 3),
-    Quantity("ostwald_co_dry_ppm", "ppm", "CO by Ostwald, dry", 0),
-    Quantity("co_lb_mmbtu", "lb/MMBtu", "CO per gross heat", 4),
-    Quantity("nox_lb_mmbtu", "lb/MMBtu", "NOx per gross heat", 4),
-    Quantity("so2_lb_mmbtu", "lb/MMBtu", "SO₂ per gross heat", 4),
-)
 _LIMIT = re.compile(r"(\w+)=(?:(\d*\.?\d+)(?::|$))?(?:(\d*\.?\d+)%)?")
 
 
@@ -42,8 +37,16 @@ _LIMIT = re.compile(r"(\w+)=(?:(\d*\.?\d+)(?::|$))?(?:(\d*\.?\d+)%)?")
 @reading_options
 @click.option("--o2-reference", type=NUMBER, metavar="PCT", help="3 by default; 6 for solid fuels.")
 @click.option(
+    "--normal-temp",
+    type=NumberRange(0, 25),
+    default=0.0,
+    metavar="C",
+    help="Of the Nm³ in mg/Nm³: 0 by default; Chile and Colombia use 25.",
+)
+@click.option("--composition", is_flag=True, help="Also show the gas: wet, semi-wet and dry.")
+@click.option(
     "--siegert",
-    type=(float, float),
+    type=(NUMBER, NUMBER),
     metavar="A B",
     help="Coefficients of the Siegert loss, where the fuel has none or you want others.",
 )
@@ -65,7 +68,8 @@ def command(
 ) -> None:
     """Excess air, losses, efficiency and emissions of one reading, each with its uncertainty.
 
-    With --o2 and --co2 but no --fuel, it gives the excess air of an Orsat analysis.
+    With --o2 and --co2 but no --fuel, it gives the excess air of an Orsat analysis. With
+    --air-ratio, --excess-air or --equivalence-ratio, it works forward from the air.
 
     \b
     orsat calc --fuel natural-gas --o2 3 --co 40 --flue-temp 180 --air-temp 20
@@ -74,15 +78,22 @@ def command(
     if fuel_name is None and {"o2_pct", "co2_pct"} <= reading.keys():
         document = _without_fuel(reading, limits)
     else:
-        fuel = chosen_fuel(fuel_name, fuels_file)
-        boiler = Boiler(
-            fuel, o2_reference_pct=options["o2_reference"], h2_per_co=options["h2_per_co"]
+        fuel = chosen_fuel(fuel_name, fuels_file, options["moisture"])
+        boiler, reading = typed_case(
+            fuel, reading, options, o2_reference_pct=options["o2_reference"]
         )
-        document = _with_fuel(boiler, reading, siegert, limits)
+        document = _with_fuel(boiler, reading, siegert, limits, options["normal_temp"])
     if as_json:
         print_json(document)
-    else:
-        _print(document, "a typical portable analyzer" if not accuracy else "the given accuracy")
+        return
+    forward = "air_ratio_measured" in reading
+    whose = msg("the given accuracy") if accuracy else msg("a typical portable analyzer")
+    print_figures(
+        document,
+        None if forward else whose,
+        kcal=options["kcal"],
+        composition=forward or options["composition"],
+    )
 
 
 def _accuracy(given: tuple[str, ...]) -> Accuracy:
@@ -96,7 +107,7 @@ def _accuracy(given: tuple[str, ...]) -> Accuracy:
         if match[1] not in accuracy.limits:
             hint = did_you_mean(match[1], accuracy.limits)
             raise OrsatError(
-                msg("--accuracy cannot be given for '{match}'{hint}", match=match[1], hint=hint)
+                msg("--accuracy cannot be given for '{name}'{hint}", name=match[1], hint=hint)
             )
         limit = Limit(float(match[2] or 0), float(match[3] or 0))
         accuracy = replace(accuracy, **{match[1]: limit})
@@ -104,12 +115,18 @@ def _accuracy(given: tuple[str, ...]) -> Accuracy:
 
 
 def _with_fuel(
-    boiler: Boiler, reading: dict[str, Any], siegert: tuple[float, float] | None, limits: Accuracy
+    boiler: Boiler,
+    reading: dict[str, Any],
+    siegert: tuple[float, float] | None,
+    limits: Accuracy,
+    normal_c: float,
 ) -> dict[str, Any]:
     if siegert and not (0 < siegert[0] < 3 and 0 <= siegert[1] < 0.1):
         raise OrsatError(msg("--siegert takes A, such as 0.66, and then B, such as 0.009"))
     published = siegert_coefficients(boiler.fuel)
     a, b = siegert or (published[:2] if published and reading["air"] == AIR else (nan, nan))
+
+    per_warm_nm3 = ZERO_C_K / (ZERO_C_K + normal_c)
 
     def figures_of(inputs: dict[str, Any]) -> dict[str, float]:
         result = analyze(boiler, **inputs)
@@ -117,6 +134,7 @@ def _with_fuel(
         loss_pct = siegert_loss_pct(result.o2_dry_pct, *temperatures, a, b)
         return {
             **result,
+            **{name: result[name] * per_warm_nm3 for name in result if name.endswith("_mg_nm3")},
             "siegert_loss_pct": float(loss_pct) if isfinite(result.flue_loss_pct) else nan,
             **_by_ostwald(boiler, inputs),
             **_per_gross_heat(result, boiler.fuel),
@@ -129,10 +147,23 @@ def _with_fuel(
         "status": result.status,
         "reason": result.reason,
         "assumed": result.assumed,
+        "doubts": doubt_documents(result.reason),
         **{name: value for name, value in reading.items() if name in MEASURED},
         **figures_of(reading),
         "usual_excess_air": USUAL_EXCESS_AIR[boiler.fuel.kind],
-        "uncertainty": propagate(figures_of, reading, limits),
+        "normal_temp_c": normal_c,
+        **_flue_gas(boiler, reading),
+        "uncertainty": propagate(figures_of, reading, limits, boiler),
+    }
+
+
+def _flue_gas(boiler: Boiler, reading: dict[str, Any]) -> dict[str, Any]:
+    solved = solve_reading(boiler, **reading)
+    if not solved.has_gas:
+        return {"composition_pct": None, "flue_mol_per_mol": None}
+    return {
+        "composition_pct": solved.composition._asdict(),
+        "flue_mol_per_mol": sum(solved.amounts.values()) / (boiler.fuel.mol or nan),
     }
 
 
@@ -166,46 +197,17 @@ def _without_fuel(reading: dict[str, Any], limits: Accuracy) -> dict[str, Any]:
 
     figures = figures_of(reading)
     possible = isfinite(figures["air_ratio"])
-    zero_co = "" if "co_ppm" in reading else "; zero CO"
+    assumed = [msg("all the nitrogen is from the air")]
+    assumed += [] if "co_ppm" in reading else [msg("zero {gases}", gases="CO")]
+    reason = msg("no fuel is given: only the air follows")
     return {
         "fuel": None,
         "basis": "dry",
         "status": "ok" if possible else "invalid",
-        "reason": "no fuel is given: only the air follows" if possible else "this is no flue gas",
-        "assumed": f"all the nitrogen is from the air{zero_co}" if possible else "",
+        "reason": reason if possible else msg("this is no flue gas"),
+        "assumed": joined(assumed) if possible else "",
+        "doubts": [],
         **{name: value for name, value in reading.items() if name in MEASURED},
         **figures,
         "uncertainty": propagate(figures_of, reading, limits),
     }
-
-
-def _print(document: dict[str, Any], whose_accuracy: str) -> None:
-    fuel = document["fuel"] or "unknown fuel"
-    click.echo(f"{fuel}, {document['basis']} basis: {document['status']}")
-    if document["reason"]:
-        click.echo(f"Note: {document['reason']}")
-    shown = [q for q in (*DERIVED.values(), *_EXTRAS) if isfinite(document.get(q.name, nan))]
-    if not shown:
-        return
-    click.echo()
-    print_table((_row(quantity, document) for quantity in shown), right=[1])
-    note(
-        msg(
-            "\nAssumed: {assumed}.\n± is 95 %, for {whose_accuracy}.",
-            assumed=document["assumed"] or "nothing",
-            whose_accuracy=whose_accuracy,
-        )
-    )
-
-
-def _row(quantity: Quantity, document: dict[str, Any]) -> list[str]:
-    spread = figure(document["uncertainty"][quantity.name], quantity.decimals)
-    unit = quantity.unit
-    if quantity.name == "excess_air_pct" and "usual_excess_air" in document:
-        unit += f" (usual: {document['usual_excess_air']})"
-    return [
-        quantity.label,
-        figure(document[quantity.name], quantity.decimals),
-        f"± {spread}" if float(spread) else "",
-        unit,
-    ]

@@ -1,27 +1,36 @@
 """`orsat flame`: an adiabatic flame's temperature and products."""
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import click
 
-from ...analysis.messages import msg
+from ...analysis.fuels.names import fuel_label
+from ...analysis.messages import joined, msg
 from ...analysis.properties.air import Air
 from ...analysis.properties.thermo import ATMOSPHERE_KPA, REFERENCE_C, ZERO_C_K
-from ...analysis.toolbox.flame import adiabatic_flame, equilibrium_at, mean_cp_flame_k
-from ..calc_options import air_option
-from ..fuel_options import chosen_fuel, fuel_option, fuels_option
-from ..output import figure, json_option, print_json, print_table
+from ...analysis.toolbox.flame import Products, adiabatic_flame, equilibrium_at, mean_cp_flame_k
+from ..calc_options import air_option, air_ratio_options, typed_air_ratio
+from ..fuel_options import chosen_fuel, fuel_option, fuels_option, moisture_option
+from ..output import echo, figure, json_option, print_json, print_table
 from ..typed_options import NUMBER
 
 _ALWAYS_GIVEN = ("O2", "CO", "H2", "OH", "NO", "CO2", "H2O")
 _TRACE_PPM = 0.1
+_CONDITIONS = {
+    "pressure": msg("constant pressure"),
+    "volume": msg("constant volume"),
+    "complete": msg("complete products"),
+    "water-gas": msg("water-gas products"),
+    "equilibrium": msg("equilibrium products"),
+}
 
 
 @click.command()
 @fuel_option
 @fuels_option
-@click.option("--air-ratio", type=NUMBER, default=1.0, metavar="R", help="1 by default.")
+@moisture_option
+@air_ratio_options
 @click.option(
     "--reactants-temp", type=NUMBER, default=REFERENCE_C, metavar="C", help="25 by default."
 )
@@ -37,9 +46,10 @@ _TRACE_PPM = 0.1
 )
 @click.option(
     "--products",
-    type=click.Choice(["complete", "equilibrium"]),
+    type=click.Choice(get_args(Products)),
     default="complete",
-    help="Complete by default. Equilibrium allows dissociation and rich mixtures.",
+    help="Complete by default. Water-gas adds a rich mixture's CO and H2. Equilibrium"
+    " allows dissociation too.",
 )
 @air_option
 @click.option("--mean-cp", type=NUMBER, metavar="KJ/KG/K", help="Add the hand estimate with this.")
@@ -50,22 +60,24 @@ _TRACE_PPM = 0.1
 def command(
     fuel_name: str | None,
     fuels_file: Path | None,
-    air_ratio: float,
+    moisture: float | None,
     reactants_temp: float,
     fuel_temp: float | None,
     pressure: float,
     constant: Literal["pressure", "volume"],
-    products: Literal["complete", "equilibrium"],
+    products: Products,
     air: Air,
     mean_cp: float | None,
     at_temp: float | None,
     as_json: bool,
+    **ratios: Any,
 ) -> None:
     """The adiabatic flame temperature of a fuel in dry air, and the flame's composition.
 
-    Equilibrium needs Cantera: pip install 'orsat[equilibrium]'.
+    The air ratio is 1 unless given. Equilibrium needs Cantera: pip install 'orsat[equilibrium]'.
     """
-    fuel = chosen_fuel(fuel_name, fuels_file)
+    fuel = chosen_fuel(fuel_name, fuels_file, moisture)
+    air_ratio = typed_air_ratio(ratios) or 1.0
     if constant == "volume" and (at_temp is not None or mean_cp is not None):
         raise click.UsageError(msg("--at-temp and --mean-cp are for constant pressure"))
     if at_temp is not None:
@@ -101,17 +113,16 @@ def command(
 
 def _print(flame: dict[str, Any]) -> None:
     def temperature(key: str) -> str:
-        return f"{flame[key]:.0f} K ({flame[key] - ZERO_C_K:.0f} °C)"
+        return f"{figure(flame[key], 0)} K ({figure(flame[key] - ZERO_C_K, 0)} °C)"
 
-    click.echo(
-        "{fuel}, air ratio {air_ratio:g}, constant {constant}, {products} products\n".format(
-            **flame
-        )
-    )
-    rows = [["Temperature", temperature("flame_temp_k")]]
+    ratio = msg("air ratio {air_ratio:.4g}", air_ratio=flame["air_ratio"])
+    conditions = (_CONDITIONS[flame[key]] for key in ("constant", "products"))
+    echo(joined([fuel_label(flame["fuel"]), ratio, *conditions], ", "))
+    click.echo()
+    rows = [[msg("Temperature"), temperature("flame_temp_k")]]
     if "mean_cp_temp_k" in flame:
-        rows.append(["By the mean cp", temperature("mean_cp_temp_k")])
-    print_table([*rows, ["Pressure", f"{flame['pressure_kpa']:.1f} kPa"]])
+        rows.append([msg("By the mean cp"), temperature("mean_cp_temp_k")])
+    print_table([*rows, [msg("Pressure"), f"{figure(flame['pressure_kpa'], 1)} kPa"]])
     click.echo()
     species = ([name, figure(ppm, 1)] for name, ppm in flame["wet_ppm"].items())
-    print_table(species, ["Species", "ppm, wet"], right=[1])
+    print_table(species, [msg("Species"), msg("ppm, wet")], right=[1])

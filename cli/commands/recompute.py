@@ -13,7 +13,7 @@ from ...storage.records.sites import save_site
 from ...storage.sql.database import open_database
 from ..language import read_site
 from ..options import since_option, site_argument, time_ms, until_option
-from ..output import json_option, note, print_json
+from ..output import echo, json_option, note, print_json
 
 _PROGRESS_EVERY_S = 5
 
@@ -29,7 +29,8 @@ def command(
 ) -> None:
     """Derive stored readings again, with the fuels and defaults now in the site file.
 
-    Measured values are never changed. It is safe beside the daemon, and safe to interrupt.
+    Measured values are never changed, and a reading of a boiler with several fuels keeps its own.
+    It is safe beside the daemon, and safe to interrupt.
     """
     site = read_site(site_file)
     if boiler is not None:
@@ -62,4 +63,10 @@ def command(
     if as_json:
         print_json(totals._asdict() | {"unknown_boilers": unknown})
     else:
-        click.echo(f"Recomputed {totals.readings} readings; {totals.changed} changed.")
+        echo(
+            msg(
+                "Recomputed {readings} readings; {changed} changed.",
+                readings=totals.readings,
+                changed=totals.changed,
+            )
+        )

@@ -9,17 +9,19 @@ import numpy as np
 from ...acquisition.files.options import FileOptions
 from ...analysis.errors import OrsatError
 from ...analysis.fuels.fuel import Fuel
+from ...analysis.fuels.names import fuel_label
 from ...analysis.messages import msg
 from ...analysis.properties.air import ROOM_AIR_C
 from ...analysis.readings.boiler import Boiler
 from ...analysis.readings.calculate import analyze
 from ...analysis.readings.derive import derive
+from ...analysis.readings.past import RecentPast
 from ...analysis.readings.records import Basis
 from ...analysis.toolbox.ostwald import Point, ostwald_triangle
-from ...config.language import LANGUAGES, Language, Translator
 from ...reports.combustion_charts import save_figure, triangle_figure
 from ..file_options import file_options, open_and_describe, with_progress
-from ..fuel_options import chosen_fuel, fuel_option, fuels_option
+from ..fuel_options import chosen_fuel, fuel_option, fuels_option, moisture_option
+from ..language import translator
 from ..output import figure, json_option, note, print_json, print_table
 from ..typed_options import NumberRange
 
@@ -28,6 +30,7 @@ from ..typed_options import NumberRange
 @click.argument("file", required=False, type=click.Path(dir_okay=False, path_type=Path))
 @fuel_option
 @fuels_option
+@moisture_option
 @click.option(
     "--point",
     "typed",
@@ -49,7 +52,6 @@ from ..typed_options import NumberRange
     default="triangle.svg",
     help="An .svg, .png or .pdf file; triangle.svg by default.",
 )
-@click.option("--lang", type=click.Choice(LANGUAGES), default="en", help="Of the chart.")
 @json_option
 @file_options
 def command(
@@ -59,7 +61,7 @@ def command(
     typed: tuple[Point, ...],
     basis: Basis,
     output: Path,
-    lang: Language,
+    moisture: float | None,
     as_json: bool,
     file_options: FileOptions,
 ) -> None:
@@ -67,31 +69,33 @@ def command(
 
     For each --point it also gives the air ratio and the CO that the triangle shows there.
     """
-    fuel = chosen_fuel(fuel_name, fuels_file)
-    triangle, words = ostwald_triangle(fuel), Translator(lang)
+    fuel = chosen_fuel(fuel_name, fuels_file, moisture)
+    triangle, words = ostwald_triangle(fuel), translator()
     series = {}
     if file:
         series[file.name] = _logged_points(file, file_options, fuel, basis)
     points = [_read_off(fuel, basis, *point) for point in typed]
     if drawn := [(p["o2_dry_pct"], p["co2_dry_pct"]) for p in points if p["status"] == "ok"]:
         series[words.text("chart.triangle.readings")] = drawn
-    save_figure(triangle_figure(triangle, series, lang, fuel_name=fuel.name), output)
+    label = words.say(fuel_label(fuel.name))
+    save_figure(triangle_figure(triangle, series, words.language, fuel_name=label), output)
     note(msg("wrote {output}", output=output))
     if as_json:
         document = {"fuel": fuel.name, "file": str(output), "co2_max_pct": triangle.co2_max_pct}
         print_json(document | {"points": points})
     elif points:
         keys = {"o2_dry_pct": 2, "co2_dry_pct": 2, "air_ratio": 3, "co_dry_pct": 2}
-        rows = ([*(figure(p[k], n) for k, n in keys.items()), p["reason"]] for p in points)
-        print_table(rows, ["O₂ % dry", "CO₂ % dry", "Air ratio", "CO % dry", ""], right=range(4))
+        rows = (
+            [*(figure(p[k], n) for k, n in keys.items()), words.say(p["reason"])] for p in points
+        )
+        header = [msg("O₂ % dry"), msg("CO₂ % dry"), msg("Air ratio"), msg("CO % dry"), ""]
+        print_table(rows, header, right=range(4))
 
 
 def _read_off(fuel: Fuel, basis: Basis, o2_pct: float, co2_pct: float) -> dict[str, Any]:
     # Any temperatures above the dew point: they only keep "no temperature" out of the reason.
-    boiler = Boiler(fuel, air_temp_c=ROOM_AIR_C)
-    result = analyze(
-        boiler, basis=basis, o2_pct=o2_pct, co2_pct=co2_pct, flue_temp_c=100, infer_co=True
-    )
+    given: dict[str, Any] = {"flue_temp_c": 100, "air_temp_c": ROOM_AIR_C, "infer_co": True}
+    result = analyze(fuel, basis=basis, o2_pct=o2_pct, co2_pct=co2_pct, h2_ppm=0, **given)
     to_dry = 100 / (100 - result.h2o_wet_pct) if basis == "wet" else 1.0
     return {
         "o2_dry_pct": o2_pct * to_dry,
@@ -109,8 +113,9 @@ def _logged_points(file: Path, options: FileOptions, fuel: Fuel, basis: Basis) -
     if "co2_pct" not in log.quantities:
         note(msg("the log has no CO2, so the balance places its readings"))
     points: set[Point] = set()
+    boilers, past = {"boiler": Boiler(fuel)}, RecentPast()
     for samples in with_progress(log, log.samples("log", "boiler", basis)):
-        readings = derive(samples, {"boiler": Boiler(fuel)})
+        readings = derive(samples, boilers, past)
         o2, co2 = readings.derived["o2_dry_pct"], readings.derived["co2_dry_pct"]
         wet = np.array(samples.basis) == "wet"
         to_dry = np.where(wet, 100 / (100 - readings.derived["h2o_wet_pct"]), 1.0)

@@ -1,13 +1,16 @@
 """Derive stored readings again. What was measured is never written to."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from ...analysis.quantities import DERIVED
+from ...analysis.quantities import DERIVED, MEASURED
 from ...analysis.readings.boiler import Boiler
 from ...analysis.readings.derive import derive
+from ...analysis.readings.fuel_choice import kept_fuels
+from ...analysis.readings.past import LOOK_BACK_MS, RecentPast
 from ...analysis.readings.records import Readings
 from ..schema import readings
 from ..sql.database import Database
@@ -35,13 +38,25 @@ def recompute(
     until_ms: int | None = None,
 ) -> Iterator[Recomputed]:
     """Commit a block at a time, and give the running totals after each."""
-    totals = Recomputed(0, 0, set())
-    for block in read_readings(database, boiler=boiler, since_ms=since_ms, until_ms=until_ms):
-        unknown = set(block.samples.boiler) - set(boilers)
-        if unknown:
+    totals, past = Recomputed(0, 0, set()), RecentPast()
+
+    def derived_again(block: Readings) -> tuple[Readings, Readings]:
+        if set(block.samples.boiler) - set(boilers):
             known = [row for row, name in enumerate(block.samples.boiler) if name in boilers]
             block = to_readings(take(to_columns([block]), known))
-        changed = _replace(database, block, derive(block.samples, boilers)) if len(block) else 0
+        samples = replace(block.samples, fuel=kept_fuels(block, boilers))
+        return block, derive(samples, boilers, past)
+
+    if since_ms is not None:  # values may have been held or frozen since before it
+        start_ms = since_ms - LOOK_BACK_MS
+        for block in read_readings(
+            database, boiler=boiler, since_ms=start_ms, until_ms=since_ms, quantities=MEASURED
+        ):
+            derived_again(block)
+    for stored in read_readings(database, boiler=boiler, since_ms=since_ms, until_ms=until_ms):
+        unknown = set(stored.samples.boiler) - set(boilers)
+        block, again = derived_again(stored)
+        changed = _replace(database, block, again) if len(block) else 0
         totals = Recomputed(
             totals.readings + len(block), totals.changed + changed, totals.unknown_boilers | unknown
         )

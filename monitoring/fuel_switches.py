@@ -1,0 +1,67 @@
+"""The fuel that an operator has said each boiler burns."""
+
+import json
+import logging
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from ..storage.records.documents import get_document, list_documents, put_document
+from ..storage.sql.database import Database
+
+log = logging.getLogger(__name__)
+
+_KIND = "fuel-switch"
+
+
+class FuelSwitch(NamedTuple):
+    fuel: str
+    user: str | None
+    time_ms: int
+
+
+def save_switch(database: Database, boiler: str, fuel: str, user: str | None) -> None:
+    put_document(database, _KIND, boiler, {"fuel": fuel, "user": user})
+
+
+def read_switch(database: Database, boiler: str) -> FuelSwitch | None:
+    stored = get_document(database, _KIND, boiler)
+    return FuelSwitch(**stored.document, time_ms=stored.time_ms) if stored else None
+
+
+def read_switches(database: Database) -> dict[str, str]:
+    """Each fuel's name, by boiler."""
+    return {stored.id: stored.document["fuel"] for stored in list_documents(database, _KIND)}
+
+
+class FuelSwitches:
+    """The daemon's copy, kept on disk for a start without the database.
+
+    One thread calls `set`; any may read `by_boiler`.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / "fuel-switches.json"
+        self.by_boiler: dict[str, str] = {}
+        try:
+            saved = json.loads(self._path.read_bytes())
+            self.by_boiler = {boiler: str(fuel) for boiler, fuel in saved.items()}
+        except FileNotFoundError:
+            pass
+        except (OSError, ValueError, AttributeError) as error:
+            log.warning("The fuel switches wait for the database: %s: %s", self._path, error)
+
+    def set(self, by_boiler: dict[str, str]) -> None:
+        if by_boiler == self.by_boiler:
+            return
+        self.by_boiler = by_boiler
+        log.info("Fuel switches: %s", by_boiler)
+        draft = self._path.with_suffix(".new")
+        try:
+            with draft.open("w", encoding="utf-8") as file:
+                json.dump(by_boiler, file)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(self._path)
+        except OSError as error:
+            log.warning("The fuel switches are kept in the database only: %s", error)
