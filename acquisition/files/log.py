@@ -60,7 +60,8 @@ def open_log(
     path in messages. Every failure, here or while reading, is an `OrsatError`.
     """
     log = examine_log(path, options or FileOptions(), name)
-    log.refuse_doubts(need_dates=need_dates)
+    if doubts := log.open_doubts(need_dates=need_dates):
+        raise OrsatError(joined([log.name, joined(doubts, "\n")], ": "))
     return log
 
 
@@ -93,7 +94,7 @@ class LogFile:
         self.doubts = found.doubts  # each with the option that settles it
         self.notes = found.notes
         self.columns = found.uses  # every one, taken or left out
-        self.sheets, self.sheet = found.sheets, found.table.grid.sheet
+        self.sheets, self.sheet = found.table.grid.all_sheets, found.table.grid.sheet
         self.is_list = found.pivot is not None
         self.quantities = list(choice.quantities)
         self.text_columns = list(choice.texts)  # such as fuel, basis and analyzer
@@ -104,6 +105,7 @@ class LogFile:
         self.timed = found.time is not None  # the rows' intervals are known
         self.time_doubt = found.time_doubt
         self.dated = not self.time_doubt  # and so are their instants
+        self.shows_date_order = bool(found.time and found.time.order_is_shown)
         self.states_offset = found.states_offset
 
     def with_options(self, options: FileOptions) -> "LogFile":
@@ -114,10 +116,6 @@ class LogFile:
     def open_doubts(self, *, need_dates: bool) -> list[str]:
         dates = [self.time_doubt] if need_dates and not self.dated else []
         return list(dict.fromkeys([*self.doubts, *dates]))
-
-    def refuse_doubts(self, *, need_dates: bool) -> None:
-        if doubts := self.open_doubts(need_dates=need_dates):
-            raise OrsatError(joined([self.name, joined(doubts, "\n")], ": "))
 
     @property
     def problems(self) -> list[str]:

@@ -30,7 +30,6 @@ class Understanding:
         self._options = options
         self.notes: list[str] = []
         self.doubts: list[str] = []
-        self.sheets = [grid.sheet for grid in grids if grid.sheet]
         self.pivot: PivotedList | None = None
         self.table = self._find_table(usable(grids))
         self.choice = choice = choose_columns(self.table, self._column_options())
@@ -59,7 +58,7 @@ class Understanding:
             names = ", ".join(quoted(other.grid.sheet) for other in tables)
             template = msg("the sheets {names} all hold readings; choose one with --sheet")
             self.doubts.append(template.fill(names=names))
-        elif len(self.sheets) > 1:
+        elif table.grid.sheet and len(grids) > 1:
             template = msg("sheet {name} is read; --sheet changes that")
             self.notes.insert(0, template.fill(name=quoted(table.grid.sheet)))
         return self.pivot.table if self.pivot else table

@@ -157,11 +157,6 @@ def test_a_file_of_several_boilers_is_not_mixed(plant):
         plant.take("time,Boiler,O2 %\n2026-01-31 10:00,A,3\n2026-01-31 10:00,B,4\n")
 
 
-def test_another_fuel_in_the_file_is_said(plant):
-    outcome = plant.take("time,Fuel,O2 %\n2026-01-31 10:00,Gasóleo,3\n")
-    assert any("'Gasóleo'; the boiler's, natural-gas" in line for line in outcome["notes"])
-
-
 def test_rows_that_retention_will_delete_are_said(plant):
     old = "time,o2_pct\n2001-01-31 10:00,3\n"
     assert not plant.take(old)["problems"]

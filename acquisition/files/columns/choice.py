@@ -31,6 +31,7 @@ class Choice:
     beside: dict[int, tuple[str, str]]  # columns that give another's unit or basis, with a remark
     basis: Basis | None  # where the headings state it
     remarks: dict[int, str]  # how a column is read, or why it is left out
+    questions: dict[int, str]  # columns that may be this quantity, if the user says so
     notes: list[str]
     doubts: list[str]  # each could give a wrong number, so the file is not read until it is settled
 
@@ -57,6 +58,7 @@ class _Chooser:
         self.taken = {name: table.find(text) for name, text in options.mapping.items() if text}
         self.remarks: dict[str, list[str]] = {name: [] for name in MEASURED}
         self.left_out: dict[int, str] = {}
+        self.questions: dict[int, str] = {}
         self.doubts: list[str] = []
 
     def choose(self) -> Choice:
@@ -79,7 +81,9 @@ class _Chooser:
             index: joined(self.remarks.get(name, []), ", ") for name, index in taken.items()
         }
         beside = self._beside(columns)
-        return Choice(taken, columns, times, texts, beside, basis, remarks, notes, self.doubts)
+        return Choice(
+            taken, columns, times, texts, beside, basis, remarks, self.questions, notes, self.doubts
+        )
 
     def _free(self, target: str) -> list[int]:
         return [i for i in self.candidates.named(target) if i not in self.taken.values()]
@@ -96,6 +100,8 @@ class _Chooser:
                     why = msg("the name may mean the air outdoors, the combustion air or the water")
                     self._leave_out("air_temp_c", index, why)
                     continue
+                self.questions[index] = "flue_temp_c"
+                self.left_out[index] = msg("the name has several meanings")
                 names = ["flue_temp_c"] + ["air_temp_c"] * (not self.candidates.gets_hot(index))
                 self.doubts.append(
                     msg(
@@ -140,6 +146,7 @@ class _Chooser:
     def _refuse(self, name: str, index: int, why: str, is_needed: bool) -> None:
         self._leave_out(name, index, why)
         if is_needed and name in _MAIN and self.candidates.may_well_be(index):
+            self.questions[index] = name
             self.doubts.append(
                 msg(
                     "{column}: {reason}; say {option}, or --map {name}= to go without",
@@ -259,6 +266,7 @@ class _Chooser:
         asked_for = name in self.options.mapping or name in self.options.units
         if name in _ESSENTIAL or asked_for or (name == "co2_pct" and "o2_pct" not in self.taken):
             self.doubts.append(text)
+            self.questions |= {} if name in self.taken else dict.fromkeys(indexes, name)
         else:
             self.taken.pop(name, None)
 

@@ -18,6 +18,7 @@ class ColumnUse(NamedTuple):
     unit: str
     remark: str
     cells: list[str]  # the first ones
+    may_be: str  # the quantity that the user must say it is, or is not
 
 
 def list_columns(table: FoundTable, choice: Choice, times: dict[int, str]) -> list[ColumnUse]:
@@ -35,7 +36,8 @@ def list_columns(table: FoundTable, choice: Choice, times: dict[int, str]) -> li
         if heading or cells:
             meaning = meanings.get(index, "")
             remark = remarks.get(index, "" if meaning else _UNKNOWN)
-            uses.append(ColumnUse(index + 1, heading, meaning, units.get(index, ""), remark, cells))
+            unit, may_be = units.get(index, ""), choice.questions.get(index, "")
+            uses.append(ColumnUse(index + 1, heading, meaning, unit, remark, cells, may_be))
     return uses
 
 

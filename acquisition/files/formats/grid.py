@@ -32,6 +32,7 @@ class Grid:
     separator: str = ""
     sheet: str = ""
     row_word: RowWord = "line"  # what messages call a row
+    all_sheets: tuple[str, ...] = ()  # of its workbook
 
 
 def document_grid(maker: str, header: Row, measurements: Iterable[Row]) -> Grid:

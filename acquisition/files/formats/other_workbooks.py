@@ -30,10 +30,13 @@ def other_workbook_grids(source: InputFile, kind: str, sheet: str | None) -> lis
         Path(folder.name, "sheets").read_bytes()
     )
     grids = []
-    for title in chosen_sheets({title: about[2] for title, about in sheets.items()}, sheet):
+    visible = {title: about[2] for title, about in sheets.items()}
+    for title in chosen_sheets(visible, sheet):
         number, height, _ = sheets[title]
         head = list(islice(_rows(folder, number, height), HEAD_ROWS))
-        grids.append(sheet_grid(title, head, partial(_read, source, folder, number, height)))
+        grids.append(
+            sheet_grid(title, visible, head, partial(_read, source, folder, number, height))
+        )
     return grids
 
 

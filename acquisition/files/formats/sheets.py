@@ -22,8 +22,17 @@ def chosen_sheets(visible: dict[str, bool], wanted: str | None) -> list[str]:
     return [wanted]
 
 
-def sheet_grid(title: str, head: list[Row], read: Callable[[], Iterator[Rows]]) -> Grid:
-    return Grid(Rows(range(1, len(head) + 1), head), read, "", title, "row")
+def sheet_grid(
+    title: str, visible: dict[str, bool], head: list[Row], read: Callable[[], Iterator[Rows]]
+) -> Grid:
+    return Grid(
+        Rows(range(1, len(head) + 1), head),
+        read,
+        "",
+        title,
+        "row",
+        tuple(filter(visible.get, visible)),
+    )
 
 
 def sheet_blocks(source: InputFile, stated_rows: int | None, rows: Iterator[Row]) -> Iterator[Rows]:

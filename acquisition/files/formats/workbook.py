@@ -27,7 +27,10 @@ def workbook_grids(source: InputFile, sheet: str | None) -> list[Grid]:
         visible = {title: page.sheet_state == "visible" for title, page in sheets.items()}
         return [
             sheet_grid(
-                title, list(islice(_rows(sheets[title]), HEAD_ROWS)), partial(_read, source, title)
+                title,
+                visible,
+                list(islice(_rows(sheets[title]), HEAD_ROWS)),
+                partial(_read, source, title),
             )
             for title in chosen_sheets(visible, sheet)
         ]

@@ -35,6 +35,7 @@ def with_order(
         orders = _that_fit(column, list(possible_orders(example)), whole_file())
         orders = _believable(column, orders, head, others)
         why = msg("{order} as the file's dates show")
+    column = replace(column, order_is_shown=len(orders) == 1)
     if len(orders) > 1:
         # Dotted dates start with the day everywhere, and only dashed ones start with a short year.
         mark = re.findall(r"\d([-/.]) ?\d", example)[0]

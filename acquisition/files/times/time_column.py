@@ -55,6 +55,7 @@ class TimeColumn:
     zone_name: str = ""  # where the heading gives it
     zone_index: int | None = None  # of a column of zones
     order: DateOrder = "dmy"
+    order_is_shown: bool = True  # by the file itself
     step_ms: float = 0.0  # the usual one from row to row; negative if the newest is first
     doubt: str = ""  # why the dates are not known, with the option that settles it
     remarks: tuple[str, ...] = ()
