@@ -27,6 +27,8 @@ class StorageSettings(Table):
     fallback_urls: tuple[Url, ...] = ()  # the other nodes of the same cluster
     retention_days: Days | None = None
     minute_retention_days: Days | None = None
+    max_size_mb: Annotated[float, Field(ge=1, le=1e9)] | None = None
+    commit_s: Annotated[float, Field(gt=0, le=3600)] | None = None
     spool_limit_mb: float = Field(500.0, gt=0, le=1e6)
 
     _folder: Path = PrivateAttr()

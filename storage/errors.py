@@ -5,6 +5,7 @@ import sqlite3
 from sqlalchemy import exc
 
 from ..analysis.errors import OrsatError
+from ..analysis.messages import msg
 
 
 class DatabaseAway(OrsatError):
@@ -16,7 +17,7 @@ class NoDatabase(DatabaseAway):
 
 
 class DamagedDatabase(DatabaseAway):
-    """SQLite cannot read the file. The daemon sets it aside and starts a new one."""
+    """SQLite cannot read the file. The daemon copies what is sound to a new one."""
 
 
 class Conflict(DatabaseAway):
@@ -35,6 +36,10 @@ class NewerDatabase(DatabaseRefused):
     """It has a format that this version does not know."""
 
 
+class ForeignDatabase(DatabaseRefused):
+    """Its tables are another program's."""
+
+
 class SecondDaemon(DatabaseRefused):
     """Another daemon already writes this site."""
 
@@ -42,6 +47,7 @@ class SecondDaemon(DatabaseRefused):
 # MariaDB's error numbers, and PostgreSQL's SQLSTATE codes.
 _CONFLICTS = {1020, 1213, "40001", "40P01"}
 _REFUSALS = {1644, 4025, "P0001"}  # by a trigger or a check that the owner added
+_GARBLED = ("Could not decode to UTF-8", "unsupported file format")  # SQLite has no code for these
 _BAD_DATA = (exc.DataError, exc.IntegrityError, OverflowError, UnicodeEncodeError)
 
 
@@ -53,8 +59,9 @@ def kind_and_cause(error: BaseException) -> tuple[type[OrsatError], str]:
     code = first if numbered else getattr(original, "sqlstate", None)
     cause = str(rest[0] if numbered else original).strip().partition("\n")[0]
     sqlite_code = getattr(original, "sqlite_errorcode", 0) & 0xFF
-    if sqlite_code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-        return DamagedDatabase, f"the file is damaged or is no database ({cause})"
+    garbled = cause.startswith(_GARBLED) or isinstance(error, UnicodeDecodeError)
+    if garbled or sqlite_code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+        return DamagedDatabase, msg("the file is damaged or is no database ({cause})", cause=cause)
     if code in _CONFLICTS:
         return Conflict, cause
     if code in _REFUSALS or isinstance(error, _BAD_DATA):

@@ -19,6 +19,10 @@ class StorageHealth(TypedDict):
     rejected: int
     set_aside: str | None
     free_bytes: int | None
+    damaged: NotRequired[int]  # files
+    tried: NotRequired[bool]  # until then, no error does not mean that all is well
+    days_of_room: NotRequired[float | None]  # None: the disk does not fill, or it is not known
+    commit_s: NotRequired[float | None]  # how far the database may lag
 
 
 class MqttHealth(TypedDict):
@@ -63,6 +67,7 @@ class DaemonHealth(TypedDict):
     running: bool
     healthy: bool
     started_ms: int
+    certain_ms: NotRequired[int]  # the highest time that the clock was believed at
     mqtt: MqttHealth
     notify: NotRequired[dict[str, NotifyHealth]]
     storage: StorageHealth

@@ -6,7 +6,7 @@ from pathlib import Path
 from sqlalchemy import Connection, inspect
 
 from ..analysis.messages import msg
-from .errors import DatabaseRefused, NewerDatabase
+from .errors import DamagedDatabase, ForeignDatabase, NewerDatabase
 from .schema import metadata
 
 FORMATS = ("0001", "0002")  # every revision in migrations/versions, oldest first
@@ -21,11 +21,11 @@ def stored_format(connection: Connection, name: str) -> str | None:
     if _VERSION_TABLE in tables:
         return known_format(connection, name)
     if taken := sorted(tables & set(metadata.tables)):
-        raise DatabaseRefused(
+        raise ForeignDatabase(
             msg(
-                "{name} has a table '{taken}' of another program; give Orsat a database of its own",
+                "{name} has a table '{table}' of another program; give Orsat a database of its own",
                 name=name,
-                taken=taken[0],
+                table=taken[0],
             )
         )
     return None
@@ -35,14 +35,20 @@ def known_format(connection: Connection, name: str) -> str | None:
     """The same for a database that has the version table."""
     found = connection.exec_driver_sql(f"SELECT version_num FROM {_VERSION_TABLE}").scalars().all()
     if unknown := set(found) - set(FORMATS):
+        check = f"PRAGMA integrity_check({_VERSION_TABLE})"  # its index holds a second copy
+        if (
+            connection.dialect.name == "sqlite"
+            and connection.exec_driver_sql(check).scalar() != "ok"
+        ):
+            raise DamagedDatabase(msg("{name}: its tables are damaged", name=name))
         raise NewerDatabase(
             msg(
-                "{name} has format {pop}, from a newer version of Orsat or another "
-                "program; this version knows up to {formats} and has left it untouched. "
+                "{name} has format {found}, from a newer version of Orsat or another "
+                "program; this version knows up to {known} and has left it untouched. "
                 "Upgrade Orsat.",
                 name=name,
-                pop=unknown.pop(),
-                formats=FORMATS[-1],
+                found=unknown.pop(),
+                known=FORMATS[-1],
             )
         )
     return max(found, default=None)

@@ -13,7 +13,7 @@ from ..schema import latest_readings, readings
 from ..sql.database import Database
 from ..sql.statements import insert_columns
 from .rows import Columns, row_count, take, to_columns, with_nulls
-from .summarize import mark_stale, refresh_all_summaries
+from .summarize import expect_readings, refresh_all_summaries
 
 _TIMES_PER_LOOKUP = 500
 
@@ -61,8 +61,8 @@ def _insert(connection: Connection, site: str, columns: Columns, live: bool) -> 
             del values["borrowed"]
     else:
         values = with_nulls(columns)
+    expect_readings(connection, site, columns["time_ms"], any(columns["time_uncertain"]))
     insert_columns(connection, readings, {"site": [site] * row_count(columns)} | values)
-    mark_stale(connection, site, columns["time_ms"])
     _note_latest(connection, site, columns, live)
 
 

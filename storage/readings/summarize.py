@@ -2,10 +2,13 @@
 
 Whoever changes readings marks their periods stale in the same transaction. A refresh rebuilds a
 period from the level below and clears the mark, so a crash at any point only leaves work to do.
+A summary whose parts were pruned is the only copy, and is sealed before anything new joins it.
 """
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import compress
+from operator import itemgetter
 from typing import Any
 
 from sqlalchemy import (
@@ -13,16 +16,20 @@ from sqlalchemy import (
     ColumnElement,
     Connection,
     CursorResult,
+    Delete,
     Table,
+    Update,
     bindparam,
     delete,
     func,
     literal_column,
     select,
     text,
+    update,
 )
 
 from ...analysis.quantities import MEASURED, QUANTITIES
+from ...analysis.readings.doubts import DOUBTS, OUT_OF_RANGE
 from ..schema import (
     BY_HEAT,
     DAY_MS,
@@ -41,25 +48,109 @@ FINER = {DAY_MS: HOUR_MS, HOUR_MS: MINUTE_MS, MINUTE_MS: 0}  # 0 stands for the 
 LEVELS = {0: readings} | SUMMARY_TABLES
 _KEYS = ("site", "analyzer", "boiler", "basis", "status")
 
+_MARKS_BETWEEN = select(stale_summaries.c.period_ms, stale_summaries.c.time_ms).where(
+    stale_summaries.c.site == bindparam("site"),
+    stale_summaries.c.time_ms.between(bindparam("since"), bindparam("until")),
+)
+
+# A valid reading can hold one value that cannot be true. These words of its reason say so.
+_DOUBTED = {
+    name: [
+        re.split("[:,']", doubt.sentence)[0]
+        for doubt in DOUBTS.values()
+        if doubt.effect == "missing" and doubt.status == "ok" and name in doubt.suspects
+        if doubt is not OUT_OF_RANGE.get(name)
+    ]
+    for name in MEASURED
+}
+
 # These bound one step.
 _MAX_ANALYZER_PERIODS = 600
 _MAX_SPAN_PERIODS = 1440
 
 
 def mark_stale(connection: Connection, site: str, times_ms: Iterable[int]) -> None:
+    _mark(connection, site, _periods_of(times_ms))
+
+
+def _periods_of(times_ms: Iterable[int]) -> set[tuple[int, int]]:
     minutes = {time_ms // MINUTE_MS * MINUTE_MS for time_ms in times_ms}
-    marks = {(period, start // period * period) for period in FINER for start in minutes}
-    periods, starts = zip(*marks, strict=True)
-    columns = {"site": (site,) * len(marks), "period_ms": periods, "time_ms": starts}
-    insert_columns(connection, stale_summaries, columns, on_conflict=())
+    return {(period, start // period * period) for period in FINER for start in minutes}
+
+
+def _mark(connection: Connection, site: str, marks: set[tuple[int, int]]) -> None:
+    if marks:
+        periods, starts = zip(*marks, strict=True)
+        columns = {"site": (site,) * len(marks), "period_ms": periods, "time_ms": starts}
+        insert_columns(connection, stale_summaries, columns, on_conflict=())
+
+
+def expect_readings(
+    connection: Connection, site: str, times_ms: Sequence[int], time_uncertain: bool
+) -> None:
+    """Mark the periods of readings that are about to be inserted, and seal what they would spoil.
+
+    Readings of a clock that cannot be believed leave an hour or day alone once its own are gone.
+    """
+    marks = _periods_of(times_ms)
+    span = {"site": site, "since": min(marks, key=itemgetter(1))[1], "until": max(times_ms)}
+    marks -= set(map(tuple, connection.execute(_MARKS_BETWEEN, span)))
+    for period_ms in FINER:
+        starts = sorted(start for period, start in marks if period == period_ms)
+        for first in range(0, len(starts), _MAX_SPAN_PERIODS):
+            periods = _Periods(connection, site, period_ms, starts[first:][:_MAX_SPAN_PERIODS])
+            if summarised := periods.counts(LEVELS[period_ms]):
+                parts = periods.counts(LEVELS[FINER[period_ms]])
+                pruned = {key for key, count in summarised.items() if parts.get(key, 0) < count}
+                if time_uncertain:
+                    pruned |= summarised.keys() - periods.counts(readings).keys()
+                periods.change(update(LEVELS[period_ms]).values(sealed=1), pruned)
+    _mark(connection, site, marks)
+
+
+class _Periods:
+    """Some periods of one level, in plain SQL: as SQLAlchemy's objects, statements this wide hold
+    on to several MiB."""
+
+    def __init__(self, connection: Connection, site: str, period_ms: int, starts: Sequence[int]):
+        self.bucket = bucket_sql(period_ms)
+        self.chosen = (
+            f"site = :site AND time_ms >= :since AND time_ms < :until AND {self.bucket} IN :starts"
+        )
+        self._connection = connection
+        self._table = LEVELS[period_ms]
+        self._site = site
+        self._values = {"starts": starts, "since": starts[0], "until": starts[-1] + period_ms}
+
+    def run(self, sql: str) -> CursorResult[*tuple[Any, ...]]:
+        statement = text(sql).bindparams(bindparam("starts", expanding=True))
+        return self._connection.execute(statement, {"site": self._site} | self._values)
+
+    def counts(self, table: Table) -> dict[tuple[int, str], int]:
+        """Of readings, by period and analyzer."""
+        columns = f"{self.bucket}, analyzer, {aggregates(table, ())['readings']}"
+        rows = self.run(f"SELECT {columns} FROM {table.name} WHERE {self.chosen} GROUP BY 1, 2")
+        return {(time_ms, analyzer): count for time_ms, analyzer, count in rows}
+
+    def change(self, statement: Update | Delete, keys: Iterable[tuple[int, str]]) -> None:
+        """Apply it to the summaries of these periods and analyzers, unless they are sealed."""
+        columns = self._table.c
+        statement = statement.where(
+            columns.site == self._site,
+            columns.time_ms == bindparam("start_ms"),
+            columns.analyzer == bindparam("name"),
+            columns.sealed == 0,
+        )
+        if rows := [{"start_ms": time_ms, "name": name} for time_ms, name in keys]:
+            self._connection.execute(statement, rows)
 
 
 def bucket_of(step_ms: int) -> ColumnElement[int]:
     """The start of a row's bucket."""
-    return literal_column(_bucket_sql(step_ms), BigInteger)
+    return literal_column(bucket_sql(step_ms), BigInteger)
 
 
-def _bucket_sql(step_ms: int) -> str:
+def bucket_sql(step_ms: int) -> str:
     return f"(time_ms - (time_ms % {step_ms} + {step_ms}) % {step_ms})"  # % is negative before 1970
 
 
@@ -78,7 +169,11 @@ def _of_readings(name: str) -> list[str]:
     value = name
     if name in MEASURED:  # stored as measured, but never used when implausible
         low, high = MEASURED[name].low, MEASURED[name].high
-        value = f"CASE WHEN {name} BETWEEN {low} AND {high} THEN {name} END"
+        usable = f"{name} BETWEEN {low} AND {high}"
+        if doubts := _DOUBTED.get(name):
+            absent = " AND ".join(f"reason NOT LIKE '%{words}%'" for words in doubts)
+            usable += f" AND (reason = '' OR {absent})"
+        value = f"CASE WHEN {usable} THEN {name} END"
     return [f"{function}({value})" for function in ("AVG", "MIN", "MAX", "COUNT")]
 
 
@@ -90,7 +185,7 @@ def _of_summaries(name: str) -> list[str]:
 
 def hour_extras() -> dict[str, str]:
     """SQL over minute summaries for what only an hour keeps, by column."""
-    minute = f"CAST((time_ms - {_bucket_sql(HOUR_MS)}) / {MINUTE_MS} AS INTEGER)"
+    minute = f"CAST((time_ms - {bucket_sql(HOUR_MS)}) / {MINUTE_MS} AS INTEGER)"
     # Bit n is set if minute n holds readings, so coverage and starts outlive the minutes.
     extras = {"minutes": f"SUM({2**60} >> (60 - {minute}))", "other_fuel": "MAX(other_fuel)"}
     for name in BY_HEAT:
@@ -146,24 +241,13 @@ def _next_due(
 
 
 def _rebuild(connection: Connection, site: str, period_ms: int, starts: Sequence[int]) -> None:
-    """In plain SQL: as SQLAlchemy's objects, statements this wide hold on to several MiB."""
     target, source = LEVELS[period_ms], LEVELS[FINER[period_ms]]
-    bucket = _bucket_sql(period_ms)
-    chosen = f"site = :site AND time_ms >= :since AND time_ms < :until AND {bucket} IN :starts"
-    values = {"site": site, "starts": starts, "since": starts[0], "until": starts[-1] + period_ms}
-
-    def run(sql: str) -> CursorResult[*tuple[Any, ...]]:
-        return connection.execute(text(sql).bindparams(bindparam("starts", expanding=True)), values)
-
-    def counts(table: Table) -> dict[tuple[int, str], int]:
-        columns = f"{bucket}, analyzer, {aggregates(table, ())['readings']}"
-        rows = run(f"SELECT {columns} FROM {table.name} WHERE {chosen} GROUP BY 1, 2")
-        return {(time_ms, analyzer): count for time_ms, analyzer, count in rows}
-
-    if before := counts(target):
-        # A summary of more readings than are left has outlived its retention, and is kept.
-        now = counts(source)
-        _delete(connection, target, site, [key for key in before if now.get(key, 0) >= before[key]])
+    periods = _Periods(connection, site, period_ms, starts)
+    run, bucket, chosen = periods.run, periods.bucket, periods.chosen
+    if before := periods.counts(target):
+        # A summary of more readings than are left has outlived them, and is kept.
+        now = periods.counts(source)
+        periods.change(delete(target), [key for key in before if now.get(key, 0) >= before[key]])
     # Most quantities are not measured at a given site, and leaving them out saves work.
     ending = "" if source is readings else "_mean"
     tallies = ", ".join(f"COUNT({name}{ending})" for name in QUANTITIES)
@@ -184,9 +268,3 @@ def _rebuild(connection: Connection, site: str, period_ms: int, starts: Sequence
         " AND kept.time_ms = fresh.time_ms AND kept.analyzer = fresh.analyzer)"
     )
     run(f"DELETE FROM {stale_summaries.name} WHERE period_ms = {period_ms} AND {chosen}")
-
-
-def _delete(connection: Connection, table: Table, site: str, keys: list[tuple[int, str]]) -> None:
-    same = (table.c[name] == bindparam(name) for name in ("site", "time_ms", "analyzer"))
-    if rows := [{"site": site, "time_ms": time_ms, "analyzer": name} for time_ms, name in keys]:
-        connection.execute(delete(table).where(*same), rows)

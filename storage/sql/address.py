@@ -32,7 +32,7 @@ class DatabaseAddress:
     def without_secrets(self, text: str) -> str:
         for node in self.nodes:
             for secret in (node.password, *node.normalized_query.get("password", ())):
-                text = text.replace(secret, "***") if secret else text
+                text = text.replace(secret, "***") if secret and secret in text else text
         return text
 
 
@@ -69,8 +69,8 @@ def _parse(text: str) -> URL:
         raise DatabaseRefused(
             msg(
                 "storage.url cannot be read: write sqlite:///FILE or "
-                "postgresql://USER:PASSWORD@HOST:PORT/NAME, with %40 for @ and %2F for / "
-                "in a password"
+                "postgresql://USER:PASSWORD@HOST:PORT/NAME, with %40 for @, %2F for / "
+                "and %25 for % in a password"
             )
         )
     if url.get_backend_name() not in ("sqlite", *_OUR_DRIVERS):

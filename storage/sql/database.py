@@ -10,14 +10,14 @@ from typing import Self, TypeVar
 
 from sqlalchemy import Connection, Engine, exc, update
 
-from ...analysis.messages import msg
+from ...analysis.messages import joined, msg
 from ...config.site import Site
 from ..child_process import run_in_child
 from ..errors import Conflict, DamagedDatabase, DatabaseAway, NoDatabase, RowRefused, kind_and_cause
 from ..migrate import FORMATS, known_format, migrate, stored_format
 from ..schema import writers
 from .address import DatabaseAddress, address_of
-from .engines import engine_for
+from .engines import engine_for, inode_of
 from .older_format import read_as_newest
 from .statements import insert_columns
 
@@ -68,7 +68,8 @@ class Database:
             kind, cause = kind_and_cause(error)
             if kind in (DatabaseAway, DamagedDatabase):
                 self.engine.dispose()  # a node that answers but cannot serve is left for the next
-            raise kind(f"{self.address.name}: {self.address.without_secrets(cause)}") from None
+            said = joined([self.address.name, self.address.without_secrets(cause)], ": ")
+            raise kind(said) from None
 
     @contextmanager
     def transaction(self) -> Iterator[Connection]:
@@ -99,6 +100,8 @@ class Database:
         with self._connection() as connection:
             if self.address.file:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
+                if connection.info["inode"] != inode_of(self.address.file):  # while it waited
+                    raise Conflict(msg("the file was replaced"))
             yield connection
             connection.commit()
 

@@ -1,152 +1,73 @@
-"""The daemon's side of the database: joining it, committing to it and keeping it in order.
+"""Readings into the database: offered ones at once, and spooled ones when they are due."""
 
-Anything here may block for as long as the database does, so it has a thread of its own.
-"""
-
-import logging
 import threading
-import time
-from contextlib import suppress
-from datetime import UTC, datetime
-from pathlib import Path
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
-import orjson
-
-from ...analysis.errors import OrsatError
-from ...analysis.messages import msg
-from ...config.site import Site
 from ..clock import now_ms
-from ..errors import DatabaseAway, RowRefused
+from ..outbox.spool import Spool
 from ..readings.ingest import store
-from ..readings.retention import Retention
 from ..readings.rows import Columns, row_count, take
-from ..readings.summarize import refresh_some_summaries
-from ..records.sites import save_site
-from ..sql.address import DatabaseAddress
-from ..sql.database import Database, open_address
+from ..sql.database import Database
 from .lease import Lease
+from .rejects import Rejects
 
-log = logging.getLogger(__name__)
+# A reading waits for the spool, and then for a round of the duties.
+_WAY_TO_THE_SPOOL_S = 1.0
 
-_UPKEEP_EVERY_S = 10.0
-_STRAGGLER_MS = 3000  # a period is summarised this long after it ends
-_BEAT_EVERY_S = 1.0
-_MAX_REJECTED_BYTES = 2**20
+
+@dataclass
+class Offer:
+    columns: Columns
+    committed: threading.Event = field(default_factory=threading.Event)
 
 
 class Committer:
-    def __init__(self, site: Site, address: DatabaseAddress, lease: Lease) -> None:
+    def __init__(
+        self,
+        spool: Spool,
+        lease: Lease,
+        rejects: Rejects,
+        commit_s: float | None,
+        after_spooled: Callable[[], None],
+    ) -> None:
         self.stored = 0
         self.commits = 0
-        self.rejected = 0
-        self.has_migrated = False
-        self._site = site
-        self._address = address
+        self.offer: Offer | None = None
+        self.lag_s = max(0.0, (commit_s or 0) - 2 * _WAY_TO_THE_SPOOL_S)
+        self.complete_until_ms = now_ms()  # the database has the readings taken before this
+        self._spool = spool
         self._lease = lease
-        self._retention = Retention(site.storage)
-        self._database: Database | None = None
-        self._clock_uncertain = True  # until a reading says otherwise
-        self._upkeep_at_s = 0.0
-        self._beat_at_s = 0.0
+        self._rejects = rejects
+        self._after_spooled = after_spooled
 
-    def join(self, stopping: threading.Event) -> Database:
-        """The database, opened, created and claimed if need be."""
-        if self._database and self._address.file and not self._address.file.exists():
-            self.leave()
-        if self._database is None:
-            self._lease.lock_files()
-            # Only once apart: a migration that keeps failing must not start a process each second.
-            apart = None if self.has_migrated else self._note_migration
-            database = open_address(self._address, self._site.id, create=True, on_migration=apart)
-            try:
-                self._lease.claim(database, stopping)
-                save_site(database, self._site)
-            except BaseException:
-                database.close()
-                raise
-            self._database = database
-            self._upkeep_at_s = time.monotonic() + _UPKEEP_EVERY_S / 5
-        return self._database
-
-    def _note_migration(self) -> None:
-        self.has_migrated = True
-        log.info("Setting up the tables of %s", self._address.name)
-
-    def leave(self) -> None:
-        """After a failure nothing is taken for granted: the next `join` starts from the top."""
-        if self._database:
-            self._database.close()
-        self._database = None
-
-    def commit(self, database: Database, columns: Columns) -> None:
-        """Store the rows. One that the database refuses is found by halving, and put aside."""
-        count = row_count(columns)
-        try:
-            self.stored += store(database, columns, live=True, guard=self._lease.beat)
-        except RowRefused as refusal:
-            if count == 1:
-                self._reject(columns, refusal)
-            else:
-                self.commit(database, take(columns, range(count // 2)))
-                self.commit(database, take(columns, range(count // 2, count)))
-            return
-        self.commits += 1
-        self._clock_uncertain = any(columns["time_uncertain"])
-        self._beat_at_s = time.monotonic() + _BEAT_EVERY_S
-
-    def _reject(self, columns: Columns, refusal: RowRefused) -> None:
-        self.rejected += 1
-        path = self._site.state_dir / "rejected.jsonl"
-        log.error("a reading was refused and goes to %s: %s", path, refusal)
-        line = {"error": str(refusal)} | {name: values[0] for name, values in columns.items()}
-        with suppress(OSError, orjson.JSONEncodeError), path.open("ab") as file:
-            if file.tell() < _MAX_REJECTED_BYTES:
-                file.write(orjson.dumps(line, option=orjson.OPT_SERIALIZE_NUMPY) + b"\n")
-
-    def keep_up(self, database: Database) -> bool:
-        """One short step of the lease, the summaries or retention. True if more are due."""
-        now_s, time_ms = time.monotonic(), now_ms()
-        if now_s >= self._beat_at_s and not self._address.file:
-            database.write(self._lease.beat)
-            self._beat_at_s = now_s + _BEAT_EVERY_S
-        if now_s < self._upkeep_at_s:
+    def commit_some(self, database: Database) -> bool:
+        """One commit, if one is due. True if another is."""
+        time_ms, offer = now_ms(), self.offer
+        lag_s = self.lag_s if self.commits else 0.0  # the first shows at once that storing works
+        if offer and not offer.committed.is_set():
+            self._commit(database, offer.columns)
+            offer.committed.set()
+        elif self._spool.is_due(lag_s):
+            if columns := self._spool.oldest():
+                self._commit(database, columns)
+                self._spool.release()
+                self._after_spooled()
+        elif self._spool.readings:
             return False
-        self._upkeep_at_s = now_s + _UPKEEP_EVERY_S
-        if refresh_some_summaries(database, time_ms - _STRAGGLER_MS) or (
-            not self._clock_uncertain
-            and self._retention.prune_some(database, time_ms, round(now_s * 1000))
-        ):
-            self._upkeep_at_s = now_s
-        return self._upkeep_at_s == now_s
+        self.complete_until_ms = time_ms
+        return self._spool.is_due(self.lag_s)
 
-    def finish(self, deadline_s: float) -> None:
-        """Give up the lease, and summarise the open periods as far as time allows."""
-        if database := self._database:
-            with suppress(OrsatError):
-                if not self._address.file:
-                    database.write(self._lease.resign)
-                while time.monotonic() < deadline_s and refresh_some_summaries(database):
-                    pass
-        self.leave()
+    def _commit(self, database: Database, columns: Columns) -> None:
+        count = row_count(columns)
 
+        def commit(rows: Sequence[int]) -> None:
+            chosen = columns if len(rows) == count else take(columns, rows)
+            self.stored += store(database, chosen, live=True, guard=self._lease.beat)
+            self.commits += 1
 
-def set_aside(file: Path) -> Path:
-    """Rename a damaged SQLite file and its journals, which a recovery will need."""
-    stem = f"{file.name}.damaged-{datetime.now(UTC):%Y%m%dT%H%M%S}"
-    aside = file.with_name(stem)
-    while aside.exists():
-        aside = aside.with_name(f"{aside.name}+")
-    try:
-        # The journals go first: left behind by a crash, one would be applied to the new file.
-        for ending in ("-wal", "-shm", "-journal", ""):
-            with suppress(FileNotFoundError):
-                Path(f"{file}{ending}").rename(f"{aside}{ending}")
-    except OSError as error:
-        raise DatabaseAway(
-            msg(
-                "{file} is damaged and cannot be set aside: {cause}",
-                file=file,
-                cause=error.strerror,
-            )
-        ) from None
-    return aside
+        self._rejects.store(
+            range(count),
+            commit,
+            lambda row: {name: column[row] for name, column in columns.items()},
+        )

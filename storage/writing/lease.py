@@ -15,10 +15,12 @@ from filelock import BaseFileLock, FileLock, Timeout
 from sqlalchemy import Connection, select, update
 
 from ...analysis.messages import msg
+from ..clock_watch import boot_id
 from ..errors import DatabaseAway, SecondDaemon
 from ..schema import writers
 from ..sql.address import DatabaseAddress
 from ..sql.database import Database
+from ..sql.engines import inode_of
 
 SILENCE_S = 4.0  # a living daemon beats several times in this
 
@@ -27,8 +29,8 @@ class Lease:
     def __init__(self, site_id: str, state_dir: Path, address: DatabaseAddress) -> None:
         self.watching = False  # has found another's name, and waited to see if it lives
         self._site_id = site_id
-        self._address = address
-        self._lineage = f"{socket.gethostname()}:{state_dir.resolve()} {_boot_id()}/"
+        self.address = address
+        self._lineage = f"{socket.gethostname()}:{state_dir.resolve()} {boot_id()}/"
         self._name = self._lineage + uuid.uuid4().hex
         self._has_held = False
         paths = [state_dir / "daemon.lock"]
@@ -41,7 +43,9 @@ class Lease:
 
     def lock_files(self) -> None:
         """Raises `SecondDaemon`. A disk that takes no lock file is no reason not to run."""
-        for lock in self._locks:
+        file = self.address.file
+        # Nothing is left in the place of a database whose disk is not mounted.
+        for lock in self._locks if file and inode_of(file) else self._locks[:1]:
             try:
                 if not lock.is_locked:
                     lock.acquire()
@@ -57,7 +61,7 @@ class Lease:
     def claim(self, database: Database, stopping: threading.Event) -> None:
         """Take the lease unless its holder is alive, which may take `SILENCE_S` to tell."""
         self.lock_files()
-        if self._address.file:
+        if self.address.file:
             return
         seen = database.write(self._holder)
         name = seen[0] or self._name
@@ -67,14 +71,14 @@ class Lease:
         )
         if self.watching and stopping.wait(SILENCE_S):
             raise DatabaseAway(
-                msg("{name}: stopped while waiting for the lease", name=self._address.name)
+                msg("{name}: stopped while waiting for the lease", name=self.address.name)
             )
 
         def take(connection: Connection) -> None:
             holder = self._holder(connection)
             if holder != seen and holder[0] not in (None, self._name):
                 raise self._refusal(
-                    msg("it runs in {value}", value=str(holder[0]).rpartition(" ")[0])
+                    msg("it runs in {place}", place=str(holder[0]).rpartition(" ")[0])
                 )
             row = update(writers).where(writers.c.site == self._site_id)
             connection.execute(row.values(daemon=self._name, beat=0))
@@ -84,9 +88,9 @@ class Lease:
 
     def beat(self, connection: Connection) -> None:
         """Part of each of the daemon's commits, so that one that lost the lease writes nothing."""
-        if not self._address.file and not self._change(connection, beat=writers.c.beat + 1):
+        if not self.address.file and not self._change(connection, beat=writers.c.beat + 1):
             raise DatabaseAway(
-                msg("{name}: another daemon took this site over", name=self._address.name)
+                msg("{name}: another daemon took this site over", name=self.address.name)
             )
 
     def resign(self, connection: Connection) -> None:
@@ -105,14 +109,10 @@ class Lease:
 
     def _refusal(self, where: str) -> SecondDaemon:
         return SecondDaemon(
-            f"another daemon is already running for site '{self._site_id}' "
-            f"and {self._address.name}; {where}"
+            msg(
+                "another daemon is already running for site '{site}' and {name}; {where}",
+                site=self._site_id,
+                name=self.address.name,
+                where=where,
+            )
         )
-
-
-def _boot_id() -> str:
-    """Tells apart boxes cloned from one card, which share their name and their paths."""
-    try:
-        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
-    except OSError:
-        return ""

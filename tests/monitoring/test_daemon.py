@@ -17,9 +17,9 @@ from orsat.analysis.readings.derive import derive
 from orsat.cli.service import REVIEWS
 from orsat.config import load_site
 from orsat.config.site import site_boilers
-from orsat.monitoring import clock
 from orsat.monitoring.daemon import Daemon
 from orsat.simulators import Fixed, SimulatedBoiler, serve
+from orsat.storage import clock
 from orsat.storage.readings.ingest import add_readings
 from orsat.storage.records.alarms import add_request, find_request, read_alarm_states
 from orsat.storage.sql.database import open_database
@@ -186,16 +186,6 @@ def test_clock_steps_lose_nothing_and_are_recorded(room, tmp_path):
     assert query(site, "SELECT count(*) FROM readings WHERE time_uncertain")[0][0] >= 10
     times_ms = [time_ms for (time_ms,) in query(site, "SELECT time_ms FROM readings ORDER BY 1")]
     assert median(b - a for a, b in pairwise(times_ms)) > 10, "no burst of polls made up for hours"
-
-
-def test_a_box_with_no_hardware_clock_is_uncertain_until_it_is_synchronised(tmp_path, monkeypatch):
-    monkeypatch.setattr(clock, "_TIMESYNC", tmp_path)
-    monkeypatch.setattr(clock, "_HARDWARE_CLOCK", tmp_path / "absent")
-    watch = clock.ClockWatch()
-    assert watch.uncertain
-    (tmp_path / "synchronized").touch()
-    assert watch.step_s() == 0
-    assert not watch.uncertain
 
 
 def test_systemd_is_told_of_readiness_and_liveness(room, tmp_path):

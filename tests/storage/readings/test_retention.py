@@ -3,15 +3,18 @@ import time
 import pytest
 
 from orsat.analysis.errors import OrsatError
-from orsat.storage import read_summaries, read_trend
+from orsat.storage import clock_watch, read_summaries, read_trend
 from orsat.storage.readings import retention
 from orsat.storage.readings.ingest import add_readings, store
 from orsat.storage.readings.retention import Retention
 from orsat.storage.readings.rows import to_columns
+from orsat.storage.readings.summarize import refresh_all_summaries
+from orsat.storage.records.alarms import add_alarm_events
+from orsat.storage.room import used_bytes
 from orsat.storage.schema import DAY_MS, HOUR_MS, MINUTE_MS
 from orsat.storage.writing.writer import Writer
 from tests.storage.conftest import on_sqlite
-from tests.storage.making import T0, make_readings, make_site, numbered, sql, stored
+from tests.storage.making import T0, make_event, make_readings, make_site, numbered, sql, stored
 from tests.support.tools import wait_for
 
 
@@ -19,10 +22,8 @@ def keeping(folder, **days):
     return Retention(make_site(folder, **days).storage)
 
 
-def prune(policy, database, day, days_running=None):
-    """With the wall clock at `day`, and the monotonic clock at `days_running` or in step."""
-    monotonic_ms = round((day if days_running is None else days_running) * DAY_MS)
-    while policy.prune_some(database, T0 + round(day * DAY_MS), monotonic_ms):
+def prune(policy, database, day):
+    while policy.prune_some(database, None if day is None else T0 + round(day * DAY_MS)):
         pass
 
 
@@ -71,18 +72,47 @@ def test_rows_of_uncertain_age_or_not_yet_summarised_are_kept(database, tmp_path
     assert stored(database) == [1, 3]
 
 
-@on_sqlite
-def test_a_clock_that_jumps_ahead_is_not_believed_for_a_day(database, tmp_path):
-    add_days(database, 3)
-    policy = keeping(tmp_path, retention_days=30)
-    prune(policy, database, 3)
-    prune(policy, database, 9000, days_running=3.1)
-    restarted = keeping(tmp_path, retention_days=30)
-    prune(restarted, database, 9000.1, days_running=0)
-    prune(restarted, database, 9001.0, days_running=0.9)
-    assert stored(database) == [0, 1, 2]
-    prune(restarted, database, 9001.2, days_running=1.1)
-    assert stored(database) == []
+@pytest.mark.parametrize("uncertain", [False, True])
+def test_readings_that_fall_into_a_pruned_period_overwrite_no_summary(
+    database, tmp_path, uncertain
+):
+    def summaries():
+        return [sql(database, f"SELECT time_ms, readings, co_ppm_mean FROM {t}") for t in tables]
+
+    tables = ["summary_minute", "summary_hour", "summary_utc_day"]
+    add_readings(database, numbered(0, 30))
+    before = summaries()
+    prune(keeping(tmp_path, retention_days=1), database, 5)
+    # An uncertain clock runs on into a minute that had no summary.
+    for first in range(0, 120 if uncertain else 60, 20):
+        times = [T0 + 1000 * second + ms for second in range(first, first + 20) for ms in (1, 2)]
+        batch = make_readings(times, co_ppm=900, time_uncertain=uncertain)
+        store(database, to_columns([batch]), live=True)
+        refresh_all_summaries(database)
+    assert [sorted(rows)[:1] for rows in summaries()] == before
+
+
+def test_the_size_limit_takes_readings_then_minutes_and_never_records(database, tmp_path):
+    def count(table):
+        return sql(database, f"SELECT COUNT(*) FROM {table}")[0][0]
+
+    add_alarm_events(database, [make_event(1)])
+    times = range(T0, T0 + 1500 * MINUTE_MS, MINUTE_MS // 4)
+    values = dict.fromkeys(("o2_pct", "co2_pct", "flue_temp_c", "air_ratio", "flue_loss_pct"), 3.3)
+    add_readings(database, make_readings(times, co_ppm=range(6000), **values))
+    limit_mb = used_bytes(database) / 1e6 * 0.9
+    prune(keeping(tmp_path, max_size_mb=limit_mb), database, None)
+    left = stored(database)
+    assert 0.8 * limit_mb < used_bytes(database) / 1e6 < limit_mb
+    assert 2000 < len(left) < 6000 and left == list(range(6000 - len(left), 6000))
+    assert count("summary_minute") == 1500
+
+    add_readings(database, make_readings(range(T0 - 1500 * MINUTE_MS, T0, MINUTE_MS), **values))
+    prune(keeping(tmp_path, max_size_mb=1), database, None)
+    assert used_bytes(database) < 1e6
+    assert stored(database)[-100:] == list(range(5900, 6000)), "the newest stay"
+    assert 0 < count("summary_minute") < 1500
+    assert (count("summary_hour"), count("alarm_events")) == (50, 1)
 
 
 @on_sqlite
@@ -97,18 +127,18 @@ def test_under_retention_the_file_levels_off(database, tmp_path):
 
 @on_sqlite
 def test_the_writer_prunes_only_while_the_clock_is_certain(database, tmp_path, monkeypatch):
-    monkeypatch.setattr("orsat.storage.writing.committer._UPKEEP_EVERY_S", 0)
+    monkeypatch.setattr("orsat.storage.writing.upkeep._UPKEEP_EVERY_S", 0.01)
+    monkeypatch.setattr(clock_watch, "_TIMESYNC", tmp_path)
+    monkeypatch.setattr(clock_watch, "_HARDWARE_CLOCK", tmp_path / "absent")
     now_ms = time.time_ns() // 10**6
-    add_readings(database, make_readings([now_ms - 40 * DAY_MS], co_ppm=0))
+    add_readings(database, make_readings([now_ms - 40 * DAY_MS, now_ms], co_ppm=[0, 1]))
     writer = Writer(make_site(tmp_path, retention_days=30))
     writer.start()
     try:
-        for number in (1, 2):
-            writer.put(make_readings([now_ms + number], co_ppm=number, time_uncertain=True))
-            wait_for(lambda n=number: stored(database)[-1] == n, "the reading")
-        assert stored(database) == [0, 1, 2]
-        writer.put(make_readings([now_ms + 3], co_ppm=3))
-        wait_for(lambda: stored(database) == [1, 2, 3], "pruning")
+        wait_for(lambda: writer.health()["tried"], "a round of pruning")
+        assert stored(database) == [0, 1]
+        (tmp_path / "synchronized").touch()
+        wait_for(lambda: stored(database) == [1], "pruning")
     finally:
         writer.stop()
 

@@ -12,7 +12,9 @@ import pytest
 from sqlalchemy import Connection, exc
 
 from orsat.storage import open_database, read_latest
-from orsat.storage.errors import NewerDatabase, SecondDaemon
+from orsat.storage.errors import NewerDatabase, NoDatabase, SecondDaemon
+from orsat.storage.outbox.records import read_records
+from orsat.storage.schema import metadata
 from orsat.storage.sql import engines
 from orsat.storage.writing import lease
 from orsat.storage.writing import writer as writer_module
@@ -27,9 +29,9 @@ from tests.support.tools import ROOT, wait_for
 def start(monkeypatch):
     """Starts writers whose waits are short, and stops them after the test."""
     monkeypatch.setattr(writer_module, "FLUSH_EVERY_S", 0.05)
-    monkeypatch.setattr(writer_module, "_RETRY_EVERY_S", 0.05)
-    monkeypatch.setattr("orsat.storage.writing.committer._UPKEEP_EVERY_S", 0.1)
-    monkeypatch.setattr("orsat.storage.writing.committer._BEAT_EVERY_S", 0.05)
+    monkeypatch.setattr("orsat.storage.writing.duties.RETRY_EVERY_S", 0.05)
+    monkeypatch.setattr("orsat.storage.writing.upkeep._UPKEEP_EVERY_S", 0.1)
+    monkeypatch.setattr(writer_module, "_BEAT_EVERY_S", 0.05)
     monkeypatch.setattr(engines, "LOCK_WAIT_S", 1)
     with ExitStack() as writers:
 
@@ -177,7 +179,8 @@ def test_a_row_that_is_refused_is_put_aside_and_blocks_nothing(site, database, s
     writer = start(site)
     for batch in (numbered(0, 5), numbered(-1, 1), numbered(5, 5)):
         writer.put(batch)
-    until(writer, stored=10, rejected=bool, spooled=0, error=None)
+    until(writer, stored=10, rejected=bool, spooled=0, connected=True)
+    assert "rejected.jsonl" in writer.health()["error"]
     assert holds_exactly(site, 10)
     line = (site.state_dir / "rejected.jsonl").read_text().splitlines()[0]
     assert json.loads(line)["co_ppm"] == -1
@@ -199,16 +202,74 @@ def test_a_damaged_file_is_set_aside_whole_and_reported(site, database, start, f
     assert stored(database) == list(range(10))
 
 
-@on_sqlite
-def test_a_file_removed_while_in_use_is_made_again(site, database, start):
+def test_a_database_that_has_vanished_is_not_made_again(site, database, start, own_tables):
     writer = start(site)
-    writer.put(numbered(-5, 5))
+    writer.put(numbered(0, 5))
     until(writer, stored=5, spooled=0)
-    assert len(stored(database)) == 5
-    database.address.file.unlink()
-    writer.put(numbered(0, 10))
-    until(writer, stored=15)
-    assert stored(database) == list(range(10))
+    if file := database.address.file:
+        database.close()
+        (away := file.with_name("away")).mkdir()
+        for path in file.parent.glob("orsat.db*"):
+            path.rename(away / path.name)
+    else:
+        with database.transaction() as connection:
+            metadata.drop_all(connection)
+            connection.exec_driver_sql("DROP TABLE alembic_version")
+    for restarts in (0, 1):
+        writer.put(numbered(5 + 5 * restarts, 5))
+        until(writer, spooled=5 + 5 * restarts, error=lambda error: "vanished" in (error or ""))
+        writer.stop()
+        with pytest.raises(NoDatabase):
+            open_database(site)
+        if restarts and file:
+            for path in away.iterdir():
+                path.rename(file.with_name(path.name))
+        elif restarts:
+            (site.state_dir / "database.note").unlink()  # as the error advises
+        writer = start(site)
+    until(writer, stored=10, error=None)
+    assert stored(database) == list(range(0 if file else 5, 15))
+
+
+@on_sqlite
+def test_a_lasting_failure_of_the_summaries_stays_reported_and_blocks_no_reading(
+    site, database, start
+):
+    sql(database, "ALTER TABLE summary_hour RENAME COLUMN co_ppm_max TO other")
+    writer = start(site)
+    writer.put(numbered(0, 1))
+    until(writer, error=lambda error: "co_ppm_max" in (error or ""))
+    for number in range(1, 9):
+        writer.put(numbered(number, 1))
+        wait_for(lambda n=number: _failing(writer)["stored"] > n, "the reading")
+    sql(database, "ALTER TABLE summary_hour RENAME COLUMN other TO co_ppm_max")
+    until(writer, error=None)
+
+
+def _failing(writer):
+    health = writer.health()
+    assert health["error"]
+    return health
+
+
+@on_sqlite
+def test_with_commit_s_readings_wait_on_disk_and_a_stop_stores_them(tmp_path, database, start):
+    site = make_site(tmp_path, commit_s=3600)
+    writer = start(site)
+    writer.put(numbered(0, 1))
+    until(writer, stored=1, spooled=0)
+    for number in range(1, 4):
+        writer.put(numbered(number, 1))
+        until(writer, spooled=number, commits=1, error=None)
+    (path,) = (site.state_dir / "spool").iterdir()
+    assert len(read_records(path).texts) == 3
+    writer.stop()
+    assert stored(database) == [0, 1, 2, 3]
+
+    writer = start(make_site(tmp_path, commit_s=2.3))
+    for number in (4, 5):
+        writer.put(numbered(number, 1))
+        assert holds_exactly(site, number + 1)
 
 
 def test_a_second_daemon_is_refused_from_any_folder_but_another_site_is_not(
@@ -289,7 +350,7 @@ def test_an_error_that_repeats_is_logged_once(tmp_path, start, caplog):
 CHILD = """
 import json, sys
 from orsat.config import load_site
-from orsat.storage.writer import Writer
+from orsat.storage.writing.writer import Writer
 from tests.storage.making import numbered
 writer = Writer(load_site(sys.argv[1]))
 writer.start()

@@ -1,27 +1,22 @@
-"""Readings that wait for the database: a bounded queue in files, and in memory if the disk fails.
+"""Readings that wait for the database: a bounded queue in files, or in memory if need be."""
 
-A segment file is a run of records. Each is `_HEADER` and then the columns as compressed JSON. A
-record torn by a power cut fails its checksum and costs only itself.
-"""
-
-import errno
-import os
 import re
-import struct
 import threading
-import zlib
+import time
 from collections import deque
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from math import inf
 from pathlib import Path
 
 import orjson
 
+from ...analysis.messages import msg
+from ..disk import append_to, set_aside, sync_folder
 from ..readings.rows import Columns, joined, row_count
+from .losses import Losses
+from .records import FileRecords, pack, read_records, unpack
 
-_MARK = b"ORS1"
-_HEADER = struct.Struct("<4sIII")  # mark, readings, length and CRC-32 of what follows
 _NAME = re.compile(r"(\d+)(?:-(\d+))?\.spool")  # number, and readings once the file is complete
 _SEGMENT_BYTES = 256 * 2**10
 _SEGMENT_READINGS = 4000
@@ -33,22 +28,26 @@ class Segment:
     """What is stored in one commit and then deleted."""
 
     path: Path | None  # None while the disk takes nothing
+    begun_s: float = field(default_factory=time.monotonic)
     readings: int = 0
     size_bytes: int = 0
     content: bytearray = field(default_factory=bytearray)
+    damaged: bool = False
 
 
 class Spool:
     """One thread appends while another takes the oldest."""
 
-    def __init__(self, folder: Path, limit_bytes: int) -> None:
+    def __init__(self, folder: Path, limit_bytes: int, losses: Losses) -> None:
         self.error: str | None = None
         self.readings = 0
         self.disk_bytes = 0
         self.memory_bytes = 0
         self.dropped = 0
+        self.spare_the_disk = False  # set while pruning needs the last of its room
         self._folder = folder
         self._limit_bytes = limit_bytes
+        self._losses = losses
         self._lock = threading.Lock()
         self._segments: deque[Segment] = deque()
         self._open: Segment | None = None
@@ -61,31 +60,48 @@ class Spool:
         names = [match for p in self._folder.iterdir() if (match := _NAME.fullmatch(p.name))]
         for name in sorted(names, key=lambda name: int(name[1])):
             self._last_number = int(name[1])
-            path = self._folder / name[0]
-            readings = int(name[2] or sum(count for count, _ in _records(_content(path))))
-            self._segments.append(Segment(path))
-            self._account(self._segments[-1], readings, path.stat().st_size)
+            segment = Segment(path := self._folder / name[0], begun_s=-inf)
+            self._segments.append(segment)
+            with suppress(OSError):  # it is reported when its turn comes
+                readings = int(name[2] or sum(map(row_count, _parts(read_records(path)))))
+                self._account(segment, readings, path.lstat().st_size)
 
     def append(self, columns: Columns) -> None:
         """On return the rows are on disk, or else in memory with `error` saying why."""
-        payload = zlib.compress(orjson.dumps(columns, option=orjson.OPT_SERIALIZE_NUMPY), 1)
         readings = row_count(columns)
-        record = _HEADER.pack(_MARK, readings, len(payload), zlib.crc32(payload)) + payload
+        record = pack(orjson.dumps(columns, option=orjson.OPT_SERIALIZE_NUMPY), readings)
         with self._lock:
             try:
-                self._move_memory_to_disk()
-                self._append_to_disk(record, readings)
-                self.error = None
+                if self.spare_the_disk:
+                    self._append_to_memory(record, readings)
+                else:
+                    self._move_memory_to_disk()
+                    self._append_to_disk(record, readings)
+                    self.error = None
             except OSError as error:
-                self.error = f"{self._folder}: cannot spool readings: {error.strerror}"
+                self.error = msg(
+                    "{folder}: cannot spool readings: {cause}",
+                    folder=self._folder,
+                    cause=error.strerror,
+                )
                 self._append_to_memory(record, readings)
             self._keep_within_limits()
 
     def save_memory(self) -> None:
         """Give the disk another chance."""
         with self._lock, suppress(OSError):
-            self._move_memory_to_disk()
-            self.error = None
+            if not self.spare_the_disk:
+                self._move_memory_to_disk()
+                self.error = None
+
+    def is_due(self, after_s: float) -> bool:
+        """Whether rows have waited this long, fill a commit or are only in memory."""
+        with self._lock:
+            if not self._segments:
+                return False
+            first = self._segments[0]
+            waited_s = time.monotonic() - first.begun_s
+            return first is not self._open or not first.path or waited_s >= after_s
 
     def oldest(self) -> Columns | None:
         """The rows of the oldest segment, which stays until `release`. None if there is none."""
@@ -96,13 +112,16 @@ class Spool:
                 segment = self._lent = self._segments[0]
                 if segment is self._open:
                     self._seal()
-                content = _content(segment.path) if segment.path else bytes(segment.content)
-                records = list(_records(content))
-                damaged = max(0, segment.readings - sum(count for count, _ in records))
-                self.dropped += damaged
-                self._account(segment, -damaged, 0)
-            if records:
-                return joined([orjson.loads(zlib.decompress(payload)) for _, payload in records])
+                path, content = segment.path, bytes(segment.content)
+            records = read_records(path) if path else unpack(content)
+            parts = _parts(records)
+            with self._lock:
+                lost = segment.readings - sum(map(row_count, parts))
+                segment.damaged |= records.damaged or lost > 0
+                self.dropped += max(0, lost)
+                self._account(segment, -lost, 0)
+            if parts:
+                return joined(parts)
             self.release()
 
     def release(self) -> None:
@@ -121,7 +140,7 @@ class Spool:
     def _append_to_disk(self, record: bytes, readings: int) -> None:
         segment = self._open
         if segment and segment.path and self._has_room(segment):
-            _append_durably(segment.path, record)
+            append_to(segment.path, record)
         else:
             segment = self._begin(Segment(self._new_file(record, "")))
         self._account(segment, readings, len(record))
@@ -146,13 +165,15 @@ class Spool:
     def _new_file(self, content: bytes, count: str) -> Path:
         self._folder.mkdir(parents=True, exist_ok=True)
         self._last_number += 1
-        path = self._folder / f"{self._last_number:012}{count}.spool"
+        path = self._folder / f"{self._last_number:012}.spool"
+        path.touch(exist_ok=False)
         try:
-            _append_durably(path, content)
+            append_to(path, content)
+            path = path.rename(path.with_stem(path.stem + count))
         except OSError:
             path.unlink(missing_ok=True)
             raise
-        _sync_folder(self._folder)
+        sync_folder(self._folder)
         return path
 
     def _begin(self, segment: Segment) -> Segment:
@@ -184,7 +205,9 @@ class Spool:
         self._account(segment, -segment.readings, -segment.size_bytes)
         if segment is self._open:
             self._open = None
-        if segment.path:
+        if segment.path and segment.damaged:
+            self._losses.report_damage(set_aside(segment.path))
+        elif segment.path:
             with suppress(OSError):  # if it stays, its rows are only offered again
                 segment.path.unlink()
 
@@ -198,39 +221,5 @@ class Spool:
             self.memory_bytes += size_bytes
 
 
-def _append_durably(path: Path, content: bytes) -> None:
-    with path.open("ab") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
-
-
-def _sync_folder(folder: Path) -> None:
-    with suppress(OSError):  # Windows cannot open a folder, and has no need to
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
-
-
-def _content(path: Path) -> bytes:
-    """Empty for a file that is gone or on a bad sector. Other errors pass, and are retried."""
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        if error.errno in (errno.ENOENT, errno.EIO):
-            return b""
-        raise
-
-
-def _records(content: bytes) -> Iterator[tuple[int, bytes]]:
-    """The count of readings and the payload of each sound record."""
-    start = content.find(_MARK)
-    while 0 <= start <= len(content) - _HEADER.size:
-        _, readings, length, checksum = _HEADER.unpack_from(content, start)
-        payload = content[start + _HEADER.size : start + _HEADER.size + length]
-        sound = length > 0 and zlib.crc32(payload) == checksum
-        if sound:
-            yield readings, payload
-        start = content.find(_MARK, start + (_HEADER.size + length if sound else 1))
+def _parts(records: FileRecords) -> list[Columns]:
+    return [orjson.loads(text) for text in records.texts]

@@ -1,0 +1,1 @@
+"""Getting a SQLite file through damage and a full disk."""
