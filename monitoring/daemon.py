@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
+from math import inf
 from pathlib import Path
 from typing import Protocol, Self, cast
 
@@ -16,9 +17,12 @@ from ..storage.clock import now_ms
 from ..storage.health import AnalyzerHealth, DaemonHealth, PollCounters
 from ..storage.readings.newest import NewestReadings
 from ..storage.room import LOW_DISK_MIB, Room
+from ..storage.sql.database import Database
+from ..storage.writing.duties import Duty
 from ..storage.writing.writer import Writer
 from .alerting import Alerting, alarm_destinations
 from .database_sync import DatabaseSync
+from .fuel_switches import read_switches
 from .pipeline import Pipeline
 from .reviews import Review, Reviewer
 from .watchdog import notify_systemd
@@ -27,6 +31,7 @@ log = logging.getLogger(__name__)
 
 _TICK_S = 0.25
 _CATCH_UP_S = 2.0  # how long polling waits to learn what earlier runs left in the database
+_FUEL_SWITCHES_EVERY_S = 2.0
 _STUCK_AFTER_S = 30.0
 
 
@@ -79,6 +84,8 @@ class Daemon:
 
         self._running = True
         writer.add_duties(*database_sync.duties)
+        if any(boiler.other_fuels for boiler in site.boilers.values()):
+            writer.add_duties(Duty(self._follow_fuel_switches, _FUEL_SWITCHES_EVERY_S))
         if writer.health()["connected"]:
             database_sync.caught_up.wait(_CATCH_UP_S)
         self._start("reviews", Reviewer(site, alerting.shared, self._reviews))
@@ -87,7 +94,7 @@ class Daemon:
         self._stack.callback(self._pass_on_samples)
         alerting.alarms.health.start_listening(time.monotonic())
         # A box that has run before and has just booted lost power, and so did its analyzers.
-        self._poller.start(powered_at=0.0 if has_run else None)
+        self._poller.start(powered_at=0.0 if has_run else -inf)
         self._watch("polling", self._poller)
 
     def _start(self, name: str, part: _Part) -> None:
@@ -122,6 +129,9 @@ class Daemon:
     def _keep(self, _rows: Sequence[Sample], readings: Readings) -> None:
         self._writer.put(readings)
         self.newest_readings.put(readings)
+
+    def _follow_fuel_switches(self, database: Database) -> None:
+        self._pipeline.set_switches(read_switches(database))
 
     def _note_failure(self, analyzer: str, cause: str) -> None:
         log.warning("Analyzer %s: %s", analyzer, cause, extra={"kind": (analyzer, kind_of(cause))})

@@ -125,6 +125,7 @@ def test_it_starts_with_everything_absent_and_joins_each_part(room, tmp_path):
                 heard.wait_for_event("storage-failure", "raised")
                 database.start()
                 heard.wait_for_event("storage-failure", "cleared")
+                heard.wait_for_event("stack-offline", "cleared")
                 daemon.stop()
         room.assert_each_poll_stored_once()
         stored = {(row["alarm"], row["event"]) for row in exported(site, "--alarms")}
