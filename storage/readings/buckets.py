@@ -65,8 +65,8 @@ def read_parts(
     site, level = database.site_id, _level_for(step_ms)
     rows: list[tuple[Any, ...]] = []
     with database.connect() as connection:
-        stale = _stale_periods(connection, site, since_ms, until_ms) if level else {}
-        analyzers = [analyzer] if analyzer else _analyzers_of(connection, site, boiler)
+        stale = stale_periods(connection, site, since_ms, until_ms) if level else {}
+        analyzers = [analyzer] if analyzer else analyzers_of(connection, site, boiler)
 
         def read(level: int, start_ms: int | None, end_ms: int | None, *within: Any) -> None:
             table = LEVELS[level]
@@ -83,14 +83,14 @@ def read_parts(
 
         read(level, since_ms, until_ms)
         while level in stale:
-            for run in _runs(stale[level], level):
+            for run in near_runs(stale[level], level):
                 inside = bucket_of(level).in_(run)
                 read(FINER[level], run[0], run[-1] + level, inside)
             level = FINER[level]
     return np.array(rows, dtype=np.float64).reshape(-1, 5 + len(STATISTICS) * len(names))
 
 
-def _stale_periods(
+def stale_periods(
     connection: Connection, site: str, since_ms: int | None, until_ms: int | None
 ) -> dict[int, list[int]]:
     marks = stale_summaries.c
@@ -102,7 +102,7 @@ def _stale_periods(
     return stale
 
 
-def _runs(starts: list[int], period_ms: int) -> list[list[int]]:
+def near_runs(starts: list[int], period_ms: int) -> list[list[int]]:
     """Groups of near periods, each worth one scan from its first to its last."""
     runs = [starts[:1]]
     for start in starts[1:]:
@@ -113,7 +113,7 @@ def _runs(starts: list[int], period_ms: int) -> list[list[int]]:
     return runs
 
 
-def _analyzers_of(connection: Connection, site: str, boiler: str | None) -> list[str]:
+def analyzers_of(connection: Connection, site: str, boiler: str | None) -> list[str]:
     """Naming them lets the indexes serve a boiler. Empty means any."""
     if boiler is None:
         return []
