@@ -1,11 +1,16 @@
+from contextlib import ExitStack
 from functools import cache
 
 import pytest
 
 from orsat.storage import open_database
 from orsat.storage.schema import metadata
+from orsat.storage.sql import engines
+from orsat.storage.writing import writer as writer_module
+from orsat.storage.writing.writer import Writer
 from tests.storage.making import make_site
 from tests.support.databases import MariaDb, Postgres
+from tests.support.tools import wait_for
 
 SERVERS = {"postgres": Postgres, "mariadb": MariaDb}
 
@@ -75,6 +80,36 @@ def database(site):
             for table in metadata.tables:
                 connection.exec_driver_sql(f"DELETE FROM {table}")
         yield database
+
+
+@pytest.fixture
+def start(monkeypatch):
+    """Starts writers whose waits are short, and stops them after the test."""
+    monkeypatch.setattr(writer_module, "FLUSH_EVERY_S", 0.05)
+    monkeypatch.setattr("orsat.storage.writing.duties.RETRY_EVERY_S", 0.05)
+    monkeypatch.setattr("orsat.storage.writing.upkeep._UPKEEP_EVERY_S", 0.1)
+    monkeypatch.setattr(writer_module, "_BEAT_EVERY_S", 0.05)
+    monkeypatch.setattr(engines, "LOCK_WAIT_S", 1)
+    with ExitStack() as writers:
+
+        def started(site):
+            writer = Writer(site)
+            writers.callback(writer.stop)
+            writer.start()
+            return writer
+
+        yield started
+
+
+def until(writer, **wanted):
+    def holds():
+        health = writer.health()
+        return all(
+            value(health[key]) if callable(value) else health[key] == value
+            for key, value in wanted.items()
+        )
+
+    wait_for(holds, wanted, timeout_s=60)
 
 
 on_servers = pytest.mark.parametrize("kind", list(SERVERS))

@@ -10,6 +10,7 @@ import pytest
 from pytest import approx
 from sqlalchemy import event
 
+from orsat.analysis.readings.doubts import DOUBTS, unusable
 from orsat.storage import read_summaries, read_trend
 from orsat.storage.readings.ingest import add_readings, store
 from orsat.storage.readings.rows import to_columns
@@ -160,3 +161,17 @@ def test_the_day_the_clocks_change_has_its_true_length(database, zone, day, hour
     before, after = day.replace(day=day.day - 1), day.replace(day=day.day + 1)
     days = read_local_days(database, [], ZoneInfo(zone), before, after)
     assert (days.rows / 2).tolist() == [24, hours, 24]
+
+
+def test_a_value_that_cannot_be_true_is_in_no_summary(database):
+    doubts = [
+        doubt for doubt in DOUBTS.values() if doubt.status == "ok" and "range" not in doubt.id
+    ]
+    reasons = [f"a remark; {doubt.sentence}" for doubt in doubts]
+    times = [T0 + number * MINUTE_MS for number in range(len(doubts))]
+    names = ["flue_temp_c", "air_temp_c", "h2o_pct", "o2_pct"]
+    add_readings(database, make_readings(times, reason=reasons, **dict.fromkeys(names, 9)))
+    for step_ms in (1000, MINUTE_MS):
+        counts = read_summaries(database, names, step_ms).count
+        for name in names:
+            assert counts[name].tolist() == [name not in unusable(reason) for reason in reasons]

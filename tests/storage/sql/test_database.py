@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -12,13 +13,22 @@ from sqlalchemy import inspect
 
 from orsat.analysis.errors import OrsatError
 from orsat.config import load_site
-from orsat.storage import DatabaseAway, DatabaseRefused, migrate, open_database
+from orsat.storage import (
+    DatabaseAway,
+    DatabaseRefused,
+    migrate,
+    open_database,
+    read_alarm_events,
+    read_readings,
+)
 from orsat.storage.errors import NewerDatabase, NoDatabase
 from orsat.storage.readings.ingest import add_readings
+from orsat.storage.records.alarms import add_alarm_events
+from orsat.storage.records.documents import get_document, put_document
 from orsat.storage.schema import metadata
 from orsat.storage.writing.writer import Writer
 from tests.storage.conftest import on_servers, on_sqlite
-from tests.storage.making import make_site, numbered, sql, stored
+from tests.storage.making import make_event, make_site, numbered, sql, stored
 from tests.support.databases import PASSWORD
 from tests.support.tools import free_port
 
@@ -178,3 +188,50 @@ def test_the_url_can_come_from_the_environment(tmp_path, monkeypatch):
     monkeypatch.setenv("ORSAT_URL", "sqlite:///secret.db")
     open_database(load_site(tmp_path / "site.toml"), create=True).close()
     assert (tmp_path / "secret.db").exists()
+
+
+@pytest.mark.parametrize("kind", ["postgres"])
+def test_a_database_in_latin1_keeps_every_letter(server, tmp_path):
+    server.sql("CREATE DATABASE orsat_latin OWNER orsat ENCODING 'LATIN1' TEMPLATE template0")
+    text = "O₂ bajo, λ 🔥 en León \\\\u2082 \\u00e9"
+    with open_database(make_site(tmp_path, server.url("orsat_latin")), create=True) as database:
+        add_alarm_events(database, [make_event(1, message=text, message_values={"name": text})])
+        add_readings(database, numbered(0, 1, reason=text))
+        put_document(database, "customer", "O₂", text)
+        (event,) = read_alarm_events(database)
+        assert event.message == event.message_values["name"] == text
+        assert next(read_readings(database)).reason == [text]
+        assert get_document(database, "customer", "O₂").document == text
+        assert sql(database, "SELECT strpos(message, 'León') > 0 FROM alarm_events") == [(True,)]
+
+
+@pytest.mark.parametrize("kind", ["postgres"])
+@pytest.mark.parametrize("option", ["", "?prepare_threshold=None"])
+def test_nothing_is_left_in_a_session_that_a_pooler_may_swap(database, url, tmp_path, option):
+    with open_database(make_site(tmp_path, url + option)) as pooled:
+        for number in range(7):
+            add_readings(pooled, numbered(2 * number, 2))
+        assert sql(pooled, "SHOW lock_timeout") == [("10s",)]
+        with closing(pooled.engine.raw_connection()) as session:
+            left = "SELECT COUNT(*), current_setting('lock_timeout') FROM pg_prepared_statements"
+            assert session.cursor().execute(left).fetchall() == [(0, "0")]
+
+
+@on_servers
+def test_ssl_true_means_encrypted_or_not_at_all(database, url, tmp_path):
+    with pytest.raises(DatabaseAway, match="SSL"):  # the test's servers have none
+        open_database(make_site(tmp_path, f"{url}?ssl=true"))
+    open_database(make_site(tmp_path, f"{url}?ssl=false")).close()
+    with pytest.raises(DatabaseRefused, match="perhaps"):
+        open_database(make_site(tmp_path, f"{url}?ssl=perhaps"))
+
+
+@pytest.mark.parametrize("kind", ["postgres"])
+def test_a_read_only_node_is_passed_over_but_can_be_read(database, url, tmp_path):
+    standby = f"{url}?options=-cdefault_transaction_read_only%3Don"
+    with open_database(make_site(tmp_path, standby, fallback_urls=[url])) as both:
+        assert add_readings(both, numbered(0, 1)) == 1
+    with open_database(make_site(tmp_path, standby)) as alone:
+        assert stored(alone) == [0]
+        with pytest.raises(DatabaseAway, match="read-only"):
+            add_readings(alone, numbered(1, 1))

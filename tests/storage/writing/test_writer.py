@@ -5,7 +5,7 @@ import logging
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 
 import psutil
 import pytest
@@ -15,44 +15,13 @@ from orsat.storage import open_database, read_latest
 from orsat.storage.errors import NewerDatabase, NoDatabase, SecondDaemon
 from orsat.storage.outbox.records import read_records
 from orsat.storage.schema import metadata
-from orsat.storage.sql import engines
 from orsat.storage.writing import lease
 from orsat.storage.writing import writer as writer_module
 from orsat.storage.writing.writer import Writer
-from tests.storage.conftest import on_servers, on_sqlite
+from tests.storage.conftest import on_servers, on_sqlite, until
 from tests.storage.making import T0, make_readings, make_site, numbered, sql, stored
 from tests.support.databases import PASSWORD
 from tests.support.tools import ROOT, wait_for
-
-
-@pytest.fixture
-def start(monkeypatch):
-    """Starts writers whose waits are short, and stops them after the test."""
-    monkeypatch.setattr(writer_module, "FLUSH_EVERY_S", 0.05)
-    monkeypatch.setattr("orsat.storage.writing.duties.RETRY_EVERY_S", 0.05)
-    monkeypatch.setattr("orsat.storage.writing.upkeep._UPKEEP_EVERY_S", 0.1)
-    monkeypatch.setattr(writer_module, "_BEAT_EVERY_S", 0.05)
-    monkeypatch.setattr(engines, "LOCK_WAIT_S", 1)
-    with ExitStack() as writers:
-
-        def started(site):
-            writer = Writer(site)
-            writers.callback(writer.stop)
-            writer.start()
-            return writer
-
-        yield started
-
-
-def until(writer, **wanted):
-    def holds():
-        health = writer.health()
-        return all(
-            value(health[key]) if callable(value) else health[key] == value
-            for key, value in wanted.items()
-        )
-
-    wait_for(holds, wanted, timeout_s=60)
 
 
 def holds_exactly(site, count):
