@@ -6,11 +6,11 @@ from math import hypot, sqrt
 
 import numpy as np
 
-from ..analysis.arrays import Floats
+from ..analysis.arrays import Floats, Mask
 from ..storage.readings.trends import Integers
 from .minutes import DAY_MINUTES, Minutes
-from .results import Result, cannot_tell, say
-from .statistics import Mask, median, rounded_up, student_t
+from .results import Result, cannot_tell, say, too_vague
+from .statistics import median, rounded_up, student_t
 
 _TOO_MANY_PER_HOUR = 5
 _SPELL_CYCLES, _LEAST_CYCLES = 10, 5
@@ -73,12 +73,26 @@ def _starts(lit: Mask, off_rows: Integers) -> tuple[list[int], Mask]:
     return starts, np.array(blurred, dtype=bool)
 
 
-def short_cycling(seen: Mapping[str, Starts], by_load: Mapping[str, Starts]) -> Result:
-    """The load speaks only where the gas shows no stop at all: the analyzer may hold its values."""
-    if any(map(len, seen.values())) or not any(map(len, by_load.values())):
+def count_starts(lit: Mask, off: Mask) -> int:
+    """From the flags of successive minutes. Only those that may hold a change are looked at."""
+    lit, off = lit[lit | off], off[lit | off]
+    state = lit + 2 * off
+    telling = (lit & off) | (np.diff(state, prepend=0) != 0)
+    return len(_starts(lit[telling], off[telling].astype(np.int64))[0])
+
+
+def short_cycling(
+    seen: Mapping[str, Starts], by_load: Mapping[str, Starts], *, stops_are_seen: bool
+) -> Result:
+    """A load that another instrument logs speaks where the analyzer shows no stop at all.
+
+    `stops_are_seen` is whether the flame or air in the flue showed any stop, and not only the load.
+    """
+    stopped = any(map(len, seen.values()))
+    if not stopped and not any(map(len, by_load.values())):
         return _judge(seen)
-    result = _judge(by_load)
-    if result.verdict == "cannot_tell":
+    result = _judge(seen if stopped else by_load)
+    if result.verdict == "cannot_tell" or (stopped and stops_are_seen):
         return result
     return result.model_copy(update={"sentences": [*result.sentences, say("cycling.by_load")]})
 
@@ -100,12 +114,15 @@ def _judge(by_analyzer: Mapping[str, Starts]) -> Result:
     if starts.closely_watched_minutes < max(_LEAST_MINUTES, starts.watched_minutes / 2):
         return cannot_tell(_ID, "cycling.too_slow", minutes=_SLOWEST_CADENCE_MINUTES)
     rate = round(len(times) / hours, 1)
+    uncertainty = rounded_up(2 * sqrt(len(times) + 1) / hours, 1)
+    if uncertainty > _TOO_MANY_PER_HOUR / 2 and rate + uncertainty > _TOO_MANY_PER_HOUR:
+        return too_vague(_ID, rate, uncertainty)
     return Result(
         id=_ID,
         verdict="clear",
         sentences=[say("cycling.calm", rate=rate, hours=round(hours))],
         value=rate,
-        uncertainty=rounded_up(2 * sqrt(len(times) + 1) / hours, 1),
+        uncertainty=uncertainty,
         evidence=evidence,
     )
 

@@ -10,9 +10,9 @@ import numpy as np
 from ..analysis.readings.boiler import Boiler
 from ..analysis.readings.calculate import analyze
 from .co_onset import Onset, co_onset
-from .firing import Firing
+from .firing import Firing, no_load
 from .minutes import DAY_MINUTES
-from .results import Result, Sentence, cannot_tell, say
+from .results import Result, Sentence, cannot_tell, say, too_vague
 from .savings import Costing
 from .statistics import median, rounded_up, spread
 
@@ -85,12 +85,16 @@ def excess_air(firing: Firing, costing: Costing) -> Result:
         return cannot_tell(_ID, "air.no_co")
     bands = list(_bands(firing, costing.boiler, practice))
     if not bands:
-        return cannot_tell(_ID, "air.not_clean" if firing.with_load() else "air.no_load")
+        return cannot_tell(_ID, "air.not_clean" if firing.with_load() else no_load("air", firing))
     shares = [band.share for band in bands]
     surplus = round(sum(band.share * band.surplus_pct for band in bands), 1)
     uncertainty = rounded_up(np.average([b.uncertainty_pct for b in bands], weights=shares), 1)
     o2_pct = round(float(np.average([band.o2_pct for band in bands], weights=shares)), 1)
-    evidence = {"minutes": len(firing), "bands": [_evidence(band) for band in bands]}
+    evidence = {
+        "minutes": len(firing),
+        "hours": round(sum(band.firing.hours for band in bands), 1),
+        "bands": [_evidence(band) for band in bands],
+    }
     figures: dict[str, Any] = {"value": surplus, "uncertainty": uncertainty, "evidence": evidence}
     if _is_wasteful(bands, practice, firing["time"][-1]):
         saving, cost = costing.saving(firing, _fuel_share(bands, costing))
@@ -106,6 +110,8 @@ def excess_air(firing: Firing, costing: Costing) -> Result:
         return Result(id=_ID, verdict="cannot_tell", sentences=[untold], evidence=evidence)
     if sum(shares) < 0.5:
         return cannot_tell(_ID, "air.not_clean")
+    if np.average([band.scatter_pct for band in bands], weights=shares) > _ONE_BAND_PCT:
+        return too_vague(_ID, surplus, uncertainty)
     return Result(id=_ID, verdict="clear", sentences=[say("air.fine", o2=o2_pct)], **figures)
 
 

@@ -1,16 +1,17 @@
 """The minutes of settled firing, with every analyzer's values side by side on the dry basis."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import isfinite
 
 import numpy as np
 
-from ..analysis.arrays import Floats
+from ..analysis.arrays import Floats, Mask
+from ..analysis.properties.air import ROOM_AIR_C
 from ..analysis.readings.boiler import Boiler
 from ..analysis.readings.calculate import analyze
 from ..analysis.readings.reading import DEMAND
-from .minutes import Minutes, minutes_since
-from .statistics import Mask
+from .minutes import DAY_MINUTES, Minutes, minutes_since
 
 SURROUNDINGS = ("flue_temp_c", "air_temp_c", "air_rh_pct", "pressure_kpa")
 WATER = ("water_in_temp_c", "water_out_temp_c")
@@ -20,9 +21,10 @@ _LIGHT_OFF_MINUTES = 2  # the flue still holds purge air and the puff of CO
 
 @dataclass(frozen=True)
 class Firing:
-    """Columns: `QUANTITIES` with O2 dry and CO air-free, and three more.
+    """Columns: `QUANTITIES` with O2 dry and CO air-free, and four more.
 
-    `time` and `lit_for` are in minutes, and `wet` is 1 where O2 was measured on that basis.
+    `time` and `lit_for` are in minutes, `hours` is the time that a row stands for, and `wet` is 1
+    where O2 was measured on that basis.
     """
 
     columns: dict[str, Floats]
@@ -32,6 +34,18 @@ class Firing:
 
     def __getitem__(self, name: str) -> Floats:
         return self.columns.get(name, np.empty(0))
+
+    @property
+    def hours(self) -> float:
+        return float(self["hours"].sum())
+
+    @property
+    def days(self) -> float:
+        """From the first minute to the last."""
+        return float(np.ptp(self["time"])) / DAY_MINUTES
+
+    def having(self, name: str) -> "Firing":
+        return self.where(np.isfinite(self[name]))
 
     def where(self, chosen: Mask) -> "Firing":
         return Firing({name: values[chosen] for name, values in self.columns.items()})
@@ -43,29 +57,43 @@ class Firing:
     def with_load(self) -> "Firing | None":
         """The minutes of known `load_pct`, for which a fuel flow may stand in.
 
-        Zero is left out: some analyzers hold their last values while the burner is idle.
+        Zero is left out: a burner that fires at a recorded zero has an unknown load.
         """
-        name = next(filter(self.has, DEMAND), None)
+        name = next((n for n in DEMAND if self.has(n) and (self[n] > 0).any()), None)
         if name is None:
             return None
         known = self.where(self[name] > 0)
-        if not len(known):
-            return None
         full = 100 if name == "load_pct" else np.percentile(known[name], 99)
         return Firing(known.columns | {"load_pct": 100 * known[name] / full})
 
     def thinned(self, most: int) -> "Firing":
         """Evenly fewer minutes. Those with CO are thinned apart, since they may be one visit's."""
-        chosen = np.zeros(len(self), dtype=bool)
+        chosen, hours = np.zeros(len(self), dtype=bool), self["hours"].copy()
         with_co = np.isfinite(self["co_ppm"])
         for group in map(np.flatnonzero, (with_co, ~with_co)):
             chosen[group[np.linspace(0, len(group) - 1, min(most, len(group))).astype(int)]] = True
-        return self.where(chosen)
+            hours[group] *= max(len(group) / most, 1)
+        return Firing(self.columns | {"hours": hours}).where(chosen)
+
+
+def no_load(question: str, firing: Firing) -> str:
+    """The key of the sentence that says why there is no load to go by."""
+    return "load_zero" if any(map(firing.has, DEMAND)) else f"{question}.no_load"
 
 
 def joined(parts: Sequence[Firing]) -> Firing:
-    names = parts[0].columns if parts else ()
-    return Firing({name: np.concatenate([part[name] for part in parts]) for name in names})
+    """In order of time."""
+    if not parts:
+        return Firing({})
+    order = np.argsort(np.concatenate([part["time"] for part in parts]))
+    names = parts[0].columns
+    return Firing({name: np.concatenate([part[name] for part in parts])[order] for name in names})
+
+
+def by_day(firing: Firing, values: Floats) -> tuple[Floats, list[Floats]]:
+    """The days since 1970 that have minutes, and the values of each."""
+    days, firsts = np.unique(firing["time"] // DAY_MINUTES, return_index=True)
+    return days, np.split(values, firsts[1:])
 
 
 def lent(
@@ -89,6 +117,15 @@ def dry_o2(
     return np.where(wet, figures["o2_dry_pct"], o2_pct)
 
 
+def _believable_flue_c(boiler: Boiler, o2_pct: Floats, columns: Mapping[str, Floats]) -> Floats:
+    """Missing where the list of doubts gives it no efficiency, with all analyzers' values seen."""
+    known = {name: columns[name] for name in (*SURROUNDINGS, *WATER)}
+    if not isfinite(boiler.defaults.air_temp_c):
+        boiler = replace(boiler, air_temp_c=ROOM_AIR_C)
+    figures = analyze(boiler, o2_pct=o2_pct, **known)  # type: ignore[arg-type]
+    return np.where(np.isfinite(figures["flue_loss_pct"]), columns["flue_temp_c"], np.nan)
+
+
 def settled_firing(
     boiler: Boiler, logs: Mapping[str, Minutes], sources: Mapping[str, str], stops: Floats
 ) -> Firing:
@@ -105,6 +142,8 @@ def settled_firing(
         | {
             "time": probe.time,
             "lit_for": lit_for,
+            "hours": probe.hours,
+            "flue_temp_c": _believable_flue_c(boiler, o2_pct, columns),
             "o2_pct": o2_pct,
             "co_ppm": analyze(boiler, o2_pct=o2_pct, co_ppm=co_dry_ppm)["co_air_free_ppm"],
             "wet": probe.wet.astype(float),

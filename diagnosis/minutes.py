@@ -5,18 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ..analysis.arrays import Floats
+from ..analysis.arrays import Floats, Mask
 from ..storage.readings.trends import Summaries
-from .statistics import Mask, median
+from ..storage.schema import MINUTE_MS
+from .statistics import median
 
-MINUTE_MS = 60_000
 DAY_MINUTES = 1440
 _GAP_IN_CADENCES = 2.5
 
 
 @dataclass
 class Minutes:
-    """Only minutes that hold readings are present."""
+    """Only minutes that hold readings are present. A whole hour may stand in as its first."""
 
     summaries: Summaries
 
@@ -29,6 +29,11 @@ class Minutes:
     def cadence(self) -> float:
         """The usual minutes from one to the next."""
         return median(np.diff(self.time)) if len(self.time) > 1 else 1.0
+
+    @cached_property
+    def hours(self) -> Floats:
+        """The time that each stands for."""
+        return np.full(len(self.time), min(self.cadence, 60) / 60)
 
     @cached_property
     def sound(self) -> Mask:

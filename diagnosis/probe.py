@@ -1,16 +1,17 @@
 """`probe-offset` and `fuel-moisture`: two readings of the same visits."""
 
 from collections.abc import Sequence
-from datetime import datetime, tzinfo
+from datetime import tzinfo
 
 import numpy as np
 
 from ..analysis.fuels.fuel import Fuel
 from ..storage.schema import DAY_MS
-from .results import ProbeComparison, Result, Sentence, cannot_tell, say
+from .results import ProbeComparison, Result, Sentence, cannot_tell, local_date, say, too_vague
 from .visits import LEAST_MINUTES
 
 _PROBE_TOLERANCE_PCT = 0.1  # what a good probe may be off by, beyond the comparison's own doubt
+_TOO_VAGUE_O2_PCT, _TOO_VAGUE_MOISTURE_PCT = 1.0, 15  # a ± that could hide a fault that matters
 _LEAST_DRIFT_DAYS = 14
 _MONTH_MS = 30.44 * DAY_MS
 
@@ -26,11 +27,13 @@ def probe_offset(
     if _fuel_differs(visit, fuel):
         return cannot_tell("probe-offset", "probe.or_moisture", offset=visit.offset_pct)
     found = abs(visit.offset_pct) > visit.uncertainty_pct + _PROBE_TOLERANCE_PCT
+    if not found and visit.uncertainty_pct > _TOO_VAGUE_O2_PCT:
+        return too_vague("probe-offset", visit.offset_pct, visit.uncertainty_pct)
     headline = say(
         f"probe.{'agrees' if not found else 'high' if visit.offset_pct > 0 else 'low'}",
         probe=visit.probe,
         portable=visit.portable,
-        date=_date(visit, zone),
+        date=local_date(visit.since_ms, zone),
         offset=abs(visit.offset_pct) if found else visit.offset_pct,
         uncertainty=visit.uncertainty_pct,
     )
@@ -52,11 +55,13 @@ def fuel_moisture(visits: Sequence[ProbeComparison], fuel: Fuel, zone: tzinfo) -
     if visit.moisture_pct is None or visit.moisture_uncertainty_pct is None:
         return cannot_tell("fuel-moisture", "moisture.unexplained")
     found = _fuel_differs(visit, fuel)
+    if not found and visit.moisture_uncertainty_pct > _TOO_VAGUE_MOISTURE_PCT:
+        return too_vague("fuel-moisture", visit.moisture_pct, visit.moisture_uncertainty_pct)
     stated = round(fuel.moisture_pct, 1)
     sentences = [
         say(
             "moisture.differs" if found else "moisture.agrees",
-            date=_date(visit, zone),
+            date=local_date(visit.since_ms, zone),
             moisture=visit.moisture_pct,
             uncertainty=visit.moisture_uncertainty_pct,
             stated=stated,
@@ -94,8 +99,6 @@ def _drift(
         return None, []
     months = [(visit.since_ms - first.since_ms) / _MONTH_MS for visit in visits]
     slope = round(float(np.polyfit(months, [visit.offset_pct for visit in visits], 1)[0]), 2) + 0.0
-    return slope, [say("probe.drift", visits=len(visits), date=_date(first, zone), drift=slope)]
-
-
-def _date(visit: ProbeComparison, zone: tzinfo) -> str:
-    return datetime.fromtimestamp(visit.since_ms / 1000, zone).date().isoformat()
+    return slope, [
+        say("probe.drift", visits=len(visits), date=local_date(first.since_ms, zone), drift=slope)
+    ]

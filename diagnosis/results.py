@@ -1,5 +1,6 @@
 """What a diagnosis says. It is stored as JSON, so a new field needs a default."""
 
+from datetime import datetime, tzinfo
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
@@ -8,6 +9,9 @@ from ..config.language import Language, Translator
 
 Verdict = Literal["found", "clear", "cannot_tell"]
 UNITS = {
+    "analyzer-health": "% of the firing time without a believable analysis",
+    "co": "% of the firing time with high CO",
+    "step-change": "points of dry O2",
     "probe-offset": "points of dry O2, probe minus portable",
     "fuel-moisture": "% of the fuel as fired",
     "excess-air": "points of dry O2 above the advised set point",
@@ -29,6 +33,10 @@ class Sentence(_Record):
 
 def say(key: str, **values: str | float) -> Sentence:
     return Sentence(key=f"finding.{key}", values=values)
+
+
+def local_date(time_ms: float, zone: tzinfo) -> str:
+    return datetime.fromtimestamp(time_ms / 1000, zone).date().isoformat()
 
 
 class Saving(_Record):
@@ -53,10 +61,17 @@ class Result(_Record):
     uncertainty: float | None = None
     evidence: dict[str, Any] = {}
     saving: Saving | None = None
+    coverage_pct: float | None = None  # the share of the firing time that it rests on
+    other_unit: str | None = None  # where `value` is not in the question's usual unit
 
     @property
     def unit(self) -> str:
-        return UNITS[self.id]
+        return self.other_unit or UNITS[self.id]
+
+    def resting_on(self, coverage_pct: float) -> "Result":
+        said = [say("rests_on", share=coverage_pct)] if coverage_pct else []
+        update = {"coverage_pct": coverage_pct, "sentences": [*self.sentences, *said]}
+        return self.model_copy(update=update)
 
     @property
     def message_key(self) -> str:
@@ -78,12 +93,17 @@ class Result(_Record):
             "uncertainty": self.uncertainty,
             "unit": self.unit,
             "message": self.message(language),
-            **self.model_dump(include={"evidence", "saving"}),
+            **self.model_dump(include={"coverage_pct", "evidence", "saving"}),
         }
 
 
 def cannot_tell(question: str, key: str, **values: str | float) -> Result:
     return Result(id=question, verdict="cannot_tell", sentences=[say(key, **values)])
+
+
+def too_vague(question: str, value: float, uncertainty: float) -> Result:
+    """Nothing was found, but the ± is too wide for that to mean anything."""
+    return cannot_tell(question, f"vague.{question}", value=value, uncertainty=uncertainty)
 
 
 class ProbeComparison(_Record):

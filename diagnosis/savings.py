@@ -1,27 +1,26 @@
 """What a fault costs: as a share of the fuel, and in a year's fuel, money and CO2."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from math import isfinite, nan
 
 import numpy as np
 
 from ..analysis.properties.air import ROOM_AIR_C
-from ..analysis.properties.thermo import SPECIES
 from ..analysis.readings.boiler import Boiler
 from ..analysis.readings.calculate import analyze
 from .firing import Firing
+from .hourly.fuels import co2_kg_per_kwh, fuel_amount
 from .results import Saving, Sentence, say
 from .statistics import median
 
 _HOURS_A_YEAR = 8766
-_MJ_PER_KWH = 3.6
 
 
 @dataclass(frozen=True)
 class Costing:
     boiler: Boiler
-    mean_demand: Mapping[str, float]
+    mean_heat_kw: float  # net input by the fuel meter, stops included; NaN with no meter
+    mean_load_pct: float
     price_per_kwh: float | None
     currency: str
 
@@ -43,13 +42,11 @@ class Costing:
             return None, [say("saving.no_flue")]
         percent = round(100 * share, 2)
         sentences = [say("saving.share", percent=round(percent, 1))]
-        kg = share * self._fuel_kg_h(firing) * _HOURS_A_YEAR
-        if not isfinite(kg):
+        kwh = share * self._heat_kw(firing) * _HOURS_A_YEAR
+        if not isfinite(kwh):
             return Saving(fuel_pct=percent), [*sentences, say("saving.no_size")]
-        fuel = self.boiler.fuel
-        kwh = kg * fuel.net_mj_kg / _MJ_PER_KWH
-        amount, unit = (_rough(kg / fuel.kg_nm3), "Nm³") if fuel.kg_nm3 else (_rough(kg), "kg")
-        co2_kg = _rough(kg * fuel.products["CO2"] * SPECIES["CO2"].g_mol / 1000)
+        amount, unit = fuel_amount(self.boiler.fuel, kwh)
+        amount, co2_kg = _rough(amount), _rough(kwh * co2_kg_per_kwh(self.boiler))
         money = None if self.price_per_kwh is None else _rough(kwh * self.price_per_kwh)
         sentences += [
             say("saving.year", amount=amount, unit=unit, kwh=_rough(kwh), co2=co2_kg),
@@ -68,15 +65,11 @@ class Costing:
         )
         return saving, sentences
 
-    def _fuel_kg_h(self, firing: Firing) -> float:
+    def _heat_kw(self, firing: Firing) -> float:
         """From a fuel meter, or else from the load and the rated output."""
-        fuel, demand = self.boiler.fuel, self.mean_demand
-        if "fuel_flow_kg_h" in demand:
-            return demand["fuel_flow_kg_h"]
-        if "fuel_flow_m3_h" in demand and fuel.kg_nm3:
-            return demand["fuel_flow_m3_h"] * fuel.kg_nm3
-        output_kw = (self.boiler.rated_kw or nan) * demand.get("load_pct", nan) / 100
-        return output_kw * 100 / self.efficiency_pct(firing) * _MJ_PER_KWH / fuel.net_mj_kg
+        if self.mean_heat_kw > 0:
+            return self.mean_heat_kw
+        return (self.boiler.rated_kw or nan) * self.mean_load_pct / self.efficiency_pct(firing)
 
 
 def _rough(figure: float) -> float:

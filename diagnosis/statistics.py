@@ -3,11 +3,8 @@
 from math import ceil
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..analysis.arrays import Floats
-
-Mask = NDArray[np.bool_]
+from ..analysis.arrays import Floats, Mask
 
 
 def student_t(degrees: int) -> float:

@@ -25,8 +25,7 @@ def fit_trend(
 
     Readings close in time err together, so the uncertainty is a jackknife over blocks of time.
     """
-    knots = np.quantile(times, np.linspace(0, 1, segments + 1))
-    hats = [np.interp(times, knots, unit) for unit in np.eye(len(knots))]
+    hats = _hats(times, segments)
     scaled = [(cause - cause.mean()) / cause.std() for cause in causes if cause.std() > 1e-6]
     design = np.column_stack([*hats, *scaled])
     ridge = _RIDGE * np.eye(design.shape[1])
@@ -45,3 +44,19 @@ def fit_trend(
         student_t(_BLOCKS - segments - 1) * float(np.std(rises) * np.sqrt(_BLOCKS - 1)),
         values - design[:, len(hats) :] @ fitted[len(hats) :],
     )
+
+
+def own_movement(times: Floats, values: Floats, segments: int) -> float:
+    """How far the values stray from any broken line in time, as a standard deviation.
+
+    Neighbours are multiplied, so that a sensor's noise and lone spikes do not count.
+    """
+    design = np.column_stack(_hats(times, segments))
+    rest = values - design @ np.linalg.lstsq(design, values)[0]
+    return float(np.sqrt(max(np.mean(rest[1:] * rest[:-1]), 0)))
+
+
+def _hats(times: Floats, segments: int) -> list[Floats]:
+    """The columns whose sums make every broken line. Its knots follow the data past any gap."""
+    knots = np.quantile(times, np.linspace(0, 1, segments + 1))
+    return [np.interp(times, knots, unit) for unit in np.eye(len(knots))]

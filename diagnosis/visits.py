@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.arrays import Floats
+from ..analysis.arrays import Floats, Mask
 from ..analysis.errors import OrsatError
 from ..analysis.readings.boiler import Boiler
 from ..analysis.toolbox.uncertainty import TYPICAL_ACCURACY, Limit
 from ..config.site import Site
+from ..storage.schema import MINUTE_MS
 from .firing import SURROUNDINGS, dry_o2, lent
-from .minutes import DAY_MINUTES, MINUTE_MS, Minutes
+from .minutes import DAY_MINUTES, Minutes
 from .results import ProbeComparison
-from .statistics import Mask, inliers, median, rounded_up, student_t
+from .statistics import inliers, median, rounded_up, student_t
 
 LEAST_MINUTES = 3
 LONGEST_VISIT_MINUTES = 360  # two instruments that stay together are compared day by day

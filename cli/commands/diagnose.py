@@ -15,7 +15,7 @@ from ...storage.sql.database import open_database
 from ..language import language as spoken_language
 from ..language import read_site
 from ..options import local_time, since_option, site_argument, time_ms, until_option
-from ..output import figure, json_option, note, print_json, print_table
+from ..output import echo, figure, json_option, note, print_json, print_table
 
 _VISITS_SHOWN = 12
 
@@ -44,7 +44,7 @@ def command(
         raise OrsatError(
             msg(
                 "name the boiler with --boiler: {names}",
-                names=", ".join(site.boilers) or "none is set",
+                names=", ".join(site.boilers) or "–",
             )
         )
     name = next(iter(site.boilers)) if boiler is None else boiler
@@ -65,7 +65,17 @@ def command(
 
 def _print(diagnosis: Diagnosis, site: Site, language: Language) -> None:
     span = [local_time(ms, site.zone) for ms in (diagnosis.since_ms, diagnosis.until_ms) if ms]
-    click.echo(f"{diagnosis.boiler}: {' to '.join(span) or 'no readings in the period'}")
+    if span:
+        echo(
+            msg(
+                "{boiler}: {since} to {until}",
+                boiler=diagnosis.boiler,
+                since=span[0],
+                until=span[-1],
+            )
+        )
+    else:
+        echo(msg("{boiler}: no readings in the period", boiler=diagnosis.boiler))
     text = Translator(language).text
     for result in (*diagnosis.findings, *diagnosis.clear, *diagnosis.cannot_tell):
         title, verdict = f"finding.title.{result.id}", f"finding.verdict.{result.verdict}"
@@ -76,7 +86,10 @@ def _print(diagnosis: Diagnosis, site: Site, language: Language) -> None:
             click.echo(textwrap.fill(said, 100, initial_indent="  ", subsequent_indent="  "))
     if diagnosis.visits:
         click.echo()
-        header = ("Visit", "Probe", "Portable", "Minutes", "Offset, dry O₂", "±", "Moisture %")
+        header = (
+            *(msg("Visit"), msg("Probe"), msg("Portable"), msg("Minutes")),
+            *(msg("Offset, dry O₂"), "±", msg("Moisture %")),
+        )
         rows = [
             (
                 *(local_time(visit.since_ms, site.zone), visit.probe, visit.portable),

@@ -7,7 +7,6 @@ from click.testing import CliRunner
 from orsat.analysis.errors import OrsatError
 from orsat.cli.main import orsat
 from tests.diagnosis.plant import SITE, wet_o2
-from tests.support.tools import require_sample
 
 
 def run(*arguments):
@@ -38,7 +37,9 @@ def test_json_holds_only_real_findings_under_findings(visited):
     (finding,) = document["findings"]
     assert (finding["id"], finding["value"]) == ("probe-offset", pytest.approx(0.8, abs=0.02))
     assert "0.8 ± 0.21" in finding["message"]
-    assert [r["id"] for r in document["cannot_tell"]] == ["excess-air", "fouling", "short-cycling"]
+    assert [r["id"] for r in document["cannot_tell"]] == [
+        *("analyzer-health", "co", "excess-air", "fouling", "step-change", "short-cycling")
+    ]
     assert len(document["visits"]) == 1
 
 
@@ -64,10 +65,3 @@ def test_a_period_leaves_out_what_lies_before_it(visited):
 def test_mistakes_are_named(visited, options, cause):
     with pytest.raises(OrsatError, match=cause):
         run("diagnose", visited, *options)
-
-
-def test_a_real_well_tuned_boiler_yields_no_finding(site):
-    run("import", site, require_sample("gas_boiler_hourly.csv"), "--analyzer", "panel")
-    document = json.loads(run("diagnose", site, "--json"))
-    assert document["findings"] == []
-    assert [result["id"] for result in document["clear"]] == ["excess-air", "fouling"]

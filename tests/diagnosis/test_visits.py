@@ -97,7 +97,8 @@ def test_a_visit_across_midnight_is_one_visit(rng, day):
 
 def test_instruments_that_stay_together_are_compared_daily():
     hours = np.arange(0, 9 * DAY, 3600)
-    logs = log("probe", hours, o2_pct=wet_o2(4.0)), log("panel", hours, o2_pct=4.0)
+    o2_pct = 4.0 + 0.1 * np.sin(hours)  # a value that never moves is a frozen analyzer
+    logs = log("probe", hours, o2_pct=wet_o2(o2_pct)), log("panel", hours, o2_pct=o2_pct)
     with stored(*logs) as (site, database):
         assert [v.minutes for v in diagnose(site, database, "b1").visits] == [24] * 9
 

@@ -79,6 +79,7 @@ def model_onset(load_pct):
 def model_excess_air(rng):
     boiler = simulated(rng, "excess-air", extra_air_ratio=rng.uniform(0.15, 0.4), fuel="methane")
     results = plant.results(probe_log(boiler, 7 * DAY, 127))
+    assert results.pop("co").verdict == "found"  # this scenario starves the flame every five hours
     return judge(results, "excess-air", true_surplus(results["excess-air"], model_onset))
 
 

@@ -1,0 +1,1 @@
+"""A boiler hour by hour: the time that was seen, the firing, and the heat."""
