@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Literal
 
 from pydantic import Field
 from starlette.requests import Request
@@ -36,6 +37,7 @@ class _TrendQuery(OfPeriod):
 class _CsvQuery(OfPeriod):
     boiler: Name | None = None
     analyzer: Name | None = None
+    decimal: Literal[".", ","] = "."
     since_ms: TimeMs
     until_ms: TimeMs
 
@@ -95,5 +97,6 @@ def _write_csv(access: SiteAccess, query: _CsvQuery) -> Iterator[bytes]:
 
     site, database = access.open()
     with database:
-        blocks = stored_readings(site, database, Selection(**query.model_dump(exclude={"site"})))
-        yield from readings_csv(blocks, site.zone)
+        selection = Selection(**query.model_dump(exclude={"site", "decimal"}))
+        blocks = stored_readings(site, database, selection)
+        yield from readings_csv(blocks, site.zone, decimal=query.decimal)
