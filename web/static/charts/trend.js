@@ -4,6 +4,7 @@ import { ApiError, get } from "../core/api.js";
 import { h, render } from "../core/dom.js";
 import { dateTime, errorText, figure, label, quantities, t, withUnit } from "../core/language.js";
 import { notice } from "../parts/marks.js";
+import { alarmLegend, alarmShapes, limitLabels, limitShapes, limitsInView, nearestLimits } from "./trend_marks.js";
 import { axis, colour, legendItem, plot, rem, seriesStyle } from "./plot.js";
 import { timeTicks } from "./time_axis.js";
 
@@ -13,12 +14,14 @@ const LEAST_SPANS = { ppm: 50, "%": 2, "°C": 10 }; // or an axis would blow noi
 /** With `onZoom`, dragging across the chart gives it the chosen range. */
 export function trendChart(current, signal, onZoom) {
   const chart = plot(t("tab.trends"), signal);
-  const [legend, problem] = [h("div.legend"), h("div")];
+  const [legend, alarms, problem] = [h("div.legend"), h("div.legend"), h("div")];
   const zooms = onZoom && matchMedia("(pointer: fine)").matches; // on a phone a drag scrolls
 
-  async function draw(names, analyzers, range, { peaks = true } = {}) {
+  async function draw(names, analyzers, range, { peaks = true, marks = false, limits = true } = {}) {
     const { site, boiler } = current();
     const query = { site: site.id, quantity: names, since_ms: range[0], until_ms: range[1] };
+    const period = { site: site.id, boiler: boiler.id, since_ms: range[0], until_ms: range[1] };
+    const marked = marks ? await get("ui/trend-marks", period) : { limits: {}, alarms: [] };
     const series = await Promise.all(
       [...boiler.analyzers.entries()]
         .filter(([, analyzer]) => analyzers.includes(analyzer.id))
@@ -36,7 +39,11 @@ export function trendChart(current, signal, onZoom) {
       { yaxis: axisId(row), x: [], y: [] }, // keeps an empty row on the chart
       ...drawn.flatMap((one) => seriesTraces(one, names[row], axisId(row), site.timezone, peaks)),
     ]);
-    await chart.draw(traces, layout(chart.node, names, rows, range, site.timezone, zooms));
+    const lines = names.map((name, row) => (limits && rows[row].length && marked.limits[name]) || []);
+    const drawing = layout(chart.node, names, rows, range, site.timezone, zooms, lines);
+    drawing.shapes.push(...alarmShapes(marked.alarms, names, range, axisId));
+    await chart.draw(traces, drawing);
+    render(alarms, alarmLegend(marked, site.timezone));
     const shown = series.filter((one) => rows.some((drawn) => drawn.includes(one)));
     const basisMatters = names.some((name) => quantities[name].on_basis);
     render(
@@ -65,7 +72,7 @@ export function trendChart(current, signal, onZoom) {
     chart.node.classList.toggle("stale", error !== null);
     render(problem, error?.status > 0 && notice(errorText(error)));
   }
-  return { node: h("div.chart.trend", problem, chart.node, legend), load };
+  return { node: h("div.chart.trend", problem, chart.node, legend, onZoom && alarms), load };
 }
 
 const axisId = (row) => (row ? `y${row + 1}` : "y");
@@ -127,16 +134,17 @@ function band(times, min, max) {
   return { x, y };
 }
 
-function calmScale(name, drawn) {
-  const span = LEAST_SPANS[quantities[name].unit];
+function calmScale(name, drawn, lines) {
+  const span = LEAST_SPANS[quantities[name].unit] ?? 0;
   const means = drawn.flatMap((one) => one.quantities[name].mean).filter((value) => value != null);
-  if (!span || !means.length) return {};
+  if (!means.length) return {};
   const middle = (Math.min(...means) + Math.max(...means)) / 2;
   const low = middle >= 0 ? Math.max(0, middle - span / 2) : middle - span / 2;
-  return { autorangeoptions: { include: [low, low + span] } };
+  const near = nearestLimits(lines).flatMap(({ value }) => [value, value + (value - middle) / 8]);
+  return { autorangeoptions: { include: [low, low + span, ...near] } };
 }
 
-function layout(node, names, rows, range, zone, zooms) {
+function layout(node, names, rows, range, zone, zooms, lines) {
   const title = rem(TITLE_REM) / Math.max(node.clientHeight - rem(1.6), rem(10));
   const spike = {
     showspikes: true,
@@ -150,6 +158,7 @@ function layout(node, names, rows, range, zone, zooms) {
     hovermode: "x",
     dragmode: zooms && "zoom",
     annotations: [],
+    shapes: [],
     xaxis: axis({
       ...timeTicks(range, zone, node.clientWidth / rem(5.5)),
       ...spike,
@@ -172,7 +181,7 @@ function layout(node, names, rows, range, zone, zooms) {
     const paper = { xref: "paper", yref: "paper", showarrow: false };
     result[`yaxis${axisId(row).slice(1)}`] = axis({
       domain,
-      ...calmScale(name, rows[row]),
+      ...calmScale(name, rows[row], lines[row]),
       nticks: 5,
       showticklabels: !empty,
       showgrid: !empty,
@@ -186,6 +195,10 @@ function layout(node, names, rows, range, zone, zooms) {
       xanchor: "left",
       yanchor: "bottom",
     });
+    const peaks = rows[row].flatMap(({ quantities: q }) => [...q[name].min, ...q[name].max]);
+    const shown = limitsInView(lines[row], peaks);
+    result.shapes.push(...limitShapes(shown, axisId(row)));
+    result.annotations.push(...limitLabels(shown, name, axisId(row)));
     if (empty)
       result.annotations.push({
         ...paper,
