@@ -33,7 +33,9 @@ def trend_marks(
             for limit in permit_limits(settings.permit, reference_pct)
         ]
     limits: dict[str, list[dict[str, Any]]] = {}
-    for quantity, line in dict.fromkeys(lines):
+    # A permit's limit is also an alarm's. Of lines that coincide, the later stands.
+    distinct = {(quantity, round(line.value, 6)): line for quantity, line in lines}
+    for (quantity, _), line in distinct.items():
         limits.setdefault(quantity, []).append(line._asdict())
     spells = read_alarm_spells(database, boiler, since_ms, max(min(until_ms, now_ms()), since_ms))
     return {
