@@ -12,7 +12,14 @@ from .modbus_profile import ModbusProfile
 from .profile import Profile, channel_name
 from .table import validate
 from .toml_file import read_toml
-from .vendor_profiles import AkProfile, ElanProfile, TestoProfile, ThermoxProfile
+from .vendor_profiles import (
+    AkProfile,
+    ElanProfile,
+    EtaProfile,
+    HartProfile,
+    TestoProfile,
+    ThermoxProfile,
+)
 
 ENTRY_POINT_GROUP = "orsat.drivers"
 
@@ -24,6 +31,8 @@ _MODELS: dict[str, type[Profile]] = {
     "thermox": ThermoxProfile,
     "ak": AkProfile,
     "testo": TestoProfile,
+    "hart": HartProfile,
+    "eta": EtaProfile,
 }
 
 _CONDITIONS = frozenset(NumberCondition.model_fields)

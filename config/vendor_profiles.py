@@ -67,11 +67,38 @@ class AkProfile(Profile):
     status: tuple[AkRule, ...] = ()
 
 
-class TestoProfile(Profile):
-    @property
-    def needs_channels(self) -> bool:
-        return False  # its documents name their own
+class HartChannel(Channel):
+    variable: int = Field(ge=1, le=4)  # its place in the reply to command 3
 
+
+class HartProfile(Profile):
+    channels: Mapping[MeasuredName, HartChannel] = {}
+    status: tuple[NumberRule, ...] = ()  # on the second status byte
+
+    def check_link(self, scheme: str, settings: LinkSettings) -> None:
+        super().check_link(scheme, settings)
+        if settings.unit > 63:
+            raise ValueError(msg("unit: a HART poll address is from 0 to 63"))
+
+
+class HttpProfile(Profile):
     def check_link(self, scheme: str, settings: LinkSettings) -> None:
         if scheme != "http":
             raise ValueError(msg("connect: write the instrument's address as http://HOST:PORT"))
+
+
+class EtaChannel(Channel):
+    # The first that the boiler has is read.
+    variables: tuple[Annotated[str, Field(pattern=r"^\d+/\d+/\d+$")], ...] = Field(min_length=1)
+    optional: bool = False  # a boiler without it is no fault
+
+
+class EtaProfile(HttpProfile):
+    function_block: str | None = Field(None, pattern=r"^\d+/\d+$")  # absent: found in the menu
+    channels: Mapping[MeasuredName, EtaChannel] = {}
+
+
+class TestoProfile(HttpProfile):
+    @property
+    def needs_channels(self) -> bool:
+        return False  # its documents name their own

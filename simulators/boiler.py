@@ -25,6 +25,7 @@ _LOAD_SLOT_S = 900
 _AIR_LEAVES_S, _AIR_RETURNS_S = 10.0, 8.0  # time constants after light-off and after a stop
 _HEATS_S, _COOLS_S = 120.0, 400.0
 _PRE_PURGE_S = 30.0
+_WATER_IN_C = 60.0
 _NOISE = {"o2_pct": 0.02, "co2_pct": 0.02, "co_ppm": 1.0, "no_ppm": 0.4, "nox_ppm": 0.4}
 _NOISE |= {"flue_temp_c": 0.2, "air_temp_c": 0.05, "draught_pa": 0.5}
 
@@ -69,6 +70,8 @@ class SimulatedBoiler(Source):
         moisture_pct = self.scenario.moisture_pct
         self._burnt = self.fuel if moisture_pct is None else self.fuel.with_moisture(moisture_pct)
         self._firing = _FIRING[self.fuel.kind]
+        products = self._burnt.products
+        self._so2_per_co2 = products.get("SO2", 0.0) / products["CO2"] if products["CO2"] else 0.0
         self._rng = SeededRandom(seed)
         self._speed = speed
         self.restart()
@@ -79,7 +82,14 @@ class SimulatedBoiler(Source):
 
     def look(self, basis: Basis) -> dict[str, float]:
         now_s = (time.monotonic() - self._started) * self._speed
-        return {name: float(values[0]) for name, values in self.measure(basis, [now_s]).items()}
+        seen = {name: float(values[0]) for name, values in self.measure(basis, [now_s]).items()}
+        # Only some instruments show these. The water is too warm to condense anything.
+        return seen | {
+            "no2_ppm": 0.05 * seen["nox_ppm"],
+            "so2_ppm": self._so2_per_co2 * seen["co2_pct"] * 1e4,
+            "water_in_temp_c": _WATER_IN_C,
+            "water_out_temp_c": _WATER_IN_C + 0.2 * seen["load_pct"],
+        }
 
     def measure(self, basis: Basis, times_s: ArrayLike) -> dict[str, Floats]:
         """What an instrument on that basis shows at these seconds since the start."""

@@ -26,25 +26,29 @@ class Scenario:
 
 
 SCENARIOS = {
-    "normal": Scenario("Load changes, and a stop with its purges about every four hours"),
-    "steady": Scenario("60 % load and nothing else", steady_load_pct=60),
+    "normal": Scenario(msg("Load changes, and a stop with its purges about every four hours")),
+    "steady": Scenario(msg("60 % load and nothing else"), steady_load_pct=60),
     "air-starvation": Scenario(
-        "A steady burner runs short of air from 5 to 29 s, and again every 90 s",
+        msg("A steady burner runs short of air from 5 to 29 s, and again every 90 s"),
         steady_load_pct=60,
         starved_every_s=90,
     ),
-    "air-leak": Scenario("15 % more air leaks in between the probe and the dry port", leak_pct=15),
-    "fouling": Scenario("The flue gets 1 °C hotter each day", fouling_c_per_day=1),
-    "probe-offset": Scenario("The probe reads 0.8 points of dry O2 high", probe_offset_pct=0.8),
-    "probe-drift": Scenario("The probe gains 0.05 points a day", probe_drift_pct_per_day=0.05),
-    "wet-fuel": Scenario("Wood holds 40 % of water, not 20 %", fuel="wood", moisture_pct=40),
+    "air-leak": Scenario(
+        msg("15 % more air leaks in between the probe and the dry port"), leak_pct=15
+    ),
+    "fouling": Scenario(msg("The flue gets 1 °C hotter each day"), fouling_c_per_day=1),
+    "probe-offset": Scenario(
+        msg("The probe reads 0.8 points of dry O2 high"), probe_offset_pct=0.8
+    ),
+    "probe-drift": Scenario(msg("The probe gains 0.05 points a day"), probe_drift_pct_per_day=0.05),
+    "wet-fuel": Scenario(msg("Wood holds 40 % of water, not 20 %"), fuel="wood", moisture_pct=40),
     "excess-air": Scenario(
-        "O2 runs near 7.5 %, and sags until CO climbs every five hours",
+        msg("O2 runs near 7.5 %, and sags until CO climbs every five hours"),
         extra_air_ratio=0.3,
         starved_every_s=5 * 3600,
         starved_for_s=1800,
     ),
-    "short-cycling": Scenario("Ten starts an hour", starts_per_hour=10, stopped_share=1 / 3),
+    "short-cycling": Scenario(msg("Ten starts an hour"), starts_per_hour=10, stopped_share=1 / 3),
 }
 
 

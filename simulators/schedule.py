@@ -53,7 +53,7 @@ class Schedule:
     def follow(self, now_s: float) -> list[str]:
         """Start and end what is due, and say what changed."""
         due = {fault.name: fault for fault in self._faults if fault.start_s <= now_s < fault.end_s}
-        changes = []
+        changes: list[str] = []
         for name, victims in self._victims.items():
             if due.get(name) == self._in_force.get(name):
                 continue
@@ -62,6 +62,7 @@ class Schedule:
                     simulator.inject(name, due[name].value)
                 else:
                     simulator.heal(name)
-            changes.append(f"{name} {'starts' if name in due else 'ends'}")
+            change = msg("{fault} starts") if name in due else msg("{fault} ends")
+            changes.append(change.fill(fault=name))
         self._in_force = due
         return changes

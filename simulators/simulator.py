@@ -120,14 +120,14 @@ def serve(
     if any(served.unit not in kind.units for served in instruments):
         raise OrsatError(
             msg(
-                "{instrument} takes unit ids {units} to {other_units}",
+                "{instrument} takes unit ids {first} to {last}",
                 instrument=instrument,
-                units=kind.units[0],
-                other_units=kind.units[-1],
+                first=kind.units[0],
+                last=kind.units[-1],
             )
         )
     bus = Bus(instruments, faults)
-    line = TcpPort(bus, scheme, host, port) if link == "tcp" else Terminal(bus, instrument)
+    line = TcpPort(bus, scheme, host, port) if link == "tcp" else Terminal(bus, kind.name)
     with closing(line):
         line.plug()
         yield Simulator(bus, line)

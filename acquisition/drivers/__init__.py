@@ -15,6 +15,8 @@ BUILT_IN = {
     "thermox": "ThermoxDriver",
     "ak": "AkDriver",
     "testo": "TestoDriver",
+    "hart": "HartDriver",
+    "eta": "EtaDriver",
 }
 
 

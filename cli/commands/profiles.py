@@ -1,5 +1,6 @@
 """`orsat profiles`: the instruments that Orsat can read, and what each profile rests on."""
 
+import json
 import textwrap
 from pathlib import Path
 from typing import Any
@@ -8,10 +9,11 @@ import click
 
 from ...analysis.messages import msg
 from ...config.profile_file import load_profile, profile_path, shipped_profiles
-from ..output import json_option, note, print_json, print_table
+from ..language import say
+from ..output import echo, json_option, note, print_json, print_table
 
-_UNTRIED = "untried on hardware"
-_EVIDENCE_WIDTH = 58
+_LIST_WIDTH = 58
+_PAGE_WIDTH = 86
 
 
 @click.command()
@@ -38,10 +40,13 @@ def command(name: str | None, source: bool, as_json: bool) -> None:
 def _describe(name: str) -> dict[str, Any]:
     profile = load_profile(name, Path.cwd())
     told = {"title", "protocol", "basis", "evidence", "tried_on_hardware", "setup", "example"}
+    told |= {"inferred", "must_state"}
     return {
         "name": name,
         **profile.model_dump(include=told),
-        "hardware": "tried on hardware" if profile.tried_on_hardware else _UNTRIED,
+        "hardware": msg("tried on hardware")
+        if profile.tried_on_hardware
+        else msg("untried on hardware"),
         "quantities": list(profile.channels),
         "inputs": list(profile.inputs),
         "defaults": profile.defaults.model_dump(exclude_unset=True),
@@ -51,27 +56,45 @@ def _describe(name: str) -> dict[str, Any]:
 def _print_list(profiles: list[dict[str, Any]]) -> None:
     rows = []
     for one in profiles:
-        rows.append([one["name"], one["protocol"], one["basis"] or "–", one["title"]])
-        evidence = f"{one['hardware'].capitalize()}. Evidence: {one['evidence']}."
-        rows += [["", "", "", f"  {line}"] for line in textwrap.wrap(evidence, _EVIDENCE_WIDTH)]
-    print_table(rows, header=["Profile", "Protocol", "Basis", "Instrument"])
+        rows.append([one["name"], one["protocol"], _basis(one, "–"), say(one["title"])])
+        about = say(msg("Evidence: {evidence}.", evidence=say(one["evidence"])))
+        about = f"{say(one['hardware']).capitalize()}. {about}"
+        if one["inferred"]:
+            about += " " + say(msg("Inferred: {inferred}", inferred=say(one["inferred"])))
+        rows += [["", "", "", f"  {line}"] for line in textwrap.wrap(about, _LIST_WIDTH)]
+    print_table(rows, header=[msg("Profile"), msg("Protocol"), msg("Basis"), msg("Instrument")])
     note(msg("\n`orsat profiles NAME` shows how to set one up."))
 
 
+def _basis(profile: dict[str, Any], otherwise: str) -> str:
+    names: dict[str, str] = {"wet": msg("wet"), "dry": msg("dry")}
+    return names.get(profile["basis"], otherwise)
+
+
 def _print_one(profile: dict[str, Any]) -> None:
+    defaults = (f"{key} = {json.dumps(value)}" for key, value in profile["defaults"].items())
     facts = {
-        "Instrument": profile["title"],
-        "Protocol": profile["protocol"],
-        "Basis": profile["basis"] or "as the site file states",
-        "Evidence": profile["evidence"],
-        "Hardware": profile["hardware"],
-        "Quantities": ", ".join(profile["quantities"]),
-        "Inputs": ", ".join(profile["inputs"]),
-        "Defaults": ", ".join(f"{key} = {value}" for key, value in profile["defaults"].items()),
+        msg("Instrument"): say(profile["title"]),
+        msg("Protocol"): profile["protocol"],
+        msg("Basis"): say(_basis(profile, msg("as the site file states"))),
+        msg("Evidence"): say(profile["evidence"]),
+        msg("Hardware"): say(profile["hardware"]),
+        msg("Inferred"): say(profile["inferred"]),
+        msg("You must state"): ", ".join(profile["must_state"]),
+        msg("Quantities"): ", ".join(profile["quantities"]),
+        msg("Inputs"): ", ".join(profile["inputs"]),
+        msg("Defaults"): ", ".join(defaults),
     }
-    print_table([label, text] for label, text in facts.items() if text)
+    print_table(
+        ["" if number else label, line]
+        for label, text in facts.items()
+        for number, line in enumerate(textwrap.wrap(text, _PAGE_WIDTH))
+    )
     if profile["setup"]:
-        click.echo(f"\n{profile['setup']}")
+        paragraph = textwrap.fill(say(profile["setup"]), _PAGE_WIDTH, break_on_hyphens=False)
+        click.echo(f"\n{paragraph}")
+    if profile["inferred"] or profile["must_state"]:
+        echo(msg("\nConfirm it against the display: orsat check SITE --shows QUANTITY=N"))
     table = ["[analyzers.stack]", 'boiler = "b1"', f'profile = "{profile["name"]}"']
     if not profile["example"].startswith("connect"):
         table.append('connect = "/dev/ttyUSB0"')

@@ -16,7 +16,7 @@ from ...acquisition.files.log import LogFile
 from ...acquisition.files.options import FileOptions
 from ...analysis.errors import OrsatError
 from ...analysis.fuels.catalogue import find_fuel
-from ...analysis.messages import msg
+from ...analysis.messages import joined, msg
 from ...analysis.readings.records import Basis
 from ...simulators.boiler import SimulatedBoiler
 from ...simulators.faults import FAULTS
@@ -30,6 +30,7 @@ from ...simulators.schedule import Schedule, parse_fault
 from ...simulators.simulator import Simulator, serve
 from ...simulators.site_text import site_text
 from ..file_options import file_options, open_and_describe
+from ..language import say
 from ..output import json_option, note, print_json, print_table
 from ..typed_options import NumberRange
 
@@ -80,7 +81,8 @@ _PAIR = ("sim-probe", "sim-portable")
 def command(names: Sequence[str], listing: bool, as_json: bool, **given: Any) -> None:
     """Be an instrument on a simulated boiler, or replay a log through one.
 
-    Prints a site file that reads it. With no INSTRUMENT it is a wet probe on Modbus TCP and a dry
+    Prints a site file that reads it. INSTRUMENT is a shipped profile, or the file of any Modbus or
+    text-line profile. With no INSTRUMENT it is a wet probe on Modbus TCP and a dry
     portable on a serial line.
     """
     if listing:
@@ -89,7 +91,8 @@ def command(names: Sequence[str], listing: bool, as_json: bool, **given: Any) ->
     fuel = find_fuel(given["fuel_name"]) if given["fuel_name"] else None
     boiler = SimulatedBoiler(given["scenario"], seed=given["seed"], speed=given["speed"], fuel=fuel)
     log, basis = _open_log(given["replay"], given["file_options"], given)
-    kinds = [find_instrument(name) for name in dict.fromkeys(names or _PAIR[: 1 if log else 2])]
+    names = list(dict.fromkeys(names or _PAIR[: 1 if log else 2]))
+    kinds = [find_instrument(name) for name in names]
     speed = None if given["row_per_poll"] else given["speed"]
     replays = [Replay((b.samples for b in log.blocks(basis)), speed) for _ in kinds] if log else []
     with ExitStack() as stack, suppress(KeyboardInterrupt):
@@ -99,7 +102,7 @@ def command(names: Sequence[str], listing: bool, as_json: bool, **given: Any) ->
         for number, kind in enumerate(kinds):
             source = replays[number] if replays else boiler
             options = _options(kind, given, sum("://" in s.connect for s in simulators))
-            simulators.append(stack.enter_context(serve(kind.name, source, **options)))
+            simulators.append(stack.enter_context(serve(names[number], source, **options)))
         schedule = Schedule(faults, simulators)
         tables = {s.instrument.name: _table(s, given, log, basis) for s in simulators}
         changes = schedule.follow(0)
@@ -187,7 +190,7 @@ def _run(
     started, elapsed_s = time.monotonic(), 0.0
     while elapsed_s < (inf if duration_s is None else duration_s):
         for change in changes:
-            note(f"{elapsed_s:.0f} s: {change}")
+            note(joined([f"{elapsed_s:.0f} s", change], ": "))
         if replays and all(replay.ended for replay in replays):
             return
         time.sleep(_TICK_S)
@@ -198,7 +201,7 @@ def _run(
 def _report(log: LogFile, replays: Sequence[Replay]) -> None:
     for line in log.problems:
         note(line)
-    note(msg("Replayed {value} rows", value=min(replay.rows_passed for replay in replays)))
+    note(msg("Replayed {count} rows", count=min(replay.rows_passed for replay in replays)))
     for replay in replays:
         if replay.error:
             raise replay.error
@@ -213,10 +216,10 @@ def _list(as_json: bool) -> None:
         scenarios = {name: scenario.summary for name, scenario in SCENARIOS.items()}
         faults = {name: kind.effect for name, kind in FAULTS.items()}
         return print_json({"instruments": instruments, "scenarios": scenarios, "faults": faults})
-    rows = [(name, kind.basis, kind.summary) for name, kind in INSTRUMENTS.items()]
-    print_table(rows, ("Instrument", "Basis", ""))
+    rows = [(name, kind.basis, say(kind.summary)) for name, kind in INSTRUMENTS.items()]
+    print_table(rows, (msg("Instrument"), msg("Basis"), ""))
     click.echo()
-    print_table([(name, s.summary) for name, s in SCENARIOS.items()], ("Scenario", ""))
+    print_table([(name, s.summary) for name, s in SCENARIOS.items()], (msg("Scenario"), ""))
     click.echo()
     spelt = {n: n if k.default is None else f"{n}={k.default}" for n, k in FAULTS.items()}
-    return print_table([(spelt[n], k.effect) for n, k in FAULTS.items()], ("Fault", ""))
+    return print_table([(spelt[n], k.effect) for n, k in FAULTS.items()], (msg("Fault"), ""))

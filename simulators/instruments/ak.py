@@ -4,6 +4,7 @@ import time
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ...analysis.messages import msg
 from ..faults import Feature
 from .base import Instrument, Seen, SimulatedChannel, Wiring, take_between
 
@@ -15,8 +16,8 @@ _FLOW_ERROR = "1"
 @dataclass
 class Ak(Instrument):
     name = "ak"
-    summary = "Emerson or CAI analyzer, AK protocol"
-    omits = (
+    summary = msg("Emerson or CAI analyzer, AK protocol")
+    omits = msg(
         "Bus addresses, control commands and ranges. No real AKON reply was at hand, so its "
         "layout follows the manuals' words."
     )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from ...analysis.messages import msg
 from ..faults import Feature
 from .base import Seen, SimulatedChannel, Wiring
 from .modbus import (
@@ -25,8 +26,8 @@ _FULL_SCALE = 2500
 @dataclass
 class FujiZpa(ModbusInstrument):
     name = "fuji-zpa"
-    summary = "Fuji ZPA infrared analyzer, Modbus RTU"
-    omits = (
+    summary = msg("Fuji ZPA infrared analyzer, Modbus RTU")
+    omits = msg(
         "Alarms, the error log, second ranges, corrected and averaged channels, and keys. "
         "Settings read zero. Warm-up shows as a hold, since the map has no flag for it."
     )

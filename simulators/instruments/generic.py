@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from ...analysis.messages import msg
 from ..faults import Feature
 from .base import Instrument, Seen, SimulatedChannel
 from .modbus import HOLDING, INPUT, ModbusInstrument, Table, block
@@ -13,8 +14,8 @@ class Probe(ModbusInstrument):
     """Eight float32 from address 0, high word first, then a word of state bits."""
 
     name = "sim-probe"
-    summary = "In-situ probe on Modbus"
-    omits = "The cell's own lag and ageing. It copies no product."
+    summary = msg("In-situ probe on Modbus")
+    omits = msg("The cell's own lag and ageing. It copies no product.")
     basis = "wet"
     scheme = "tcp"
     own_features: ClassVar[set[Feature]] = {"floats"}
@@ -40,7 +41,7 @@ class Streaming(Instrument):
         return set()
 
     @property
-    def period_s(self) -> float:
+    def period_s(self) -> float | None:
         return self.interval_s
 
     def settings(self) -> dict[str, object]:
@@ -52,8 +53,8 @@ class Portable(Streaming):
     """Lines of `OK,3.52,152.3,21.0,-18.0,12`: the state, then `channels`; `----` is no value."""
 
     name = "sim-portable"
-    summary = "Portable analyzer that streams text lines"
-    omits = "The delay of a sample line. It copies no product."
+    summary = msg("Portable analyzer that streams text lines")
+    omits = msg("The delay of a sample line. It copies no product.")
     basis = "dry"
     channels: ClassVar[tuple[SimulatedChannel, ...]] = (
         SimulatedChannel("o2_pct", "%", 2),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import isfinite
 from typing import ClassVar, NamedTuple
 
+from ...analysis.messages import msg
 from ..faults import Feature
 from .base import Seen, Wiring
 from .modbus import HOLDING, INPUT, ModbusInstrument, Table, block, word, words_of
@@ -54,8 +55,8 @@ class LoopModule(ModbusInstrument):
 @dataclass
 class WaveshareAi8(LoopModule):
     name = "waveshare-ai8"
-    summary = "Waveshare Analog Input 8CH with 4-20 mA transmitters, Modbus RTU"
-    omits = (
+    summary = msg("Waveshare Analog Input 8CH with 4-20 mA transmitters, Modbus RTU")
+    omits = msg(
         "Every mode but 0-20 mA, and the converter's 12-bit steps. Currents above 20 mA are "
         "passed on, though what a real module does there is not known."
     )
@@ -71,8 +72,8 @@ class WaveshareAi8(LoopModule):
 @dataclass
 class MoxaE1240(LoopModule):
     name = "moxa-e1240"
-    summary = "Moxa ioLogik E1240 with 4-20 mA transmitters, Modbus TCP"
-    omits = (
+    summary = msg("Moxa ioLogik E1240 with 4-20 mA transmitters, Modbus TCP")
+    omits = msg(
         "Every mode but 4-20 mA with burn-out, and user scaling: the floats are in mA. The raw "
         "value's zero is a guess, and the floats' word order is disputed."
     )
@@ -98,8 +99,8 @@ class MoxaE1240(LoopModule):
 @dataclass
 class MoxaE1262(ModbusInstrument):
     name = "moxa-e1262"
-    summary = "Moxa ioLogik E1262 with thermocouples, Modbus TCP"
-    omits = (
+    summary = msg("Moxa ioLogik E1262 with thermocouples, Modbus TCP")
+    omits = msg(
         "°F and mV ranges. What an open thermocouple reads is not known: here it is the largest "
         "integer, and NaN as a float. The floats' word order is disputed."
     )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ...analysis.messages import msg
 from .base import Seen
 from .modbus import HOLDING, INPUT, ModbusInstrument, Table, block, word
 
@@ -12,8 +13,8 @@ _PUMP_ERROR = 1
 @dataclass
 class OxyLc(ModbusInstrument):
     name = "oxy-lc"
-    summary = "SST/PST OXY-LC-485 zirconia probe, Modbus RTU"
-    omits = (
+    summary = msg("SST/PST OXY-LC-485 zirconia probe, Modbus RTU")
+    omits = msg(
         "Cycle times, partial pressure and serial number read zero, and the sensor is always "
         "switched on. It reads one register at a time, since more is not known to work."
     )

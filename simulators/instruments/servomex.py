@@ -5,6 +5,7 @@ from datetime import datetime
 from math import isfinite
 from typing import ClassVar
 
+from ...analysis.messages import msg
 from ..faults import Feature
 from .base import Seen, SimulatedChannel
 from .generic import Streaming
@@ -26,8 +27,10 @@ def _clock() -> datetime:
 @dataclass
 class Servomex4000(Streaming):
     name = "servomex-4000"
-    summary = "Servomex SERVOPRO 4000, continuous stream"
-    omits = "Alarms, derived channels, maintenance flags and over-range. The mA inputs read zero."
+    summary = msg("Servomex SERVOPRO 4000, continuous stream")
+    omits = msg(
+        "Alarms, derived channels, maintenance flags and over-range. The mA inputs read zero."
+    )
     basis = "dry"
 
     @property
@@ -55,8 +58,8 @@ class Servomex4000(Streaming):
 @dataclass
 class Servomex4000Modbus(ModbusInstrument):
     name = "servomex-4000-modbus"
-    summary = "Servomex SERVOPRO 4000, Modbus RTU or ASCII"
-    omits = (
+    summary = msg("Servomex SERVOPRO 4000, Modbus RTU or ASCII")
+    omits = msg(
         "Alarms, derived channels and calibration by coil. The 50 ms of silence that a real "
         "unit needs is left to the needs-rest fault."
     )
@@ -88,8 +91,8 @@ class Servomex4000Modbus(ModbusInstrument):
 @dataclass
 class Servomex5200(Streaming):
     name = "servomex-5200"
-    summary = "Servomex 5200 MiniMP or MultiExact, text lines"
-    omits = (
+    summary = msg("Servomex 5200 MiniMP or MultiExact, text lines")
+    omits = msg(
         "The line end and the date order are guesses. The 5200's line has no state, so it sends "
         "nothing while it is not measuring."
     )

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from http import HTTPStatus
 
-from ..faults import Feature
-from .base import Instrument, Seen, SimulatedChannel
+from ...analysis.messages import msg
+from .base import Seen, SimulatedChannel
+from .http import HttpInstrument, response
 
 _NO_VALUE = 4294967295
 _UNIT_IDS = {"°C": "UNIT_DEG_C", "%": "UNIT_PERCENT", "ppm": "UNIT_PPM", "Pa": "UNIT_PA"}
@@ -28,26 +29,14 @@ _NO_MEASUREMENT = {
 
 
 @dataclass
-class Testo300(Instrument):
+class Testo300(HttpInstrument):
     name = "testo-300"
-    summary = "testo 300 portable analyzer, HTTP"
-    omits = (
+    summary = msg("testo 300 portable analyzer, HTTP")
+    omits = msg(
         "The UDP announcement, ZIV XML, starting a measurement, and the instrument's own results. "
         "While not measuring it sends testo's error document, which is a guess."
     )
     basis = "dry"
-    scheme = "http"
-
-    @property
-    def features(self) -> set[Feature]:
-        return {"polled"}
-
-    def take_request(self, received: bytearray) -> bytes | None:
-        head, found, _ = bytes(received).partition(b"\r\n\r\n")
-        if not found:
-            return None
-        del received[: len(head) + len(found)]
-        return head.partition(b"\r\n")[0]
 
     def answer(self, request: bytes) -> bytes:
         asked = request.split()[:2]
@@ -59,11 +48,7 @@ class Testo300(Instrument):
 
 
 def _response(status: HTTPStatus, document: dict[str, object]) -> bytes:
-    body = json.dumps(document, ensure_ascii=False).encode()
-    return (
-        f"HTTP/1.1 {status.value} {status.phrase}\r\nContent-Type: application/json\r\n"
-        f"Content-Length: {len(body)}\r\n\r\n"
-    ).encode() + body
+    return response(status, "application/json", json.dumps(document, ensure_ascii=False))
 
 
 def _document(seen: Seen) -> dict[str, object]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from ...analysis.messages import msg
 from ..faults import Feature
 from .base import Instrument, SimulatedChannel, take_between
 
@@ -18,8 +19,8 @@ def _checksum(text: bytes) -> bytes:
 @dataclass
 class Thermox2000(Instrument):
     name = "thermox-2000"
-    summary = "AMETEK Thermox Series 2000 zirconia analyzer, ASCII commands"
-    omits = (
+    summary = msg("AMETEK Thermox Series 2000 zirconia analyzer, ASCII commands")
+    omits = msg(
         "Writing, calibration, dates, and variables other than 00, 01 and 08. What the reply's "
         "checksum covers is not known: here it includes the A, unless set otherwise."
     )

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from ...analysis.messages import msg
 from ..faults import Feature
 from .base import Instrument, Seen, SimulatedChannel, crc16
 
@@ -23,8 +24,10 @@ class Ultramat23(Instrument):
     """`unit` is the ELAN channel, and `channels` are its components."""
 
     name = "ultramat-23"
-    summary = "Siemens ULTRAMAT 23, ELAN"
-    omits = "Collisions, repeats of an unconfirmed answer, and every command but k,1, k,2 and k,5."
+    summary = msg("Siemens ULTRAMAT 23, ELAN")
+    omits = msg(
+        "Collisions, repeats of an unconfirmed answer, and every command but k,1, k,2 and k,5."
+    )
     basis = "dry"
     units = range(1, 13)
 

@@ -1,6 +1,7 @@
 """What every driver must do, held against the simulator of each shipped profile."""
 
 import os
+import re
 from contextlib import contextmanager, suppress
 
 import pytest
@@ -15,7 +16,8 @@ from tests.acquisition.rig import Watch, known, read_once, reading
 
 FLUE = {
     **{"o2_pct": 3.5, "co_ppm": 120, "co2_pct": 9.8, "no_ppm": 30, "nox_ppm": 32, "flame": 1},
-    **{"flue_temp_c": 150, "air_temp_c": 20, "load_pct": 60, "draught_pa": -18, "pressure_kpa": 99},
+    **{"flue_temp_c": 120, "air_temp_c": 20, "load_pct": 60, "draught_pa": -18, "pressure_kpa": 99},
+    **{"water_out_temp_c": 75, "water_in_temp_c": 60, "no2_ppm": 2, "so2_ppm": 14},
 }
 QUICK = {"interval_s": 0.02, "pause_s": 0}
 # Where the protocol has no word for a state, the reading is still not `ok`.
@@ -25,10 +27,20 @@ STATES_TOLD = {
     "moxa-e1240": {"warming": "fault", "calibrating": "fault"},
     "fuji-zpa": {"warming": "calibrating"},
     "servomex-5200": {"warming": "calibrating"},
+    "hart": {"warming": "fault", "calibrating": "fault"},
+    "luminox": {"warming": "fault", "calibrating": "fault"},
+    "sitrans-sl": {"warming": "fault", "calibrating": "fault"},
+    "scs-900uv": {"warming": "fault"},
 }
-WITHOUT_STATES = ("moxa-e1262", "testo-300")
+WITH_STATES = (*STATES_TOLD, "oxy-lc", "servomex-4000", "servomex-4000-modbus", "sim-portable")
+WITH_STATES += ("sim-probe", "siprocess-ga700", "thermox-2000", "ultramat-23")
+# Bad wiring meets the drivers, so one profile of each kind stands for those made of data alone.
+OF_EACH_KIND = (*(n for n in WITH_STATES if n not in ("luminox", "sitrans-sl", "scs-900uv")), "eta")
+OF_EACH_KIND += ("moxa-e1262", "testo-300", "adam-4018-plus", "hargassner-b")
+OVER_HTTP = ("testo-300", "eta")
 
 every_profile = pytest.mark.parametrize("name", shipped_profiles())
+every_kind = pytest.mark.parametrize("name", OF_EACH_KIND)
 
 
 @contextmanager
@@ -73,15 +85,13 @@ def test_recovers_the_flue_and_so_does_a_replay_of_its_recording(name, tmp_path)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs pseudo-terminals")
-@pytest.mark.parametrize("name", [name for name in shipped_profiles() if name != "testo-300"])
+@pytest.mark.parametrize("name", [name for name in shipped_profiles() if name not in OVER_HTTP])
 def test_reads_over_a_serial_port(name):
     with simulated(name, "pty") as simulator:
         assert is_true(read_once(reading(simulator, **QUICK)).values)
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in shipped_profiles() if name not in WITHOUT_STATES]
-)
+@pytest.mark.parametrize("name", WITH_STATES)
 def test_what_the_instrument_says_of_itself_is_the_samples_state(name):
     with simulated(name) as simulator:
         for state in ("warming", "calibrating", "fault"):
@@ -93,15 +103,16 @@ def test_what_the_instrument_says_of_itself_is_the_samples_state(name):
 
 @every_profile
 def test_a_missing_value_is_never_a_number_that_counts(name):
-    quantity = "flue_temp_c" if name == "moxa-e1262" else "o2_pct"
     with simulated(name) as simulator:
+        read = reading(simulator).instrument.channels or ["o2_pct"]
+        quantity = next(q for q in ("o2_pct", "flue_temp_c", "no_ppm", "so2_ppm") if q in read)
         simulator.inject("nan", quantity)
         report = read_once(reading(simulator, **QUICK))
     assert report.notes
     assert report.state == "fault" or quantity not in known(report.values)
 
 
-@every_profile
+@every_kind
 def test_survives_bad_wiring_with_no_wrong_value(name):
     with simulated(name) as simulator:
         settings = reading(simulator, timeout_s=0.1, quiet_s=0.05, **QUICK)
@@ -115,7 +126,7 @@ def test_survives_bad_wiring_with_no_wrong_value(name):
     assert all(is_true(sample.values) for sample in watch.samples)
 
 
-@every_profile
+@every_kind
 @pytest.mark.parametrize("fault", ["silent", "babble"])
 def test_gives_up_by_its_deadline(name, fault):
     with simulated(name) as simulator:
@@ -126,7 +137,7 @@ def test_gives_up_by_its_deadline(name, fault):
 
 @every_profile
 def test_only_reads(name):
-    """Modbus functions 1-4, ELAN's lower case, Thermox's F, AK's A and HTTP's GET only read."""
+    """Modbus 1-4, ELAN's k, Thermox's F, AK's A, HART's 0-3, ADAM's # and B, HTTP's GET."""
     with simulated(name) as simulator:
         settings = reading(simulator, **QUICK)
         with suppress(ReadError):
@@ -138,7 +149,9 @@ def test_only_reads(name):
         "thermox": lambda request: request[2:3] == b"F",
         "ak": lambda request: request[1:2] == b"A",
         "testo": lambda request: request.startswith(b"GET "),
-        "lines": lambda request: False,
+        "eta": lambda request: request.startswith(b"GET "),
+        "hart": lambda request: request[-3] in (0, 1, 3),
+        "lines": lambda request: re.fullmatch(rb"#01\r|\$01B\r", request),
     }[settings.instrument.protocol]
     assert bool(simulator.requests) != settings.instrument.streams
     assert all(map(only_reads, simulator.requests))

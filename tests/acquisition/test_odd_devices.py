@@ -1,0 +1,192 @@
+"""Gateways and devices that users of other loggers reported, as mocks on loopback."""
+
+import socket
+import struct
+import threading
+import time
+from contextlib import contextmanager, suppress
+from itertools import count, pairwise
+
+import pytest
+
+from orsat.acquisition.drivers import modbus_tcp
+from orsat.acquisition.errors import BadReply, kind_of
+from orsat.acquisition.links import exchange
+from orsat.config.analyzer import allow_for_neighbours, group_by_link
+from orsat.simulators.instruments.base import crc16
+from tests.acquisition.rig import (
+    PATIENT_S,
+    SILENCE,
+    Watch,
+    analyzer,
+    known,
+    play,
+    read_once,
+    received,
+    sent,
+    write_profile,
+)
+
+WORDS = {0: 35, 10: 120, 50: 77}
+RIGHT = {"o2_pct": 3.5, "co_ppm": 120}
+QUICK = {"interval_s": 0.01, "timeout_s": 0.2, "quiet_s": 0.02}
+
+
+@pytest.fixture
+def profile(tmp_path):
+    text = 'every_channel.type = "uint16"\nchannels.co_ppm.address = 10\n'
+    return write_profile(tmp_path, text + "channels.o2_pct = { address = 0, scale = 0.1 }")
+
+
+@contextmanager
+def device(scheme, answer, hangs_up=False):
+    """`answer` gets the unit and the address, and gives the bodies to send."""
+
+    def converse(client):
+        while request := client.recv(12 if scheme == "tcp" else 8):
+            unit, _, address = struct.unpack_from(">BBH", request, 6 * (scheme == "tcp"))
+            for body in answer(unit, address):
+                head = getattr(answer, "transaction", request[:2]) + struct.pack(">I", len(body))
+                client.sendall(head + body if scheme == "tcp" else body + crc16(body))
+            if hangs_up:
+                return
+
+    def listen():
+        with suppress(OSError):
+            while True:
+                with server.accept()[0] as client, suppress(OSError):
+                    converse(client)
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        threading.Thread(target=listen, daemon=True).start()
+        yield f"{scheme}://127.0.0.1:{server.getsockname()[1]}"
+        with suppress(OSError):
+            server.shutdown(socket.SHUT_RDWR)
+
+
+def reply(unit, address):
+    return struct.pack(">BBBH", unit, 3, 2, WORDS[address])
+
+
+def none_wrong(samples):
+    return all(known(sample.values).items() <= RIGHT.items() for sample in samples)
+
+
+@pytest.mark.parametrize("late_for", [1, 10**6])
+@pytest.mark.parametrize("slow_request", [2, 3])
+def test_a_gateway_passes_a_late_reply_on_under_the_next_id(profile, slow_request, late_for):
+    """Either once, or from then on, each reply goes out for the request after its own."""
+    numbers, owed = count(), []
+
+    def gateway(unit, address):
+        number = next(numbers)
+        owed.append(reply(unit, address))
+        if number == slow_request:
+            return [bytes([unit, 0x83, 11])]
+        return [owed.pop(0 if number <= slow_request + late_for else -1)]
+
+    with device("tcp", gateway) as connect, Watch(a=analyzer(profile, connect, **QUICK)) as watch:
+        watch.failure_with("did not answer the gateway")
+        watch.next_samples(5)
+    assert none_wrong(watch.samples)
+    assert watch.samples[-1].values == RIGHT
+
+
+def test_a_gateway_is_asked_once_again_when_the_trouble_is_over(profile, monkeypatch):
+    monkeypatch.setattr(modbus_tcp, "LONGEST_WAIT_S", 0)
+    asked = []
+
+    def gateway(unit, address):
+        asked.append(address)
+        return [bytes([unit, 0x83, 11]) if len(asked) == 1 else reply(unit, address)]
+
+    with device("tcp", gateway) as connect:
+        with Watch(a=analyzer(profile, connect, **QUICK | {"timeout_s": PATIENT_S})) as watch:
+            watch.next_samples(5)
+        assert all(one != other for one, other in pairwise(asked[-5:]))
+
+
+def test_a_second_master_is_named_and_its_replies_are_never_ours(profile, caplog):
+    numbers = count()
+
+    def server(unit, address):
+        if next(numbers) % 3 == 0:
+            yield reply(unit, 50)
+            time.sleep(0.005)
+        yield reply(unit, address)
+
+    with device("socket", server) as connect:
+        with Watch(a=analyzer(profile, connect, interval_s=0.01, timeout_s=PATIENT_S)) as watch:
+            samples = watch.next_samples(4)
+        assert [sample.values for sample in samples] == [RIGHT] * 4
+    assert "another master" in samples[-1].note
+    assert caplog.text.count("another master") == 1
+
+
+@pytest.mark.parametrize("scheme", ["tcp", "socket"])
+def test_a_device_that_hangs_up_after_each_of_two_requests(profile, scheme):
+    with device(scheme, lambda *asked: [reply(*asked)], hangs_up=True) as connect:
+        with Watch(a=analyzer(profile, connect, interval_s=0.01, timeout_s=PATIENT_S)) as watch:
+            samples = watch.next_samples(4)
+        assert ([sample.values for sample in samples], watch.failures) == ([RIGHT] * 4, [])
+
+
+def test_transaction_id_0_is_named_and_can_be_accepted(profile):
+    def answer(unit, address):
+        return [reply(unit, address)]
+
+    asked, answered = sent("0001 0000 0006 01 03 0000 0001"), "0000 0000 0005 01 03 02 0023"
+    with pytest.raises(BadReply, match=r"transaction id 0, .* ignore_transaction_id = true"):
+        play(analyzer(profile, framing="tcp"), asked, received(answered), SILENCE)
+    answer.transaction = bytes(2)
+    with device("tcp", answer) as connect:
+        settings = analyzer(profile, connect, ignore_transaction_id=True, timeout_s=PATIENT_S)
+        assert read_once(settings).values == RIGHT
+
+
+@pytest.mark.parametrize("scheme", ["tcp", "socket"])
+@pytest.mark.parametrize(("silent_at", "left"), [(0, "co_ppm"), (10, "o2_pct")])
+def test_a_request_met_with_silence_costs_only_its_value(
+    profile, monkeypatch, scheme, silent_at, left
+):
+    monkeypatch.setattr(exchange, "LONGEST_WAIT_S", 0.05)
+    with device(scheme, lambda unit, at: [reply(unit, at)] * (at != silent_at)) as connect:
+        with Watch(a=analyzer(profile, connect, **QUICK)) as watch:
+            samples = watch.next_samples(5)
+        assert [known(sample.values) for sample in samples] == [{left: RIGHT[left]}] * 5
+    assert f"holding {silent_at}: no answer within 0.2 s" in samples[-1].note
+
+
+def test_a_unit_that_waits_out_a_late_reply_leaves_the_link_to_its_neighbour(profile):
+    asked = []
+
+    def bus(unit, address):
+        asked.append((unit, address))
+        return [reply(unit, address)] * (asked != [(1, 0)])
+
+    with device("socket", bus) as connect:
+        units = {n: analyzer(profile, connect, unit=u, **QUICK) for n, u in (("a", 1), ("b", 2))}
+        with Watch(**units) as watch:
+            watch.next_samples()
+    second_try = asked.index((1, 0), 1)
+    assert (2, 0) in asked[second_try : asked.index((1, 10))]
+    assert none_wrong(watch.samples)
+
+
+def test_a_neighbours_long_time_out_does_not_make_a_unit_stale(profile):
+    units = {"a": analyzer(profile), "b": analyzer(profile, unit=2, timeout_s=10)}
+    units["c"] = analyzer(profile, unit=3, stale_after_s=2)
+    allow_for_neighbours(group_by_link(units))
+    assert (units["a"].stale_after_s, units["c"].stale_after_s) == (22, 2)
+
+
+def test_faults_that_differ_in_their_bytes_are_of_one_kind(profile):
+    def cause(data):
+        with pytest.raises(BadReply) as raised:
+            play(analyzer(profile), sent("01 03 0000 0001 840A"), received(data), SILENCE)
+        return str(raised.value)
+
+    garbled, other, gateways = cause("9F 22 E0"), cause(b"xyz!"), cause("0001 0000 0003 01 83 02")
+    assert garbled != other
+    assert kind_of(garbled) == kind_of(other) != kind_of(gateways)
+    assert "needs tcp://" in gateways
