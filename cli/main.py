@@ -23,12 +23,15 @@ COMMANDS = {
         "fuel": "The fuel catalogue, or one fuel's properties",
         "flame": "Adiabatic flame temperature",
         "triangle": "Draw a fuel's Ostwald triangle",
+        "enthalpy": "Enthalpy tables of gases and of a fuel's flue gas",
+        "curves": "Gas, flame and efficiency against the equivalence ratio",
         "balance": "Every loss and credit of a boiler",
     },
     "Commission": {
         "init": "Write a commented site file",
         "profiles": "List the instruments that Orsat can read",
         "probe": "Look at an unknown instrument",
+        "learn": "Write a profile from what an instrument's display shows",
         "check": "Validate a site file and read each analyzer once",
     },
     "Monitor": {

@@ -14,7 +14,7 @@ from ..analysis.fuels.fuel import Fuel
 from ..analysis.messages import msg
 from ..analysis.readings.boiler import Boiler
 from .alarm import AlarmSettings
-from .analyzer import AnalyzerSettings, group_by_link
+from .analyzer import AnalyzerSettings, allow_for_neighbours, group_by_link
 from .boiler import BoilerSettings
 from .language import Language
 from .mqtt import MqttSettings
@@ -127,7 +127,7 @@ class Site(Table):
             except OrsatError as error:
                 raise ValueError(f"{key}: {error}") from None
         site_boilers(self)
-        group_by_link(self.analyzers)
+        allow_for_neighbours(group_by_link(self.analyzers))
         return self
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, get_args
 
 from serial.tools.list_ports import comports
 
+from ...analysis.messages import msg
 from ...config.link import LinkSettings, parse_address
 from ...config.modbus_profile import BIT_TABLES, ModbusTable, Order
 from ..drivers.modbus_client import ModbusClient
@@ -57,7 +58,7 @@ def scan_units(
         except (BadReply, LinkError) as error:
             yield Answer(unit, False, str(error))
         else:
-            yield Answer(unit, True, f"{span} holds {data.hex().upper()}")
+            yield Answer(unit, True, msg("{span} holds {data}", span=span, data=data.hex().upper()))
 
 
 def read_with_neighbours(link: Link, settings: LinkSettings, span: Span) -> dict[int, int]:

@@ -7,6 +7,7 @@ from math import isnan
 from pathlib import Path
 from typing import NamedTuple
 
+from ...analysis.messages import msg
 from ...analysis.quantities import MEASURED
 from ...analysis.readings.records import Sample
 from ...config.analyzer import AnalyzerSettings, group_by_link
@@ -16,6 +17,7 @@ from ..polling.polled_analyzer import PolledAnalyzer, analyzers_on_one_link
 
 _MOST_LINKS_AT_ONCE = 32
 _LINES_TRIED = 3  # a stream may start with a heading
+_REQUESTS_TRIED = 4
 _TINY = 1e-12  # no instrument resolves this, but a float with its words swapped is often smaller
 
 
@@ -47,18 +49,27 @@ def poll_once(polled: PolledAnalyzer, tries: int = 1) -> Outcome:
     try:
         report = polled.read()
     except ReadError as error:
-        if tries > 1 and isinstance(error, BadReply):
+        if tries > 1 and isinstance(error, BadReply if polled.streams else NoAnswer):
             return poll_once(polled, tries - 1)
         hints = _likely_causes(polled.analyzer, error)
         return Outcome(polled.name, polled.driver.plan(), None, {}, str(error), hints)
     hints = _doubts(polled.analyzer, report.values)
+    if inferred := polled.analyzer.instrument.inferred:
+        hints.append(msg("Inferred, so confirm it with --shows: {what}", what=msg(inferred)))
     sample = polled.sample(report)
     return Outcome(polled.name, polled.driver.plan(), sample, report.raw, None, hints)
 
 
 def _read_line(polled_analyzers: list[PolledAnalyzer]) -> list[Outcome]:
     with closing(polled_analyzers[0].link):
-        return [poll_once(one, _LINES_TRIED if one.streams else 1) for one in polled_analyzers]
+        return [poll_once(one, _tries(one)) for one in polled_analyzers]
+
+
+def _tries(polled: PolledAnalyzer) -> int:
+    """A request that keeps failing is left out at last, which shows the values that do work."""
+    return (
+        _LINES_TRIED if polled.streams else _REQUESTS_TRIED if len(polled.driver.plan()) > 1 else 1
+    )
 
 
 def _likely_causes(analyzer: AnalyzerSettings, error: ReadError) -> list[str]:
@@ -66,28 +77,47 @@ def _likely_causes(analyzer: AnalyzerSettings, error: ReadError) -> list[str]:
     is_modbus = analyzer.instrument.protocol == "modbus"
     if isinstance(error, Refused) and is_modbus:
         return [
-            "The table or address is wrong: a manual's 40001 is holding 0, its 30001 is input 0.",
+            msg(
+                "The table or address is wrong: a manual's 40001 is holding 0, its "
+                "30001 is input 0."
+            ),
             _look_with_probe(analyzer),
         ]
     if not isinstance(error, NoAnswer):
         return []
     scheme = analyzer.address.scheme
-    causes = []
+    causes: list[str] = []
     if analyzer.instrument.streams:
-        causes.append("The instrument's output is off, or its period is longer than interval_s.")
+        causes.append(
+            msg("The instrument's output is off, or its period is longer than interval_s.")
+        )
     elif scheme != "http" and analyzer.instrument.protocol != "lines":
-        scan = f"; `orsat probe {analyzer.connect}` scans for it" if is_modbus else ""
-        causes.append(f"The instrument is off, or its address is not unit = {analyzer.unit}{scan}.")
+        scan = msg("; `orsat probe {connect}` scans for it", connect=analyzer.connect)
+        causes.append(
+            msg(
+                "The instrument is off, or its address is not unit = {unit}{hint}.",
+                unit=analyzer.unit,
+                hint=scan if is_modbus else "",
+            )
+        )
     if scheme in ("serial", "rfc2217"):
         frame = f"{analyzer.data_bits}{analyzer.parity[0].upper()}{analyzer.stop_bits}"
-        causes.append(f"It is not set to {analyzer.baud} baud, {frame}, or two wires are swapped.")
+        causes.append(
+            msg(
+                "It is not set to {baud} baud, {frame}, or two wires are swapped.",
+                baud=analyzer.baud,
+                frame=frame,
+            )
+        )
     elif is_modbus and scheme == "tcp":
-        causes.append("The device is a plain serial server, which needs socket:// and not tcp://.")
+        causes.append(
+            msg("The device is a plain serial server, which needs socket:// and not tcp://.")
+        )
     elif scheme == "socket":
-        gateway = ", or it is a Modbus TCP gateway, which needs tcp://" if is_modbus else ""
-        causes.append(f"The serial server's baud rate or parity is wrong{gateway}.")
+        gateway = msg(", or it is a Modbus TCP gateway, which needs tcp://") if is_modbus else ""
+        causes.append(msg("The serial server's baud rate or parity is wrong{hint}.", hint=gateway))
     if not analyzer.instrument.streams:
-        causes.append("It is slow: raise timeout_s, pause_s or pause_after_connect_s.")
+        causes.append(msg("It is slow: raise timeout_s, pause_s or pause_after_connect_s."))
     return causes
 
 
@@ -101,13 +131,18 @@ def _doubts(analyzer: AnalyzerSettings, values: Mapping[str, float]) -> list[str
     if not odd:
         return []
     if analyzer.instrument.protocol != "modbus":
-        return [f"Not plausible: {', '.join(odd)}. Check the channel, its unit and its scale."]
+        return [
+            msg(
+                "Not plausible: {names}. Check the channel, its unit and its scale.",
+                names=", ".join(odd),
+            )
+        ]
     return [
-        f"Not plausible: {', '.join(odd)}. Check order, type, scale and address.",
+        msg("Not plausible: {names}. Check order, type, scale and address.", names=", ".join(odd)),
         _look_with_probe(analyzer),
     ]
 
 
 def _look_with_probe(analyzer: AnalyzerSettings) -> str:
     command = f"orsat probe {analyzer.connect} --unit {analyzer.unit} --address N"
-    return f"`{command}` shows the registers in every decoding."
+    return msg("`{command}` shows the registers in every decoding.", command=command)

@@ -1,25 +1,25 @@
 """`orsat check`: validate a site file, read each analyzer once, and say what is wrong."""
 
 import sys
-from math import isfinite
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ...acquisition.commissioning.survey import Outcome, survey
+from ...acquisition.commissioning.survey import survey
 from ...acquisition.links.replay import replay
-from ...analysis.messages import msg
+from ...analysis.errors import OrsatError
+from ...analysis.messages import joined, msg
 from ...analysis.quantities import QUANTITIES
-from ...analysis.readings.derive import derive
-from ...analysis.readings.records import Sample, Samples
-from ...config import Site
-from ...config.site import site_boilers
-from ...monitoring.pipeline import site_joiner
+from ...config.site import Site, site_fuels
+from ...services.check import analyzer_results, check_database, check_delivery
+from ...services.learn import hold_against_display, read_shows
+from ...web.server import safe_binding
+from ..language import note_site, say, translator
 from ..options import record_option, site_argument
-from ..output import figure, json_option, print_json, print_table
-from ..reachability import services
+from ..output import echo, figure, json_option, note, print_json, print_table
 from ..service import load_service_site
+from ..shows_option import CommandWithShows, shown_words, shows_option
 
 _MAIN_FIGURES = (
     *("excess_air_pct", "o2_dry_pct", "co_air_free_ppm"),
@@ -27,8 +27,11 @@ _MAIN_FIGURES = (
 )
 
 
-@click.command()
+@click.command(cls=CommandWithShows)
 @site_argument
+@shows_option
+@click.option("--analyzer", metavar="NAME", help="Read only this analyzer.")
+@click.option("--notify", is_flag=True, help="Send a test message to each [notify] table.")
 @record_option
 @click.option(
     "--replay",
@@ -38,103 +41,135 @@ _MAIN_FIGURES = (
     help="Read every poll of a recording, and no instrument.",
 )
 @json_option
-def command(site_file: Path, record: Path | None, recording: Path | None, as_json: bool) -> None:
-    """Validate a site file and read each analyzer once.
+def command(
+    site_file: Path,
+    shows: tuple[str, ...],
+    analyzer: str | None,
+    notify: bool,
+    record: Path | None,
+    recording: Path | None,
+    as_json: bool,
+) -> None:
+    """Validate a site file, try its broker, and read each analyzer once.
 
-    Exits 0 when all is well, 1 when an analyzer that is not portable gives no reading, and 2 for
-    a mistake in a file.
+    With --shows it holds one analyzer's profile against the display, and names the likely slip.
+
+    Exits 0 when all is well, and 2 for a mistake in a file. Exits 1 when an analyzer that is not
+    portable gives no reading, when the display differs, or when an alarm would not be delivered.
     """
     if record and recording:
         raise click.UsageError(msg("give --record or --replay, not both"))
-    site = load_service_site(site_file)
-    reached = [] if recording else services(site)
-    outcomes = list(
-        replay(recording, site.analyzers) if recording else survey(site.analyzers, record)
-    )
-    _lend(site, [outcome.sample for outcome in outcomes if outcome.sample], at_once=not recording)
-    results = _results(site, outcomes)
-    failed = {
-        one.analyzer for one in outcomes if one.error and not site.analyzers[one.analyzer].portable
-    }
+    site = note_site(load_service_site(site_file))
+    if shows:
+        if record or recording:
+            raise click.UsageError(msg("--shows cannot be used with --record or --replay"))
+        sys.exit(0 if _hold_against_display(site, analyzer, shows, as_json) else 1)
+    if site.web and not recording:
+        safe_binding(site.web)
+    chosen = {analyzer: site.analyzer(analyzer)} if analyzer else site.analyzers
+    database = [] if recording else [check_database(site)]
+    delivery = [] if recording else check_delivery(site, notify)
+    outcomes = replay(recording, site.analyzers) if recording else survey(chosen, record)
+    results = analyzer_results(site, (o for o in outcomes if o.analyzer in chosen), not recording)
+    unread = sorted({one["analyzer"] for one in results if one["error"] and not one["portable"]})
+    ok = not unread and all(one.reachable for one in delivery)
+    for fuel in site_fuels(site).values():
+        if fuel.warning:
+            note(fuel.warning)
     if as_json:
-        checked = [service._asdict() for service in reached]
-        print_json({"site": site.id, "ok": not failed, "analyzers": results, "services": checked})
+        services = [service._asdict() for service in (*database, *delivery)]
+        print_json({"site": site.id, "ok": ok, "analyzers": results, "services": services})
     else:
-        click.echo(f"{site_file} is valid.")
-        print_table([f"{service.name}:", service.place, service.finding] for service in reached)
+        echo(msg("{file} is valid.", file=site_file))
+        print_table(
+            [joined([one.name, ""], ":"), one.place, say(one.finding)]
+            for one in (*database, *delivery)
+        )
         for result in results:
             _print_analyzer(result)
-        _print_summary(site, sorted(failed))
-    sys.exit(1 if failed else 0)
+        _print_summary(site, unread)
+    sys.exit(0 if ok else 1)
 
 
-def _lend(site: Site, samples: list[Sample], at_once: bool) -> None:
-    """Samples read `at_once` lend to each other, whichever came first and however long it took."""
-    if at_once:
-        for sample in samples:
-            sample.monotonic_s = 0.0
-    joiner = site_joiner(site)
-    for sample in samples * (2 if at_once else 1):
-        joiner.lend(sample)
-
-
-def _results(site: Site, outcomes: list[Outcome]) -> list[dict[str, Any]]:
-    samples = [outcome.sample for outcome in outcomes if outcome.sample]
-    readings = derive(Samples.of(samples), site_boilers(site))
-    rows = iter(range(len(samples)))
-    results = []
-    for outcome in outcomes:
-        analyzer = site.analyzers[outcome.analyzer]
-        result: dict[str, Any] = {
-            "analyzer": outcome.analyzer,
-            **analyzer.model_dump(include={"boiler", "profile", "connect", "basis", "portable"}),
-            "plan": outcome.plan,
-            "error": outcome.error,
-            "hints": outcome.hints,
-        }
-        if sample := outcome.sample:
-            row = next(rows)
-            derived = {name: float(column[row]) for name, column in readings.derived.items()}
-            result |= {
-                "status": readings.status[row],
-                "reason": readings.reason[row],
-                "assumed": readings.assumed[row],
-                "values": sample.values,
-                "raw": {name: outcome.raw.get(name) for name in sample.values},
-                "derived": {name: value for name, value in derived.items() if isfinite(value)},
+def _hold_against_display(
+    site: Site, name: str | None, shows: tuple[str, ...], as_json: bool
+) -> bool:
+    display = read_shows(shown_words(shows))
+    connected = [key for key, analyzer in site.analyzers.items() if analyzer.connect]
+    if name is None and len(connected) != 1:
+        raise OrsatError(
+            msg("say whose display it is with --analyzer: {names}", names=", ".join(connected))
+        )
+    name = name or connected[0]
+    if not site.analyzer(name).connect:
+        raise OrsatError(msg("analyzer '{name}' has no `connect`", name=name))
+    try:
+        compared = hold_against_display(site.analyzer(name), display)
+    except OrsatError as error:
+        note(msg("Error: {error}", error=error))
+        return False
+    ok = all(one.matches for one in compared)
+    if as_json:
+        print_json(
+            {
+                "site": site.id,
+                "analyzer": name,
+                "ok": ok,
+                "shows": [one._asdict() for one in compared],
             }
-        results.append(result)
-    return results
+        )
+        return ok
+    rows = [
+        (
+            one.quantity,
+            *(figure(value, QUANTITIES[one.quantity].decimals) for value in (one.shown, one.read)),
+            msg("DIFFERS: {reason}", reason=one.slip) if one.slip else msg("matches"),
+        )
+        for one in compared
+    ]
+    print_table(rows, (name, msg("Display"), msg("Read"), ""), right=(1, 2))
+    return ok
 
 
 def _print_analyzer(result: dict[str, Any]) -> None:
-    title = "{analyzer}: {profile} on {connect}, boiler {boiler}, {basis}".format_map(result)
-    click.secho(f"\n{title}", bold=True)
-    rows = [("Plan" if not step else "", text) for step, text in enumerate(result["plan"])]
+    names = {key: result[key] for key in ("analyzer", "profile", "connect", "boiler")}
+    basis = translator().text(f"common.basis.{result['basis']}")
+    title = msg(
+        "{analyzer}: {profile} on {connect}, boiler {boiler}, {basis}", **names, basis=basis
+    )
+    click.secho(f"\n{say(title)}", bold=True)
+    rows = [(msg("Plan") if not step else "", text) for step, text in enumerate(result["plan"])]
     if result["error"]:
-        rows.append(("Absent" if result["portable"] else "FAILED", result["error"]))
+        rows.append((msg("Absent") if result["portable"] else msg("FAILED"), result["error"]))
     else:
-        reason = f": {result['reason']}" if result["reason"] else ""
-        rows.append(("Status", result["status"] + reason))
-        rows += [("Assumed", result["assumed"])] if result["assumed"] else []
-    rows += [("Likely" if not step else "", text) for step, text in enumerate(result["hints"])]
-    print_table(["", *row] for row in rows)
+        reason = f": {say(result['reason'])}" if result["reason"] else ""
+        rows.append((msg("Status"), result["status"] + reason))
+        rows += [(msg("Assumed"), result["assumed"])] if result["assumed"] else []
+    rows += [(msg("Likely") if not step else "", text) for step, text in enumerate(result["hints"])]
+    print_table(["", name, say(text)] for name, text in rows)
     if not result["error"]:
-        measured = [(name, value, result["raw"][name]) for name, value in result["values"].items()]
-        derived = [(name, result["derived"].get(name), "derived") for name in _MAIN_FIGURES]
-        shown = measured + [row for row in derived if row[1] is not None]
+        raws = {
+            name: "" if raw is None else msg("raw {raw}", raw=raw)
+            for name, raw in result["raw"].items()
+        }
+        shown = [(name, value, raws[name]) for name, value in result["values"].items()]
+        derived = result["derived"]
+        shown += [
+            (name, derived[name], msg("derived")) for name in _MAIN_FIGURES if name in derived
+        ]
         print_table((_value_row(*row) for row in shown), right=[2])
 
 
-def _value_row(name: str, value: float, raw: float | str | None) -> list[str]:
+def _value_row(name: str, value: float, origin: str) -> list[str]:
     quantity = QUANTITIES[name]
     shown = f"{value:.4g}" if abs(value) >= 1e7 else figure(value, quantity.decimals)
-    origin = "" if raw is None else str(raw) if raw == "derived" else f"raw {raw}"
     return ["", name, shown, quantity.unit, origin]
 
 
 def _print_summary(site: Site, failed: list[str]) -> None:
     if unread := [name for name, analyzer in site.analyzers.items() if not analyzer.connect]:
-        click.echo(f"\nNot read, having no `connect`: {', '.join(unread)}")
+        click.echo()
+        echo(msg("Not read, having no `connect`: {names}", names=", ".join(unread)))
     if failed:
-        click.secho(f"\nNo reading from {', '.join(failed)}.", bold=True)
+        click.echo()
+        click.secho(say(msg("No reading from {names}.", names=", ".join(failed))), bold=True)

@@ -16,12 +16,14 @@ from ...acquisition.links.recording import Recorder
 from ...acquisition.links.transports import make_link
 from ...analysis.errors import OrsatError
 from ...analysis.messages import msg
-from ...config.link import Framing, LinkSettings
+from ...config.link import LinkSettings
 from ...config.modbus_profile import BIT_TABLES, ModbusTable
 from ...config.table import validate
+from ..language import say
+from ..link_options import WIRE_ADDRESS, link_options
 from ..options import record_option
-from ..output import json_option, note, print_json, print_table
-from ..typed_options import NUMBER, NumberRange
+from ..output import echo, json_option, note, print_json, print_table
+from ..typed_options import NumberRange
 
 _SCAN_TIMEOUT_S = 0.2
 
@@ -31,17 +33,10 @@ _SCAN_TIMEOUT_S = 0.2
 @click.option("--units", default="1-247", show_default=True, help="Unit ids to scan, as 1-10,30.")
 @click.option("--unit", type=int, help="Show this unit's registers in place of scanning.")
 @click.option("--table", type=click.Choice(get_args(ModbusTable)), default="holding")
-@click.option("--address", type=click.IntRange(0, 0xFFFF), help="First address, as on the wire.")
+@click.option("--address", type=WIRE_ADDRESS, help="First address, as on the wire.")
 @click.option("--count", type=click.IntRange(1, 125), default=8, show_default=True)
 @click.option("--listen", type=NumberRange(0.1, 3600), metavar="SECONDS", help="Only listen.")
-@click.option("--baud", type=int, help="By default 9600.")
-@click.option("--parity", type=click.Choice(["none", "even", "odd"]))
-@click.option("--data-bits", type=int)
-@click.option("--stop-bits", type=int)
-@click.option("--framing", type=click.Choice(get_args(Framing)))
-@click.option("--echo", is_flag=True, help="The adapter sends each request back.")
-@click.option("--timeout", "timeout_s", type=NUMBER, help="Seconds: 0.2 in a scan, otherwise 1.")
-@click.option("--pause", "pause_s", type=NUMBER, help="Seconds of rest before each request.")
+@link_options
 @record_option
 @json_option
 def command(
@@ -63,6 +58,7 @@ def command(
     orsat probe /dev/ttyUSB0                        scan for Modbus units
     orsat probe tcp://HOST --unit 1 --address 0     show registers in every decoding
 
+    It assumes 9600 8N1, and waits 0.2 s for a reply in a scan, otherwise 1 s.
     Exits 1 when nothing answers.
     """
     if connect is None:
@@ -114,9 +110,11 @@ def _show_ports(as_json: bool) -> None:
         print_json([port._asdict() for port in ports])
     elif ports:
         rows = ([port.device, port.description, port.stable_name or ""] for port in ports)
-        print_table(rows, header=["Port", "Description", "Name that survives replugging"])
+        print_table(
+            rows, header=[msg("Port"), msg("Description"), msg("Name that survives replugging")]
+        )
     else:
-        click.echo("No serial port was found.")
+        echo(msg("No serial port was found."))
 
 
 def _show_heard(heard: bytes, as_json: bool) -> None:
@@ -136,11 +134,11 @@ def _scan(link: Link, settings: LinkSettings, units: list[int], span: Span, as_j
         with click.progressbar(
             scan,
             len(units),
-            label="Scanning",
+            label=say(msg("Scanning")),
             file=sys.stderr,
             hidden=not sys.stderr.isatty(),
-            item_show_func=lambda _: (
-                "found: " + " ".join(str(a.unit) for a in answers if a.present)
+            item_show_func=lambda _: say(
+                msg("found: {units}", units=" ".join(str(a.unit) for a in answers if a.present))
             ),
         ) as progress:
             answers.extend(answer for answer in progress if answer.detail)
@@ -149,8 +147,10 @@ def _scan(link: Link, settings: LinkSettings, units: list[int], span: Span, as_j
     if as_json:
         print_json([answer._asdict() for answer in answers])
     elif answers:
-        rows = ([str(a.unit), "yes" if a.present else "unclear", a.detail] for a in answers)
-        print_table(rows, header=["Unit", "Answers", "Reply"], right=[0])
+        rows = (
+            [str(a.unit), msg("yes") if a.present else msg("unclear"), a.detail] for a in answers
+        )
+        print_table(rows, header=[msg("Unit"), msg("Answers"), msg("Reply")], right=[0])
     if not any(answer.present for answer in answers):
         raise ReadError(
             msg("no unit answered; try another --baud, --parity, --framing or --timeout")

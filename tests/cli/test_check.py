@@ -85,8 +85,8 @@ def test_says_whether_database_and_broker_are_reachable_and_shows_no_password(si
     with socket.create_server(("127.0.0.1", 0)) as broker:
         url = f"postgresql://orsat:hunter2@127.0.0.1:{free_port()}/plant"
         path = site(f'[storage]\nurl = "{url}"\n[mqtt]\nport = {broker.getsockname()[1]}\n')
-        document = check(path, "--json")
-    assert [service["reachable"] for service in document["services"]] == [False, True]
+        document = check(path, "--json", expect=1)  # a port that only listens is no broker
+    assert [service["reachable"] for service in document["services"]] == [False, False]
     assert "hunter2" not in json.dumps(document)
 
 

@@ -7,6 +7,7 @@ source no longer has are dropped from every area.
 import ast
 import re
 import sys
+import tomllib
 
 import polib
 
@@ -29,6 +30,21 @@ def templates_in(path):
             yield node.args[0].value
 
 
+def texts_of_profiles():
+    """What the shipped profiles say to a user is translated too."""
+
+    def walk(value, key=""):
+        if isinstance(value, dict):
+            yield from (text for name, inner in value.items() for text in walk(inner, name))
+        elif isinstance(value, list):
+            yield from (text for inner in value for text in walk(inner))
+        elif key in ("note", "title", "evidence", "inferred", "setup", "silence"):
+            yield value
+
+    for path in sorted((ROOT / "config" / "profiles").glob("*.toml")):
+        yield from walk(tomllib.loads(path.read_text(encoding="utf-8")))
+
+
 def has_words(template):
     return bool(re.search("[A-Za-z]{2}", re.sub(r"\{.*?\}", "", template)))
 
@@ -46,7 +62,7 @@ def open_catalogue(area, language):
 
 
 def update(new_area):
-    used = templates()
+    used = [*templates(), *texts_of_profiles()]
     for language in TRANSLATED:
         missing = [text for text in used if has_words(text) and text not in translations(language)]
         for area in {new_area, *areas(language)} - {FOREIGN, *areas("en")}:

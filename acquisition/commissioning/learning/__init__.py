@@ -1,0 +1,1 @@
+"""Work out where an instrument keeps its values, from what its display shows."""

@@ -1,0 +1,148 @@
+"""Which places hold a quantity's displayed values, and whether that is proof enough."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from math import log
+
+import numpy as np
+
+from ....analysis.arrays import Floats
+from ..display import Shown
+from .places import Look, Match, Place
+from .scalings import Scaling, loop_scalings, usual_scalings
+
+_NOISE_REACH = 2.0  # a few readings show only part of the range that a noisy value covers
+_WIDEST_NOISE = 4.0  # in drifts
+_REACH = 1 + _WIDEST_NOISE * (1 + _NOISE_REACH)  # in drifts; nothing further off can fit
+_MOST_CHANCE = 0.02  # of a coincidence, for one look to be enough
+
+
+def find_matches(quantity: str, places: Sequence[Place], looks: Sequence[Look]) -> list[Match]:
+    """Every place that may be the quantity. It is generous, so that the true one is among them."""
+    looks = [look for look in looks if quantity in look.display]
+    shown = [look.display[quantity] for look in looks]
+    plain = _matching(places, looks, shown, usual_scalings(quantity))
+    if any(match.close or match.moves for match in plain):
+        return plain
+    # So many ranges are possible that one of them fits almost any number, until the value changes.
+    loops = _matching(places, looks, shown, loop_scalings(quantity))
+    return plain + [match for match in loops if match.close]
+
+
+def _matching(
+    places: Sequence[Place], looks: Sequence[Look], shown: Sequence[Shown], scalings: list[Scaling]
+) -> list[Match]:
+    steps = np.array([place.step for place in places])
+    ends = [(look.raw.min(axis=1), look.raw.max(axis=1)) for look in looks]
+    by_value = np.argsort(ends[0][0])
+    ordered = ends[0][0][by_value]
+    found = []
+    for scaling in scalings:
+        size = abs(scaling.gain)
+        first, reach = (
+            (shown[0].value - scaling.shift) / scaling.gain,
+            _REACH * shown[0].drift / size,
+        )
+        rows = by_value[slice(*np.searchsorted(ordered, [first - reach, first + reach]))]
+        error, off = np.zeros(len(rows)), np.zeros(len(rows))
+        for (low, high), one in zip(ends, shown, strict=True):
+            if not len(rows):
+                break
+            wanted = (one.value - scaling.shift) / scaling.gain
+            miss = size * np.maximum(np.maximum(low[rows] - wanted, wanted - high[rows]), 0)
+            # Numbers that are far apart are no noise of one value.
+            spread = size * (high[rows] - low[rows])
+            noise = _NOISE_REACH * spread
+            grain = size * steps[rows]
+            fits = (
+                (miss <= one.drift + noise)
+                & (spread <= _WIDEST_NOISE * one.drift)
+                & (grain <= 10 * one.rounding)
+            )
+            explained = one.rounding + noise + np.where(grain > one.rounding * 1.01, grain / 2, 0)
+            rows, off = rows[fits], np.maximum(off, (miss + spread) / one.rounding)[fits]
+            error = np.maximum(error, miss / explained * (1 + 1e-6))[fits]
+        for row, worst, furthest in zip(rows, error, off, strict=True):
+            raw = [look.raw[row] for look in looks]
+            if _follows(raw, shown):
+                means = [each.mean() * scaling.gain + scaling.shift for each in raw]
+                squares = sum(
+                    ((m - one.value) / one.step) ** 2 for m, one in zip(means, shown, strict=True)
+                )
+                found.append(
+                    Match(places[row], scaling, raw, float(worst), squares, furthest < 1e-3)
+                )
+    return found
+
+
+def _follows(raw: Sequence[Floats], shown: Sequence[Shown]) -> bool:
+    """A number that stood still while the display moved is not what it shows."""
+    still = np.ptp(np.concatenate(raw)) == 0
+    return not (still and np.ptp([one.value for one in shown]) > 3 * shown[0].rounding)
+
+
+def changes(shown: Sequence[Shown]) -> int:
+    """How often the display changed by more than a drift could explain."""
+    return sum(abs(b.value - a.value) > max(a.drift, b.drift) for a, b in pairwise(shown))
+
+
+def leading(matches: list[Match], shown: Sequence[Shown]) -> list[Match]:
+    """Without the matches that only the allowance for drift lets in, where others need none."""
+    close = [match for match in matches if match.close]
+    if not close:
+        return matches
+    homes = {match.place.home for match in close}
+    kinds = {(match.place.encoding, match.scaling) for match in close}
+    # The close one may be the set point, and the true value a little way off and written alike.
+    rivals = [
+        match
+        for match in matches
+        if not match.close
+        and match.place.home not in homes
+        and (match.moves or (match.place.encoding, match.scaling) in kinds or changes(shown))
+    ]
+    return close + rivals
+
+
+def likeliest_unit(matches: list[Match], shown: Sequence[Shown]) -> list[Match]:
+    """Tenths of mmH2O are within 2 % of pascals, so both may fit. The nearer is taken."""
+    if len({match.place.home for match in matches}) > 1 or not changes(shown):
+        return matches
+    best = min(matches, key=lambda m: m.squares * (1 if m.scaling.is_plain else 3), default=None)
+    return [match for match in matches if best and match.scaling == best.scaling]
+
+
+def best_copy(matches: list[Match], shown: Sequence[Shown]) -> list[Match]:
+    """Of places that have all followed the display up and down, the one to use."""
+    if not changes(shown) or not all(match.went_both_ways for match in matches):
+        return matches
+    if changes(shown) < 2 and not all(match.moves for match in matches):
+        return matches
+    best = min(
+        matches,
+        key=lambda m: (
+            not m.moves,
+            not m.close,
+            not m.scaling.is_plain,
+            m.place.step * abs(m.scaling.gain),
+        ),
+    )
+    return [match for match in matches if match.place.home == best.place.home]
+
+
+def is_proof(match: Match, shown: Sequence[Shown], numbers: int, has_like: bool) -> bool:
+    """Whether the only match could hardly be a coincidence among that many `numbers`.
+
+    `has_like` says that another quantity was found close by, written in the same way.
+    """
+    if not all(key != "range" for key, _ in match.scaling.keys):
+        return changes(shown) >= 2 or (changes(shown) == 1 and has_like)
+    if changes(shown):
+        return match.close or match.moves or changes(shown) > 1
+    one = max(shown, key=lambda each: abs(each.value))
+    if not match.close or abs(one.value) < 5 * one.step:
+        return False
+    if has_like or (not match.place.step and not match.scaling.keys):
+        return True  # other data seldom reads as a float of everyday size
+    window = match.place.step * abs(match.scaling.gain) if match.exact else 2 * one.rounding
+    return numbers * window / abs(one.value) / log(10) <= _MOST_CHANCE

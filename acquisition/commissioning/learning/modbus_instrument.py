@@ -1,0 +1,134 @@
+"""A Modbus unit whose map is not known. Only read requests are sent."""
+
+from collections.abc import Callable, Iterable, Mapping
+from time import monotonic, sleep
+from typing import Any
+
+from ....analysis.arrays import Floats
+from ....analysis.errors import OrsatError
+from ....analysis.messages import Message, msg
+from ...drivers.modbus_wire import Span
+from .places import Match
+from .register_places import Register, decode, narrow
+from .register_survey import (
+    Fetch,
+    RegisterSurvey,
+    Words,
+    likely_addresses,
+    other_addresses,
+    words_of,
+)
+
+_READINGS = 4
+_FIRST_SEARCH_S = 50.0
+_FURTHER_SEARCH_S = 60.0
+_PROGRESS_EVERY_S = 2.0
+
+
+class ModbusInstrument:
+    def __init__(
+        self,
+        fetch: Fetch,
+        progress: Callable[[Message], None],
+        addresses: Iterable[int] = (),
+        between_readings_s: float = 0.4,
+    ) -> None:
+        """`addresses` are tried first."""
+        self._fetch = fetch
+        self._progress = progress
+        self._between_readings_s = between_readings_s
+        self._survey = RegisterSurvey(fetch)
+        self._told_at_s, self._searched_s = monotonic(), 0.0
+        self._further = [(likely_addresses, (1, 2)), (other_addresses, (1, 2))]
+        self._explore([*addresses, *likely_addresses()], (1,), _FIRST_SEARCH_S)
+        if not self._survey.spans and not self.search_further():
+            raise OrsatError(
+                msg(
+                    "the unit answers, but refuses every register tried; give --address "
+                    "if you know one"
+                )
+            )
+        self._latest: Words = {}
+
+    def _explore(
+        self,
+        addresses: Iterable[int],
+        sizes: tuple[int, ...],
+        most_s: float,
+        until_new: bool = False,
+    ) -> bool:
+        known = self._survey.size
+        deadline = monotonic() + most_s
+        for address in addresses:
+            if monotonic() > deadline or (until_new and self._survey.size > known):
+                break
+            self._survey.explore(address, sizes, deadline)
+            if monotonic() - self._told_at_s > _PROGRESS_EVERY_S:
+                self._told_at_s = monotonic()
+                self._progress(
+                    msg(
+                        "Trying address {address}; {count} registers so far",
+                        address=address,
+                        count=self._survey.size,
+                    )
+                )
+        if grew := self._survey.size > known:
+            self._survey.join_spans()
+            self._progress(msg("{count} registers can be read", count=self._survey.size))
+        return grew
+
+    def search_further(self) -> bool:
+        """Each new block is looked at before the search goes on."""
+        while self._further:
+            addresses, sizes = self._further[0]
+            left_s = _FURTHER_SEARCH_S - self._searched_s
+            started_s = monotonic()
+            grew = self._explore(addresses(), sizes, left_s, until_new=True)
+            self._searched_s += monotonic() - started_s
+            if grew:
+                return True
+            del self._further[0]
+        return False
+
+    def read(self) -> tuple[list[Register], Floats]:
+        readings = []
+        for number in range(_READINGS):
+            sleep(self._between_readings_s if number else 0)
+            readings.append(self._read_all())
+        self._latest = readings[-1]
+        return decode(readings)
+
+    def _read_all(self) -> Words:
+        """A register that goes unread would drop out, and leave its rival to win."""
+        words: Words = {}
+        for span in self._survey.spans:
+            data = self._fetch(span) or self._fetch(span) or self._fetch(span)
+            if data is None:
+                raise OrsatError(
+                    msg(
+                        "{span} could be read before, and now cannot; check the "
+                        "wiring and try again",
+                        span=span,
+                    )
+                )
+            words |= words_of(span, data)
+        return words
+
+    def narrow(self, found: Mapping[str, list[Match]]) -> dict[str, list[Match]]:
+        return narrow(found)
+
+    def are_alike(self, one: Register, other: Register) -> bool:
+        return one.is_like(other)
+
+    def count_numbers(self) -> int:
+        return len(set(self._latest.values()) - {0})
+
+    def profile_keys(
+        self, places: Mapping[str, Register]
+    ) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+        own: dict[str, Any] = {"protocol": "modbus"}
+        wanted = [Span(place.table, place.address, place.size) for place in places.values()]
+        longest = max(span.size for span in self._survey.spans)
+        if longest < sum(span.size for span in wanted):
+            own["max_count"] = longest  # the unit took no longer read
+        return own, {name: place._asdict() for name, place in places.items()}
