@@ -1,15 +1,27 @@
 """The state of each alarm, and what an operator may ask of the daemon."""
 
+import time
 from typing import Literal
 
-from ..analysis.errors import did_you_mean
+from ..analysis.errors import OrsatError, did_you_mean
 from ..analysis.messages import msg
 from ..analysis.readings.records import AlarmEvent
+from ..config.language import Translator
+from ..config.site import Site
+from ..monitoring.alarms.requests import NEEDS_A_REASON
 from ..monitoring.alarms.states import MOST_PRESSING_FIRST
 from ..storage.clock import now_ms
-from ..storage.records.alarms import Action, add_request, pending_requests, read_alarm_states
+from ..storage.records.alarms import (
+    Action,
+    add_request,
+    find_request,
+    pending_requests,
+    read_alarm_states,
+)
+from ..storage.records.sites import Heartbeat
 from ..storage.sql.database import Database
 from .errors import Busy, NotFound
+from .site_watch import with_site_silent
 
 MAX_PENDING_REQUESTS = 1000
 
@@ -43,7 +55,7 @@ def request_change(
     comment: str | None,
 ) -> int:
     """Leave a request for the daemon, which owns the alarms' states. Returns its id."""
-    known = [event.alarm for event in read_alarm_states(database, boiler=boiler)]
+    known = {event.alarm: event for event in read_alarm_states(database, boiler=boiler)}
     if alarm not in known:
         hint = did_you_mean(alarm, known) if known else ""
         raise NotFound(
@@ -54,6 +66,9 @@ def request_change(
                 hint=hint,
             )
         )
+    hides = action == "shelve" and (until_ms or 0) > now_ms()
+    if hides and known[alarm].priority == "high" and not (comment or "").strip():
+        raise OrsatError(NEEDS_A_REASON)
     if len(pending_requests(database)) >= MAX_PENDING_REQUESTS:
         raise Busy(
             msg(
@@ -64,3 +79,33 @@ def request_change(
     return add_request(
         database, action, boiler, alarm, until_ms=until_ms, user=user, comment=comment
     )
+
+
+def alarm_states(
+    site: Site | OrsatError, database: Database, heartbeat: Heartbeat | None
+) -> list[AlarmEvent]:
+    """The newest event of each alarm, the most pressing first. A dead daemon is an alarm too."""
+    states = read_alarm_states(database)
+    if isinstance(site, Site):
+        states = with_site_silent(site, heartbeat, states)
+    return sorted(states, key=most_pressing_first)
+
+
+def alarm_message(event: AlarmEvent, translator: Translator) -> str:
+    try:
+        return translator.text(event.message_key, **event.message_values)
+    except (KeyError, OSError):  # written by a version with other messages
+        return event.message
+
+
+def wait_for_daemon(database: Database, request_id: int, wait_s: float) -> bool:
+    """Whether the request was carried out in time. Raises `OrsatError` if it was refused."""
+    deadline_s = time.monotonic() + wait_s
+    while time.monotonic() < deadline_s:
+        request = find_request(database, request_id)
+        if request and request.refusal:
+            raise OrsatError(msg("the daemon refused: {reason}", reason=request.refusal))
+        if request and request.done_ms:
+            return True
+        time.sleep(0.1)
+    return False

@@ -12,7 +12,7 @@ from ..analysis.errors import OrsatError
 from .backend import Backend
 from .login import Credentials
 from .replies import json_response, refusal_for
-from .routes import alarms, diagnosis, imports, inspections, metrics, page, readings, status
+from .routes import alarms, diagnosis, fuel, imports, inspections, metrics, page, readings, status
 
 
 def routes(credentials: Credentials) -> list[Route]:
@@ -27,6 +27,7 @@ def routes(credentials: Credentials) -> list[Route]:
         Route("/api/v1/diagnosis", diagnosis.diagnosis),
         Route("/api/v1/inspections", inspections.listing),
         Route("/api/v1/inspections/{number}.pdf", inspections.report),
+        *fuel.ROUTES,
         Route("/healthz", status.healthz),
         Route("/metrics", metrics.metrics),
         Route("/", page.file),

@@ -1,10 +1,14 @@
 """Each boiler's newest readings, and which of them stands for the boiler."""
 
+from collections.abc import Mapping
 from math import isfinite
 from typing import Any
 
+from ..analysis.fuels.names import fuel_label
 from ..analysis.quantities import QUANTITIES
-from ..analysis.readings.records import Readings
+from ..analysis.readings.doubts import doubts_in, unusable
+from ..analysis.readings.records import Readings, over_range
+from ..config.language import Translator
 from ..config.site import Site
 
 Document = dict[str, Any]
@@ -13,7 +17,9 @@ _CLOCKS_DIFFER_S = 60.0
 _DESCRIBED = ("basis", "portable", "model", "serial_number")
 
 
-def boilers(site: Site, latest: Readings | None, links: Document, now_ms: int) -> list[Document]:
+def boilers(
+    site: Site, latest: Readings | None, links: Mapping[str, Any], now_ms: int, words: Translator
+) -> list[Document]:
     """`links` is the running daemon's word on each analyzer that it polls."""
     readings = _by_source(latest) if latest else {}
     analyzers: dict[str, list[Document]] = {name: [] for name in site.boilers}
@@ -21,12 +27,14 @@ def boilers(site: Site, latest: Readings | None, links: Document, now_ms: int) -
         reading, link = readings.get((analyzer.boiler, name)), links.get(name, {})
         if reading:
             age_s = (now_ms - reading["time_ms"]) / 1000
+            reading |= {key: words.say(reading[key]) for key in ("reason", "assumed")}
             reading["stale"] = not -_CLOCKS_DIFFER_S <= age_s <= analyzer.stale_after_s + STORING_S
         analyzers[analyzer.boiler].append(
             {
                 "id": name,
                 **{key: getattr(analyzer, key) for key in _DESCRIBED},
-                **{key: link.get(key) for key in ("online", "error", "polls", "failures")},
+                **{key: link.get(key) for key in ("online", "polls", "failures")},
+                "error": link.get("error") and words.say(link["error"]),
                 "reading": reading,
             }
         )
@@ -35,6 +43,7 @@ def boilers(site: Site, latest: Readings | None, links: Document, now_ms: int) -
             "id": name,
             "name": boiler.name or name,
             "fuel": boiler.fuel,
+            "fuel_label": words.say(fuel_label(boiler.fuel)),
             "rated_kw": boiler.rated_kw,
             "live_analyzer": _live_analyzer(analyzers[name]),
             "analyzers": analyzers[name],
@@ -52,6 +61,9 @@ def _by_source(latest: Readings) -> dict[tuple[str, str], Document]:
             "basis": samples.basis[row],
             "status": latest.status[row],
             "reason": latest.reason[row],
+            "doubts": [doubt.id for doubt in doubts_in(latest.reason[row])],
+            "unusable": sorted(unusable(latest.reason[row])),
+            "at_least": over_range(latest.reason[row]),
             "assumed": latest.assumed[row],
             "values": {n: column[row] for n, column in values.items() if _usable(n, column[row])},
             "borrowed": {

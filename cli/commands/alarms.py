@@ -2,10 +2,9 @@
 
 import getpass
 import re
-import time
-from datetime import datetime
+from datetime import datetime, tzinfo
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -13,15 +12,25 @@ from ...analysis.errors import OrsatError, did_you_mean
 from ...analysis.messages import msg
 from ...analysis.readings.records import AlarmEvent
 from ...config.site import Site
+from ...config.typed import read_number
 from ...monitoring.alarms.rules import SITE
 from ...monitoring.alarms.states import MAX_SHELVE_S
-from ...services.alarms import alarm_state, most_pressing_first, request_change
+from ...services.alarms import (
+    alarm_message,
+    alarm_state,
+    alarm_states,
+    most_pressing_first,
+    request_change,
+    wait_for_daemon,
+)
+from ...services.sites import covered_sites, is_fleet
 from ...storage.clock import now_ms
-from ...storage.records.alarms import Action, find_request, read_alarm_states
+from ...storage.records.alarms import Action
+from ...storage.records.sites import read_heartbeat
 from ...storage.sql.database import Database, open_database
-from ..language import read_site
+from ..language import read_site, translator
 from ..options import local_time, site_argument
-from ..output import json_option, note, print_json, print_table
+from ..output import echo, json_option, note, print_json, print_table
 
 DAEMON_WAIT_S = 5.0
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
@@ -35,16 +44,18 @@ _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
     default="list",
 )
 @click.argument("alarm", required=False)
+@click.option("--site", "site_id", help="With a fleet's file: only this site.")
 @click.option("--boiler", help="Only this boiler.")
 @click.option("--for", "duration", default="8h", show_default=True, help="How long to shelve.")
 @click.option("--user", help="Who acts, for the journal. By default, the login name.")
-@click.option("--comment", help="Why, for the journal.")
+@click.option("--comment", help="Why, for the journal. Shelving a high alarm needs it.")
 @click.option("--all", "show_all", is_flag=True, help="List also the alarms that are over.")
 @json_option
 def command(
     site_file: Path,
     action: str,
     alarm: str | None,
+    site_id: str | None,
     boiler: str | None,
     duration: str,
     user: str | None,
@@ -59,49 +70,79 @@ def command(
     orsat alarms site.toml acknowledge co-high --comment "burner adjusted"
     orsat alarms site.toml shelve stack-offline --for 2d
 
-    `orsat export SITE --alarms` gives the whole journal.
+    `orsat export SITE --alarms` gives the whole journal. A fleet's file covers every site.
     """
-    site = read_site(site_file)
-    with open_database(site) as database:
-        _check_names(site, read_alarm_states(database), boiler, alarm)
+    home = read_site(site_file)
+    with open_database(home) as database:
+        listed = _listed(home, database, site_id, boiler, alarm)
         if action != "list":
-            chosen = _one_alarm(read_alarm_states(database, boiler=boiler), alarm)
-            boiler, show_all = chosen.boiler, True
+            chosen = _one_alarm(listed, alarm)
             shelved_for_s = {"shelve": _seconds(duration), "unshelve": 0}.get(action)
-            _request(database, chosen, shelved_for_s, user or _login_name(), comment)
-        states = [
-            event
-            for event in read_alarm_states(database, boiler=boiler)
-            if alarm in (None, event.alarm) and (show_all or alarm_state(event) != "normal")
-        ]
-    states.sort(key=most_pressing_first)
+            own = database.for_site(chosen.site_id)
+            _request(own, chosen.event, shelved_for_s, user or _login_name(), comment)
+            listed = _listed(home, database, chosen.site_id, chosen.event.boiler, alarm)
+        elif not show_all:
+            listed = [one for one in listed if alarm_state(one.event) != "normal"]
     if as_json:
-        print_json([_document(site, event) for event in states])
-    elif states:
-        header = ("Boiler", "Alarm", "Priority", "State", "Since", "Message")
-        print_table([_row(site, event) for event in states], header)
+        print_json([_document(one) for one in listed])
+    elif listed:
+        header = (
+            msg("Site"),
+            msg("Boiler"),
+            msg("Alarm"),
+            msg("Priority"),
+            msg("State"),
+            msg("Since"),
+            msg("Message"),
+        )
+        first = 0 if is_fleet(home) else 1
+        print_table([_row(one)[first:] for one in listed], header[first:])
     else:
-        click.echo("No alarm needs attention.")
+        echo(msg("No alarm needs attention."))
 
 
-def _check_names(
-    site: Site, states: list[AlarmEvent], boiler: str | None, alarm: str | None
-) -> None:
+class _Listed(NamedTuple):
+    site_id: str
+    zone: tzinfo
+    event: AlarmEvent
+
+
+def _listed(
+    home: Site, database: Database, site_id: str | None, boiler: str | None, alarm: str | None
+) -> list[_Listed]:
     """A slip of the keys must not be answered with "No alarm needs attention"."""
-    if boiler is not None and boiler not in {SITE, *(event.boiler for event in states)}:
-        site.boiler(boiler)
-    raised = {event.alarm for event in states if boiler in (None, event.boiler)}
+    listed, boilers = [], {SITE}
+    for site, own in covered_sites(home, database, None if site_id == home.id else site_id):
+        readable = site if isinstance(site, Site) else home
+        states = alarm_states(site, own, read_heartbeat(own))
+        listed += [_Listed(own.site_id, readable.zone, event) for event in states]
+        boilers |= {*readable.boilers, *(event.boiler for event in states)}
+    if boiler is not None and boiler not in boilers:
+        raise OrsatError(
+            msg("unknown boiler '{name}'{hint}", name=boiler, hint=did_you_mean(boiler, boilers))
+        )
+    listed = [one for one in listed if boiler in (None, one.event.boiler)]
+    raised = {one.event.alarm for one in listed}
     if alarm is not None and alarm not in raised:
         hint = did_you_mean(alarm, raised) if raised else ""
         raise OrsatError(msg("no alarm '{alarm}' has been raised{hint}", alarm=alarm, hint=hint))
+    listed = [one for one in listed if alarm in (None, one.event.alarm)]
+    return sorted(listed, key=lambda one: most_pressing_first(one.event))
 
 
-def _one_alarm(states: list[AlarmEvent], name: str | None) -> AlarmEvent:
+def _one_alarm(found: list[_Listed], name: str | None) -> _Listed:
     if name is None:
         raise OrsatError(msg("name the alarm; `orsat alarms SITE` lists them"))
-    found = [event for event in states if event.alarm == name]
+    if len(sites := sorted({one.site_id for one in found})) > 1:
+        raise OrsatError(
+            msg(
+                "'{name}' exists at {sites}; choose one with --site",
+                name=name,
+                sites=", ".join(sites),
+            )
+        )
     if len(found) > 1:
-        boilers = ", ".join(event.boiler for event in found)
+        boilers = ", ".join(one.event.boiler for one in found)
         raise OrsatError(
             msg(
                 "'{name}' exists on {boilers}; choose one with --boiler", name=name, boilers=boilers
@@ -111,12 +152,12 @@ def _one_alarm(states: list[AlarmEvent], name: str | None) -> AlarmEvent:
 
 
 def _seconds(duration: str) -> float:
-    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([smhd])", duration)
+    match = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?([smhd])", duration)
     if not match:
         raise OrsatError(
             msg("--for: '{duration}' is not a duration such as 30m, 8h or 2d", duration=duration)
         )
-    seconds = float(match[1]) * _SECONDS[match[2]]
+    seconds = read_number(match[1]) * _SECONDS[match[2]]
     if seconds > MAX_SHELVE_S:
         raise OrsatError(
             msg("--for: an alarm is shelved for at most {limit} days", limit=MAX_SHELVE_S // 86400)
@@ -144,31 +185,37 @@ def _request(
     request_id = request_change(
         database, action, alarm.boiler, alarm.alarm, until_ms=until_ms, user=user, comment=comment
     )
-    deadline_s = time.monotonic() + DAEMON_WAIT_S
-    while time.monotonic() < deadline_s:
-        request = find_request(database, request_id)
-        if request and request.refusal:
-            raise OrsatError(msg("the daemon refused: {refusal}", refusal=request.refusal))
-        if request and request.done_ms:
-            return
-        time.sleep(0.1)
-    note(msg("The daemon has not answered. The request is stored, and takes effect when it runs."))
+    if not wait_for_daemon(database, request_id, DAEMON_WAIT_S):
+        note(
+            msg(
+                "The daemon has not answered. The request is stored, and takes effect when it runs."
+            )
+        )
 
 
-def _row(site: Site, event: AlarmEvent) -> tuple[str, ...]:
-    state: str = alarm_state(event)
-    if state == "shelved":
-        state += f" until {local_time(event.shelved_until_ms or 0, site.zone)}"
-    since = local_time(event.time_ms, site.zone)
-    return event.boiler, event.alarm, event.priority, state, since, event.message
+def _row(listed: _Listed) -> tuple[str, ...]:
+    site_id, zone, event = listed
+    state = {
+        "unacknowledged": msg("unacknowledged"),
+        "acknowledged": msg("acknowledged"),
+        "cleared, unacknowledged": msg("cleared, unacknowledged"),
+        "normal": msg("normal"),
+        "shelved": msg("shelved until {time}", time=local_time(event.shelved_until_ms or 0, zone)),
+    }[alarm_state(event)]
+    priority = translator().text(f"common.priority.{event.priority}")
+    since, message = local_time(event.time_ms, zone), alarm_message(event, translator())
+    return site_id, event.boiler, event.alarm, priority, state, since, message
 
 
-def _document(site: Site, event: AlarmEvent) -> dict[str, Any]:
+def _document(listed: _Listed) -> dict[str, Any]:
+    site_id, zone, event = listed
     keys = ["boiler", "alarm", "id", "event", "active", "acknowledged", "priority", "analyzer"]
     keys += ["quantity", "value", "limit", "message", "user", "comment"]
     times = {"time": event.time_ms, "shelved_until": event.shelved_until_ms}
-    return (
-        {key: getattr(event, key) for key in keys}
-        | {"state": alarm_state(event)}
-        | {key: ms and datetime.fromtimestamp(ms / 1000, site.zone) for key, ms in times.items()}
-    )
+    return {
+        "site": site_id,
+        **{key: getattr(event, key) for key in keys},
+        "raised_value": event.message_values.get("raised_value"),
+        "state": alarm_state(event),
+        **{key: ms and datetime.fromtimestamp(ms / 1000, zone) for key, ms in times.items()},
+    }

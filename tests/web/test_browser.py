@@ -77,6 +77,7 @@ def test_acknowledging_waits_for_the_daemon_and_shelving_asks_how_long(room, pag
 
     alarm.get_by_role("button", name="Shelve").click()
     page.locator("dialog select").select_option("28800")
+    page.get_by_label("Reason").fill("burner being serviced")
     page.locator("dialog").get_by_role("button", name="Shelve").click()
     expect(alarm).to_contain_text("Waiting for the daemon")
     [asked] = room.requests()

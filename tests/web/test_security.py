@@ -1,4 +1,8 @@
 import socket
+import ssl
+import subprocess
+from http.client import HTTPSConnection
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -7,6 +11,7 @@ from orsat.config.web import WebSettings
 from orsat.web import login, server
 from orsat.web.app import routes
 from orsat.web.login import FREE_FAILURES, LONGEST_WAIT_S, Credentials, Throttle
+from tests.support.tools import require_program
 
 LOCKED = 'password = "contraseña"\ntoken = "a-token"'
 OPEN_PATHS = {"/", "/visit", "/static/{name:path}", "/healthz", "/ui/messages", "/ui/sign-in"}
@@ -174,3 +179,32 @@ def test_every_reply_carries_the_content_policy(room):
         assert "default-src 'none'" in policy and "frame-ancestors 'none'" in policy
         assert "unsafe" not in policy
         assert reply.headers["X-Content-Type-Options"] == "nosniff"
+
+
+def test_the_read_only_password_sees_all_and_changes_nothing(room, caplog):
+    room.raise_alarm()
+    client = room.serve(f'{LOCKED}\nread_only_password = "look"')
+    cookie = client.post("/ui/sign-in", {"password": "look"}).headers["Set-Cookie"]
+    changing = [r.path for r in routes(Credentials(WebSettings())) if "POST" in r.methods]
+    for headers in (bearer("look"), {"Cookie": cookie.partition(";")[0]}):
+        assert client.get("/api/v1/status", headers).json["read_only"] is True
+        for path in set(changing) - {"/ui/sign-in", "/ui/sign-out"}:
+            assert client.post(path, {}, headers).status == 403, path
+    assert client.get("/api/v1/status", bearer("a-token")).json["read_only"] is False
+    assert client.post("/ui/sign-in", {"password": "my-guess"}).status == 401
+    assert "came from 127.0.0.1" in caplog.text and "my-guess" not in caplog.text
+
+
+def test_tls(room, tmp_path):
+    making = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=orsat"
+    making += " -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem"
+    openssl = require_program("openssl")
+    subprocess.run([openssl, *making.split()], cwd=tmp_path, check=True, capture_output=True)
+    with pytest.raises(OrsatError, match="PEM certificate"):
+        room.serve('cert_file = "key.pem"')
+    url = room.serve('cert_file = "cert.pem"\nkey_file = "key.pem"').url
+    trust = ssl.create_default_context(cafile=tmp_path / "cert.pem")
+    connection = HTTPSConnection("127.0.0.1", urlsplit(url).port, context=trust, timeout=60)
+    connection.request("GET", "/healthz")
+    assert (url[:6], connection.getresponse().status) == ("https:", 200)
+    connection.close()

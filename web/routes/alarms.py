@@ -9,16 +9,23 @@ from starlette.responses import Response
 
 from ...analysis.readings.records import AlarmEvent
 from ...config.language import Language, Translator
+from ...config.site import Site
 from ...config.table import Name
+from ...monitoring.alarms.advice import what_to_do
 from ...monitoring.alarms.states import MAX_SHELVE_S
-from ...services.alarms import alarm_state, most_pressing_first, request_change
+from ...services.alarms import (
+    alarm_message,
+    alarm_state,
+    alarm_states,
+    request_change,
+)
 from ...storage.clock import now_ms
 from ...storage.records.alarms import (
     Action,
     pending_requests,
     read_alarm_events,
-    read_alarm_states,
 )
+from ...storage.records.sites import Heartbeat
 from ...storage.sql.database import Database
 from ..backend import backend_of
 from ..live import Document
@@ -84,25 +91,26 @@ async def _ask(
     return json_response({"waiting": action}, 202)
 
 
-def standing_alarms(database: Database, language: Language | None) -> list[Document]:
+def standing_alarms(
+    site: Site, database: Database, heartbeat: Heartbeat | None, language: Language | None
+) -> list[Document]:
     """Those that are active, unacknowledged or shelved, the most pressing first."""
     # Read first, so that a request finished in between is never shown as neither waiting nor done.
     waiting = {(ask.boiler, ask.alarm): ask.action for ask in pending_requests(database)}
     return [
         _event(event, language)
         | {"shelved": state == "shelved", "waiting": waiting.get((event.boiler, event.alarm))}
-        for event in sorted(read_alarm_states(database), key=most_pressing_first)
+        | {"advice": what_to_do(event, Translator(language or site.site.language))}
+        for event in alarm_states(site, database, heartbeat)
         if (state := alarm_state(event)) != "normal"
     ]
 
 
 def _event(event: AlarmEvent, language: Language | None) -> Document:
     document = asdict(event)
-    key, values = document.pop("message_key"), document.pop("message_values")
+    del document["message_key"]
     del document["sequence"]  # the order says the same, and it may not fit a script's number
+    document["raised_value"] = document.pop("message_values").get("raised_value")
     if language:
-        try:
-            document["message"] = Translator(language).text(key, **values)
-        except (KeyError, OSError):  # written by a version with other messages
-            document["message"] = event.message
+        document["message"] = alarm_message(event, Translator(language))
     return document

@@ -100,6 +100,7 @@ def _of_analyzer(labels: Labels, analyzer: Document) -> Iterator[Point]:
     if reading and not reading["stale"]:
         yield "reading_status", labels | {"status": reading["status"]}, 1
         if reading["status"] in ("ok", "off"):  # what a faulty instrument sends is not a value
-            for name, value in reading["values"].items():
+            usable = {n: v for n, v in reading["values"].items() if n not in reading["unusable"]}
+            for name, value in usable.items():
                 basis = {"basis": reading["basis"]} if QUANTITIES[name].on_basis else {}
                 yield name, labels | basis, value

@@ -6,7 +6,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from ...analysis.errors import OrsatError
-from ...config.language import Language
+from ...config.language import Language, Translator
 from ...config.site import Site
 from ...services.status import daemon_status
 from ...storage.clock import now_ms
@@ -62,7 +62,9 @@ def _site(backend: Backend, site: Site, language: Language | None) -> Document:
     with suppress(NoDatabase):  # a new site's pages must open, so that a first file can go in
         database = backend.database(site)
         latest, heartbeat = read_latest(database), read_heartbeat(database)
-        alarms = standing_alarms(database, language)
+        alarms = standing_alarms(
+            site, database, own_heartbeat(backend, site.id) or heartbeat, language
+        )
     daemon = daemon_status(own_heartbeat(backend, site.id) or heartbeat)
     return {
         "id": site.id,
@@ -71,7 +73,11 @@ def _site(backend: Backend, site: Site, language: Language | None) -> Document:
         "error": None,
         "daemon": daemon._asdict(),
         "boilers": boilers(
-            site, latest, daemon.health["analyzers"] if daemon.health else {}, now_ms()
+            site,
+            latest,
+            daemon.health["analyzers"] if daemon.health else {},
+            now_ms(),
+            Translator(language or "en"),
         ),
         "alarms": alarms,
     }

@@ -8,7 +8,7 @@ const PAUSE_MS = 1500;
 const TIMEOUT_MS = 8000;
 
 /** `sites` keeps its last value when `error` is set, and everything shown from it is then stale. */
-export const status = { sites: null, error: null, signedIn: false };
+export const status = { sites: null, error: null, signedIn: false, readOnly: false };
 export let refreshStatus;
 let serverAheadMs = 0;
 let answeredAtMs = 0;
@@ -29,7 +29,8 @@ export function watchStatus(onChange) {
       const answer = await get("api/v1/status", { lang: language }, TIMEOUT_MS);
       answeredAtMs = Date.now();
       serverAheadMs = answer.time_ms - answeredAtMs;
-      Object.assign(status, { sites: answer.sites, error: null, signedIn: answer.protected });
+      Object.assign(status, { sites: answer.sites, error: null });
+      Object.assign(status, { signedIn: answer.protected, readOnly: answer.read_only });
     } catch (error) {
       status.error = error;
     }

@@ -24,7 +24,7 @@ export const BOILER_TABS = {
 export function boilerFacts(boiler) {
   const analyzer = liveAnalyzer(boiler);
   const source = analyzer?.reading && `${analyzer.id} (${basisName(analyzer.reading.basis)})`;
-  return [boiler.fuel, boiler.rated_kw && `${number(boiler.rated_kw)}\u00a0kW`, source]
+  return [boiler.fuel_label, boiler.rated_kw && `${number(boiler.rated_kw)}\u00a0kW`, source]
     .filter(Boolean)
     .join(" · ");
 }

@@ -10,8 +10,9 @@ import { repeat } from "../core/repeat.js";
 import { alarmsOf, isStale, liveAnalyzer, now, unshelved } from "../core/status.js";
 import { alarmList } from "../parts/alarm_list.js";
 import { card, facts } from "../parts/blocks.js";
+import { fuelSwitch } from "../parts/fuel_switch.js";
 import { heatBars } from "../parts/heat.js";
-import { readingChip } from "../parts/marks.js";
+import { isDoubted, notice, readingChip } from "../parts/marks.js";
 import { basisName, tiles } from "../parts/tiles.js";
 import {
   USUAL_QUANTITIES,
@@ -43,7 +44,7 @@ export function liveTab(current, signal) {
     render(
       top,
       tiles(site, boiler),
-      reading?.reason && h("p.note", reading.reason),
+      reading?.reason && (isDoubted(reading) ? notice(reading.reason) : h("p.note", reading.reason)),
       alarms.length > 0 && alarmList(site, alarms),
     );
     render(periods, periodChoice(spanMs, pick, ["10min", "1h", "24h"]));
@@ -67,7 +68,7 @@ export function liveTab(current, signal) {
     card(text("chart.heat.title"), heat),
     card(t("co_o2.title"), scatter.node),
   );
-  return { node: h("div.stack", top, grid, card(t("all_values"), values)), update };
+  return { node: h("div.stack", top, fuelSwitch(current, signal), grid, card(t("all_values"), values)), update };
 }
 
 function allValues(site, analyzer) {

@@ -46,6 +46,7 @@ function row(site, alarm, where) {
     h(
       "div.what",
       h("div.message", alarm.message),
+      loud && alarm.advice && h("div", alarm.advice),
       h(
         "div.note",
         about.map((part, i) => [i > 0 && " · ", part]),
@@ -72,6 +73,7 @@ function actions(site, alarm) {
       t(alive ? "alarm.waiting" : "alarm.waiting_stopped"),
     );
   }
+  if (status.readOnly) return null;
   const disabled = status.error !== null;
   const button = (key, act) =>
     h("button", { disabled, "data-key": key, onclick: () => act(site, alarm) }, t(`alarm.${key}`));
@@ -114,6 +116,7 @@ function shelve(site, alarm) {
       (error) => render(problem, notice(errorText(error))),
     );
   }
+  const reason = { name: "comment", maxlength: 500, required: alarm.priority === "high" };
   const spans = SHELVE_S.map((seconds) => [seconds, duration(seconds * 1000)]);
   const box = dialog(
     h(
@@ -122,7 +125,7 @@ function shelve(site, alarm) {
       h("h2", t("alarm.shelve")),
       h("p", alarm.message),
       field(t("alarm.shelve_for"), choice("duration_s", spans, 3600)),
-      field(t("alarm.reason"), h("input", { name: "comment", maxlength: 500 })),
+      field(t("alarm.reason"), h("input", reason)),
       field(t("alarm.your_name"), userInput()),
       problem,
       h(

@@ -26,10 +26,14 @@ export const chip = (words, priority) =>
 export const notice = (...words) =>
   h("p.notice", { role: "alert" }, shape("medium"), h("span", words));
 
+/** A stopped burner has a reason too, but that is nothing to check. */
+export const isDoubted = (reading) => reading.status !== "off" && reading.doubts.length > 0;
+
 export function readingChip(analyzer) {
   const reading = analyzer?.reading;
   if (!reading) return chip(t("no_readings"));
   if (isStale(reading)) return h("span.chip.stale", `${t("stale")} · ${readingAge(reading)}`);
+  if (reading.status === "ok" && isDoubted(reading)) return chip(t("doubted"), "medium");
   // Neither a thermometer nor a portable in fresh air knows what the burner is doing.
   if (reading.status === "ok" && !("air_ratio" in reading.values)) return chip(t("measuring"));
   if (reading.status === "off" && analyzer.portable) return chip(t("in_air"));

@@ -23,6 +23,7 @@ export function tiles(site, boiler) {
 /** A value that the analyzer measured or derived, or else the one that it borrowed. */
 function valueOf(reading, quantity) {
   if (!reading || NO_VALUES.includes(reading.status)) return null;
+  if (reading.unusable.includes(quantity)) return null;
   return reading.borrowed[quantity]?.value ?? reading.values[quantity];
 }
 
@@ -43,32 +44,35 @@ function mainFigures(reading) {
           detail: measuredCo && beside("co_ppm", t(`measured.${basis("co_ppm")}`)),
         };
   const lender = reading?.borrowed.flue_temp_c?.analyzer;
+  const o2Tile = (on) => ({
+    ...plain(`o2_${on}_pct`),
+    value: o2(on),
+    detail: o2(on) != null && t(basis("o2_pct") === on ? "as_measured" : "calculated"),
+    also: basis("o2_pct") === on ? ["o2_pct"] : [],
+  });
+  const coAtLeast = reading?.at_least.co_ppm;
+  const [first, second] = basis("o2_pct") === "wet" ? ["wet", "dry"] : ["dry", "wet"];
   return [
-    { ...plain("excess_air_pct"), detail: beside("air_ratio", "λ"), also: ["air_ratio"] },
+    o2Tile(first),
+    {
+      ...(coAtLeast == null ? co : { ...plain("co_ppm"), value: coAtLeast, atLeast: true }),
+      also: ["co_ppm", "co_air_free_ppm"],
+    },
+    {
+      ...plain("flue_temp_c"),
+      detail: lender ? t("from", { analyzer: lender }) : beside("dew_point_c", t("dew_point")),
+    },
     {
       ...plain("efficiency_net_pct"),
       detail: beside("efficiency_gross_pct", t("gross")),
       also: ["efficiency_gross_pct"],
     },
-    {
-      ...plain("combustion_efficiency_pct"),
-      detail: value("combustion_efficiency_pct") != null && t("energy_released"),
-    },
-    { ...co, also: ["co_ppm", "co_air_free_ppm"] },
-    {
-      ...plain("flue_temp_c"),
-      detail: lender ? t("from", { analyzer: lender }) : beside("dew_point_c", t("dew_point")),
-    },
-    ...["dry", "wet"].map((on) => ({
-      ...plain(`o2_${on}_pct`),
-      value: o2(on),
-      detail: o2(on) != null && t(basis("o2_pct") === on ? "as_measured" : "calculated"),
-      also: basis("o2_pct") === on ? ["o2_pct"] : [],
-    })),
+    { ...plain("excess_air_pct"), detail: beside("air_ratio", "λ"), also: ["air_ratio"] },
+    o2Tile(second),
   ];
 }
 
-function tile({ quantity, title, value, detail, also = [] }, alarms) {
+function tile({ quantity, title, value, atLeast, detail, also = [] }, alarms) {
   const priority = worstPriority(
     alarms.filter((alarm) => [quantity, ...also].includes(alarm.quantity)),
   );
@@ -78,7 +82,7 @@ function tile({ quantity, title, value, detail, also = [] }, alarms) {
     h("div.name", title),
     h(
       "div.figure",
-      h("span.value", figure(quantity, value)),
+      h("span.value", atLeast && "≥\u00a0", figure(quantity, value)),
       value != null && h("span.unit", quantities[quantity].unit),
       priority &&
         h("span.flag", { role: "img", "aria-label": t("alarm.in_alarm") }, shape(priority)),
