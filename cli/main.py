@@ -9,6 +9,7 @@ import click
 
 from ..analysis.errors import OrsatError, did_you_mean
 from ..analysis.messages import msg
+from .help import TranslatedContext, show_error
 from .language import forget_language, language_flag, note_flag, say
 
 # Each is `command` in the module cli/commands/NAME.py, or NAME_.py where Python owns the word.
@@ -43,6 +44,7 @@ COMMANDS = {
     },
     "Keep records": {
         "import": "Put a file into the database",
+        "imports": "List imports, or take one back",
         "export": "Write out readings or alarm events",
         "recompute": "Derive stored readings again",
         "backup": "Copy the database, safely while running",
@@ -58,14 +60,19 @@ _NAMES = [name for group in COMMANDS.values() for name in group]
 
 
 class _LazyGroup(click.Group):
+    context_class = TranslatedContext
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return _NAMES
 
     def get_command(self, ctx: click.Context, name: str) -> click.Command:
         if name not in _NAMES:
-            ctx.fail(f"No such command '{name}'{did_you_mean(name, _NAMES)}")
+            ctx.fail(
+                msg("No such command '{name}'{hint}", name=name, hint=did_you_mean(name, _NAMES))
+            )
         module = "import_" if name == "import" else name
         command: click.Command = import_module(f".commands.{module}", __package__).command
+        command.context_class = TranslatedContext
         own = next((option for option in command.params if "--lang" in option.opts), None)
         if own:
             own.callback, own.is_eager = note_flag, True
@@ -103,7 +110,13 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):  # a Windows pipe would refuse O₂ and λ
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        orsat(prog_name="orsat")
+        sys.exit(orsat(prog_name="orsat", standalone_mode=False))
+    except click.ClickException as error:
+        show_error(error)
+        sys.exit(error.exit_code)
+    except click.Abort:
+        click.echo(say(msg("Aborted!")), err=True)
+        sys.exit(1)
     except OrsatError as error:
         click.echo(say(msg("Error: {error}", error=error)), err=True)
         sys.exit(2)

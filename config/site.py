@@ -30,7 +30,7 @@ def _known_zone(name: str) -> str:
         ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
         hint = did_you_mean(name, available_timezones())
-        hint = hint if hint.endswith("?") else "; give one such as 'Europe/Madrid'"
+        hint = hint if hint.endswith("?") else msg("; give one such as 'Europe/Madrid'")
         raise ValueError(msg("unknown time zone '{name}'{hint}", name=name, hint=hint)) from None
     return name
 

@@ -12,8 +12,10 @@ from ..analysis.readings.derive import derive
 from ..analysis.readings.records import Sample, Samples
 from ..config.site import Site, site_boilers
 from ..monitoring.pipeline import site_joiner
+from ..storage.room import Room
 from ..storage.sql.address import address_of
 from .delivery_checks import check_broker, check_notify
+from .room import site_room
 
 _TIMEOUT_S = 2.0
 _DATABASE_PORTS = {"postgresql": 5432, "mysql": 3306, "mariadb": 3306}
@@ -44,6 +46,14 @@ def check_database(site: Site) -> CheckedService:
     return CheckedService(
         name, address.name, True, msg("accepts connections; the login was not tried")
     )
+
+
+def known_room(site: Site) -> Room | None:
+    """How long the disk will last; None while the database cannot be opened."""
+    try:
+        return site_room(site)
+    except OrsatError:
+        return None
 
 
 def check_delivery(site: Site, send_test: bool) -> list[CheckedService]:

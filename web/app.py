@@ -20,7 +20,7 @@ def routes(credentials: Credentials) -> list[Route]:
         Route("/api/v1/status", status.status),
         Route("/api/v1/trend", readings.trend),
         Route("/api/v1/readings.csv", readings.csv),
-        Route("/api/v1/imports", imports.upload, methods=["POST"]),
+        *imports.ROUTES,
         Route("/api/v1/alarms/events", alarms.events),
         Route("/api/v1/alarms/acknowledge", alarms.acknowledge, methods=["POST"]),
         Route("/api/v1/alarms/shelve", alarms.shelve, methods=["POST"]),

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from starlette.requests import Request
 
+from ..analysis.readings.records import Readings
 from ..config.site import Site, site_from_description
 from ..services.sites import Sites, find_site, is_fleet, stored_sites
 from ..storage.errors import NoDatabase
@@ -13,6 +14,8 @@ from ..storage.health import DaemonHealth
 from ..storage.sql.address import DatabaseAddress, address_of
 from ..storage.sql.database import Database, open_address, open_database
 from .work_queue import WorkQueue
+
+WithNewest = Callable[[Readings], Readings]
 
 
 class SiteAccess(NamedTuple):
@@ -29,7 +32,13 @@ class SiteAccess(NamedTuple):
 class Backend:
     """Its methods block, so they run in a queue."""
 
-    def __init__(self, home: Site, health: Callable[[], DaemonHealth] | None) -> None:
+    def __init__(
+        self,
+        home: Site,
+        health: Callable[[], DaemonHealth] | None,
+        with_newest: WithNewest | None = None,
+    ) -> None:
+        self.with_newest = with_newest
         self.home = home
         self.health = health
         self.files = WorkQueue(1)

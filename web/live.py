@@ -18,9 +18,17 @@ _DESCRIBED = ("basis", "portable", "model", "serial_number")
 
 
 def boilers(
-    site: Site, latest: Readings | None, links: Mapping[str, Any], now_ms: int, words: Translator
+    site: Site,
+    latest: Readings | None,
+    links: Mapping[str, Any],
+    now_ms: int,
+    words: Translator,
+    lag_s: float,
 ) -> list[Document]:
-    """`links` is the running daemon's word on each analyzer that it polls."""
+    """`links` is the running daemon's word on each analyzer that it polls.
+
+    `lag_s` is how far `latest` may be behind, where the daemon commits only now and then.
+    """
     readings = _by_source(latest) if latest else {}
     analyzers: dict[str, list[Document]] = {name: [] for name in site.boilers}
     for name, analyzer in site.analyzers.items():
@@ -28,7 +36,9 @@ def boilers(
         if reading:
             age_s = (now_ms - reading["time_ms"]) / 1000
             reading |= {key: words.say(reading[key]) for key in ("reason", "assumed")}
-            reading["stale"] = not -_CLOCKS_DIFFER_S <= age_s <= analyzer.stale_after_s + STORING_S
+            reading["stale"] = (
+                not -_CLOCKS_DIFFER_S <= age_s <= analyzer.stale_after_s + STORING_S + lag_s
+            )
         analyzers[analyzer.boiler].append(
             {
                 "id": name,

@@ -58,7 +58,7 @@ def from_query(model: type[AnyTable], request: Request) -> AnyTable:
 async def body_chunks(request: Request, limit_bytes: int) -> AsyncIterator[bytes]:
     """The body as it arrives, refused as soon as it is known to be too large."""
     limit = f"{limit_bytes // 2**20} MiB" if limit_bytes >= 2**20 else f"{limit_bytes // 1024} KiB"
-    too_large = Refusal(413, f"the request is larger than the limit of {limit}")
+    too_large = Refusal(413, msg("the request is larger than the limit of {limit}", limit=limit))
     if int(request.headers.get("content-length", 0)) > limit_bytes:
         raise too_large
     received, chunks = 0, request.stream()

@@ -1,5 +1,6 @@
 """Replies and refusals, the same way on every route."""
 
+import zlib
 from collections.abc import Mapping
 from typing import Any
 from urllib.parse import quote
@@ -12,6 +13,8 @@ from ..analysis.errors import OrsatError
 from ..config.language import Translator, language_of
 from ..services.errors import Busy, NotFound
 from ..storage.errors import DatabaseAway, DatabaseRefused
+
+_WORTH_COMPRESSING_BYTES = 2**15
 
 
 class Refusal(OrsatError):
@@ -49,6 +52,18 @@ def json_response(
     """Strict JSON: NaN becomes null."""
     body = orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY)
     return Response(body, status, headers, media_type="application/json")
+
+
+def compressed(response: Response, request: Request) -> Response:
+    """A fleet's status is long, and a phone asks for it again and again."""
+    if len(response.body) < _WORTH_COMPRESSING_BYTES or "gzip" not in request.headers.get(
+        "accept-encoding", ""
+    ):
+        return response
+    headers = {"Content-Encoding": "gzip", "Vary": "Accept-Encoding"}
+    return Response(
+        zlib.compress(response.body, 1, wbits=31), headers=headers, media_type=response.media_type
+    )
 
 
 def attachment(file_name: str) -> dict[str, str]:

@@ -16,7 +16,7 @@ from ..config.site import Site
 from ..config.web import WebSettings
 from ..storage.health import DaemonHealth
 from .app import create_app
-from .backend import Backend
+from .backend import Backend, WithNewest
 from .guard import Guard
 from .login import Credentials
 
@@ -31,7 +31,8 @@ class CannotListen(OrsatError):
 class Dashboard:
     """Serves one database. `health` is the daemon's own, where it runs in this process.
 
-    `routes` go in front of the usual ones.
+    `routes` go in front of the usual ones. `with_newest` puts the daemon's newest readings, which
+    may not be stored yet, in place of the stored ones.
     """
 
     def __init__(
@@ -39,8 +40,9 @@ class Dashboard:
         site: Site,
         health: Callable[[], DaemonHealth] | None = None,
         routes: Sequence[Route] = (),
+        with_newest: WithNewest | None = None,
     ) -> None:
-        self._routes = routes
+        self._routes, self._with_newest = routes, with_newest
         self._site = site
         self._health = health
         self._settings = site.web or WebSettings()
@@ -61,7 +63,7 @@ class Dashboard:
         loopback = ip_address(address).is_loopback
         listener = _listen(family, address, settings.port)
         self._port = listener.getsockname()[1]
-        backend = Backend(self._site, self._health)
+        backend = Backend(self._site, self._health, self._with_newest)
         server = _server(
             Guard(create_app(backend, credentials, self._routes), settings, credentials, loopback),
             settings,

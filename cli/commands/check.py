@@ -12,8 +12,9 @@ from ...analysis.errors import OrsatError
 from ...analysis.messages import joined, msg
 from ...analysis.quantities import QUANTITIES
 from ...config.site import Site, site_fuels
-from ...services.check import analyzer_results, check_database, check_delivery
+from ...services.check import analyzer_results, check_database, check_delivery, known_room
 from ...services.learn import hold_against_display, read_shows
+from ...services.room import room_in_words
 from ...web.server import safe_binding
 from ..language import note_site, say, translator
 from ..options import record_option, site_argument
@@ -68,6 +69,7 @@ def command(
         safe_binding(site.web)
     chosen = {analyzer: site.analyzer(analyzer)} if analyzer else site.analyzers
     database = [] if recording else [check_database(site)]
+    room = None if recording else known_room(site)
     delivery = [] if recording else check_delivery(site, notify)
     outcomes = replay(recording, site.analyzers) if recording else survey(chosen, record)
     results = analyzer_results(site, (o for o in outcomes if o.analyzer in chosen), not recording)
@@ -78,13 +80,23 @@ def command(
             note(fuel.warning)
     if as_json:
         services = [service._asdict() for service in (*database, *delivery)]
-        print_json({"site": site.id, "ok": ok, "analyzers": results, "services": services})
+        print_json(
+            {
+                "site": site.id,
+                "ok": ok,
+                "analyzers": results,
+                "services": services,
+                "days_of_room": room and room.days,
+            }
+        )
     else:
         echo(msg("{file} is valid.", file=site_file))
         print_table(
             [joined([one.name, ""], ":"), one.place, say(one.finding)]
             for one in (*database, *delivery)
         )
+        if room:
+            echo(joined([msg("Disk"), room_in_words(room)], ": "))
         for result in results:
             _print_analyzer(result)
         _print_summary(site, unread)

@@ -9,10 +9,13 @@ import click
 from ...analysis.errors import OrsatError
 from ...analysis.messages import Message, joined, msg
 from ...config.site import Site
+from ...services.check import known_room
+from ...services.room import room_in_words
 from ...services.sites import is_fleet
 from ...services.status import SiteStatus, site_statuses
 from ...storage.clock import now_ms
 from ...storage.health import DaemonHealth, MqttHealth
+from ...storage.room import Room
 from ...storage.sql.database import open_database
 from ..language import read_site, say
 from ..options import local_time, site_argument
@@ -33,10 +36,11 @@ def command(site_file: Path, as_json: bool) -> None:
     healthy = all(status.daemon.state == "running" for status in statuses)
     if not is_fleet(home) or [status.id for status in statuses] == [home.id]:
         (status,) = statuses
+        room = known_room(home)
         if as_json:
-            print_json(status.document())
+            print_json(status.document() | {"days_of_room": room and room.days})
         else:
-            _print_site(home, status)
+            _print_site(home, status, room)
     elif as_json:
         print_json(_fleet_document(home, statuses, healthy))
     else:
@@ -86,7 +90,7 @@ def _daemon(status: SiteStatus) -> Message:
     return msg("dead or cut off; last heard at {time}", time=local_time(heard_ms, zone))
 
 
-def _print_site(site: Site, status: SiteStatus) -> None:
+def _print_site(site: Site, status: SiteStatus, room: Room | None) -> None:
     _, heard_ms, health = status.daemon
     rows: list[tuple[str, str]] = [(msg("Daemon"), _daemon(status))]
     if health and heard_ms:
@@ -94,6 +98,7 @@ def _print_site(site: Site, status: SiteStatus) -> None:
             (msg("As of"), msg("{seconds} s ago", seconds=max(0, now_ms() - heard_ms) // 1000))
         )
         rows += _parts(health)
+    rows += [(msg("Disk"), room_in_words(room))] if room else []
     print_table([*rows, (msg("Active alarms"), _alarms(status))])
     if health:
         click.echo()
@@ -120,6 +125,8 @@ def _parts(health: DaemonHealth) -> list[tuple[str, str]]:
         (msg("Readings"), counts),
         ("MQTT", _broker(health["mqtt"])),
     ]
+    if damaged := storage.get("damaged"):
+        rows.append((msg("Damaged files set aside"), str(damaged)))
     for name, one in health.get("notify", {}).items():
         sent = msg("{sent} sent, {waiting} waiting", sent=one["sent"], waiting=one["waiting"])
         failing = [msg("FAILING: {error}", error=one["error"])] if one["error"] else []

@@ -11,7 +11,7 @@ from orsat.analysis import OrsatError
 from orsat.analysis.arrays import require_within
 from orsat.config.catalogue import areas, catalogue, translations
 from orsat.config.language import LANGUAGES, Translator
-from tests.support.messages import TRANSLATED, has_words, source_files, templates
+from tests.support.messages import TRANSLATED, has_words, source_files, templates, texts_of_help
 from tests.support.tools import ROOT
 
 
@@ -42,7 +42,9 @@ def blanks_of(template):
 @pytest.mark.parametrize("language", TRANSLATED)
 def test_every_message_of_the_source_is_translated_with_the_same_blanks(language):
     known = translations(language)
-    assert [text for text in templates() if has_words(text) and text not in known] == []
+    assert [
+        text for text in (*templates(), *texts_of_help()) if has_words(text) and text not in known
+    ] == []
     assert [text for text, said in known.items() if blanks_of(text) != blanks_of(said)] == []
 
 

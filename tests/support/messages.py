@@ -5,12 +5,16 @@ source no longer has are dropped from every area.
 """
 
 import ast
+import inspect
 import re
 import sys
 import tomllib
 
+import click
 import polib
 
+from orsat.cli.help import paragraphs
+from orsat.cli.main import COMMANDS, orsat
 from orsat.config.catalogue import LOCALE, areas, translations
 from tests.support.tools import ROOT
 
@@ -45,6 +49,16 @@ def texts_of_profiles():
         yield from walk(tomllib.loads(path.read_text(encoding="utf-8")))
 
 
+def texts_of_help():
+    commands = [orsat.get_command(click.Context(orsat), name) for name in orsat.list_commands(None)]
+    for command in (orsat, *commands):
+        said = paragraphs(inspect.cleandoc(command.help or ""))
+        yield from (text for text in said if not text.startswith("\b"))
+        yield from filter(None, (getattr(option, "help", None) for option in command.params))
+    for title, group in COMMANDS.items():
+        yield from (title, *group.values())
+
+
 def has_words(template):
     return bool(re.search("[A-Za-z]{2}", re.sub(r"\{.*?\}", "", template)))
 
@@ -62,7 +76,7 @@ def open_catalogue(area, language):
 
 
 def update(new_area):
-    used = [*templates(), *texts_of_profiles()]
+    used = [*templates(), *texts_of_profiles(), *texts_of_help()]
     for language in TRANSLATED:
         missing = [text for text in used if has_words(text) and text not in translations(language)]
         for area in {new_area, *areas(language)} - {FOREIGN, *areas("en")}:

@@ -33,11 +33,15 @@ def test_shelving_and_ending_it(room):
     room.raise_alarm()
     room.raise_alarm("minor", "low")
     client = room.serve()
+    refused = client.post("/api/v1/alarms/shelve", CO_HIGH | {"duration_s": 60, "comment": " "})
+    assert (refused.status, "reason" in refused.error) == (400, True)
     for duration_s, expected in [
         (3600, [("minor", False), ("co-high", True)]),
         (0, [("co-high", False), ("minor", False)]),
     ]:
-        client.post("/api/v1/alarms/shelve", CO_HIGH | {"duration_s": duration_s})
+        client.post(
+            "/api/v1/alarms/shelve", CO_HIGH | {"duration_s": duration_s, "comment": "repair"}
+        )
         assert room.requests()[0].user == "web 127.0.0.1"
         room.take_requests()
         assert [(alarm["alarm"], alarm["shelved"]) for alarm in standing(client)] == expected

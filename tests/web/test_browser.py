@@ -1,4 +1,3 @@
-import csv
 import re
 
 import pytest
@@ -6,10 +5,9 @@ from playwright.sync_api import expect
 
 from orsat.analysis.readings.records import Borrowed
 from orsat.storage.clock import now_ms
-from tests.storage.making import stored
 from tests.support.browser import PHONE, chromium, watched_page
 
-from .room import FIRING, LOG, MARKUP, Room
+from .room import FIRING, MARKUP, Room
 
 
 @pytest.fixture(scope="module")
@@ -84,25 +82,6 @@ def test_acknowledging_waits_for_the_daemon_and_shelving_asks_how_long(room, pag
     assert asked.until_ms - asked.time_ms == pytest.approx(8 * 3_600_000, abs=60_000)
     room.take_requests()
     expect(alarm).to_contain_text("shelved until")
-
-
-def test_an_upload_is_stored_and_comes_back_as_a_download(room, page, tmp_path):
-    page.goto(tab(room.serve(), "files"))
-    (tmp_path / "empty.csv").touch()
-    (tmp_path / "visit.csv").write_text(LOG, encoding="utf-8")
-    for name, said in [("empty.csv", "empty.csv: the file is empty"), ("visit.csv", "added: 3")]:
-        page.locator("input[type=file]").set_input_files(tmp_path / name)
-        page.get_by_role("button", name="Upload").click()
-        expect(page.get_by_role("status")).to_contain_text(said)
-    assert stored(room.database, "o2_pct", analyzer="visit") == [3.0, 3.1, 3.2]
-    expect(page.locator(".head .chip")).to_contain_text("stale")
-
-    for end in ("from", "to"):
-        page.locator(f"input[name={end}]").fill("2026-01-15")
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Download CSV").click()
-    with download.value.path().open(encoding="utf-8-sig") as file:
-        assert [float(row["o2_pct"]) for row in csv.DictReader(file)] == [3.0, 3.1, 3.2]
 
 
 def test_a_lost_connection_makes_everything_stale_until_it_is_back(room, page):

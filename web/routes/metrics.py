@@ -26,6 +26,9 @@ HELP = {
     "storage_spooled_readings": "Readings that wait on local disk for the database",
     "readings_stored_total": "Readings stored since the daemon started",
     "readings_dropped_total": "Readings lost to a full queue or spool since the daemon started",
+    "readings_rejected_total": "Readings that the database refused since the daemon started",
+    "storage_damaged_files": "Damaged files that were set aside since the daemon started",
+    "storage_days_of_room": "Days until the disk is full, where it is filling",
     "analyzer_online": "Whether a polled analyzer answers",
     "analyzer_polls_total": "Polls since the daemon started",
     "analyzer_failures_total": "Failed polls since the daemon started",
@@ -85,6 +88,9 @@ def _of_daemon(labels: Labels, health: DaemonHealth | None) -> Iterator[Point]:
         yield "storage_spooled_readings", labels, storage["spooled"]
         yield "readings_stored_total", labels, storage["stored"]
         yield "readings_dropped_total", labels, storage["dropped"] + health["queue"]["dropped"]
+        yield "readings_rejected_total", labels, storage.get("rejected")
+        yield "storage_damaged_files", labels, storage.get("damaged")
+        yield "storage_days_of_room", labels, storage.get("days_of_room")
         if mqtt["configured"]:
             yield "mqtt_connected", labels, mqtt["connected"]
             yield "mqtt_alarms_pending", labels, mqtt["alarms_pending"]

@@ -16,7 +16,7 @@ from ...storage.records.sites import Heartbeat, read_heartbeat, read_sites
 from ..backend import Backend, backend_of
 from ..live import Document, boilers
 from ..parameters import OfSite, from_query
-from ..replies import json_response
+from ..replies import compressed, json_response
 from .alarms import standing_alarms
 
 
@@ -30,8 +30,11 @@ async def status(request: Request) -> Response:
     web = backend.home.web
     protected = bool(web and (web.password or web.token or web.read_only_password))
     read_only = request.state.right == "read"
-    return json_response(
-        {"time_ms": now_ms(), "protected": protected, "read_only": read_only, "sites": sites}
+    return compressed(
+        json_response(
+            {"time_ms": now_ms(), "protected": protected, "read_only": read_only, "sites": sites}
+        ),
+        request,
     )
 
 
@@ -66,6 +69,9 @@ def _site(backend: Backend, site: Site, language: Language | None) -> Document:
             site, database, own_heartbeat(backend, site.id) or heartbeat, language
         )
     daemon = daemon_status(own_heartbeat(backend, site.id) or heartbeat)
+    lag_s = (daemon.health and daemon.health["storage"].get("commit_s")) or 0.0
+    if backend.with_newest and site.id == backend.home.id and latest is not None:
+        latest, lag_s = backend.with_newest(latest), 0.0
     return {
         "id": site.id,
         "name": site.site.name or site.id,
@@ -78,6 +84,7 @@ def _site(backend: Backend, site: Site, language: Language | None) -> Document:
             daemon.health["analyzers"] if daemon.health else {},
             now_ms(),
             Translator(language or "en"),
+            lag_s,
         ),
         "alarms": alarms,
     }
