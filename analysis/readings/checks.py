@@ -19,12 +19,14 @@ if TYPE_CHECKING:
 _O2_ERROR_PCT = 0.4
 _CO2_ERROR_PCT = 0.35
 _CO2_ERROR_SHARE = 0.07
+_CO2_MAX_SHARE = 0.015  # by which a real supply differs from the catalogue's
 
 SLACK = 1e-4  # a fraction this far below zero is noise
 NEAR_ZERO_O2_PCT = 0.5
 _FRACTION_O2_PCT = 0.21
 _RICH_O2_LEFT = 50e-6  # that of 100 ppm of CO; with less, an O2 of zero is a dead cell
 _RICH_CO_PPM, _CO_IN_PCT_BELOW = 5000.0, 8.0
+_STARVED_CO_PPM = {"gas": 500.0, "liquid": 500.0, "solid": 3000.0}
 _DEAD_O2_PCT, _DEAD_CO2_SHARE = 1.0, 0.25  # the share is of the CO2 that goes with that O2
 _USUAL_CO2_MAX_PCT = (11.3, 21.5)  # from natural gas to wood, with a margin
 DILUTED_O2_PCT = {"gas": 12.0, "liquid": 12.0, "solid": 16.0}
@@ -35,8 +37,11 @@ _COLD_FLUE_K = 15.0  # how far below the air, or the entering water, a flue may 
 _WATER_RISE_K, _HOT_WATER_C = 40.0, 130.0  # above that, what leaves may be superheated steam
 _ROOM_AIR_UP_TO_C, _WARM_AIR_C = 55.0, 50.0
 _FAHRENHEIT_UP_TO, _KELVIN = 125.0, (250.0, 330.0)  # what a room's air reads in those units
-_FLUE_OVER_WATER_K = {"gas": 250.0, "liquid": 250.0, "solid": 330.0}
-_HOTTEST_FLUE_C, _HOTTEST_CONDENSING_FLUE_C = 700.0, 125.0
+# The hottest flue, in °C and in K above the water that leaves.
+_HOTTEST_BOILER = {"gas": (360.0, 230.0), "liquid": (360.0, 230.0), "solid": (400.0, 260.0)}
+_HOTTEST_CONDENSING, _HOTTEST_AFTER_ECONOMISER = (110.0, 50.0), (260.0, 130.0)
+_HOTTEST_OF_ANY_PLANT_C = 700.0
+_ENGINE_O2_PCT = 8.0  # with more, a hot gas may be an engine's or a turbine's
 
 
 def check_o2(reading: "FlueGasSolver", o2_pct: Values) -> None:
@@ -64,26 +69,22 @@ def check_temperatures(reading: "FlueGasSolver") -> Values:
         hot_air = air_c > _ROOM_AIR_UP_TO_C
         unusable = doubt(doubts.AIR_ABOVE_FLUE, hot_air & (air_c >= flue_c))
         _check_hot_air(reading, ~(air_c >= flue_c))
+    if "water_in_temp_c" in reading or "water_out_temp_c" in reading:
+        unusable = unusable | _check_against_water(reading)
     if not lowest(flue_c) > np.fmax(warmest_air_c + 10, 0):
         hot_air = hot_air | reading.setup.air.is_exhaust
         cold = (flue_c <= 0) | (flue_c <= air_c - _COLD_FLUE_K) & ~hot_air
         unusable = unusable | doubt(doubts.FLUE_COLD, cold)
         at_room = ~cold & ~hot_air & (flue_c < air_c + 10)
-        unusable = unusable | doubt(doubts.THERMOCOUPLE_OUT, at_room & _stays_dry(reading))
-        at_room &= (flue_c < np.minimum(air_c + 5.5, 30)) | (abs(flue_c - air_c) <= 1.5)
-        water_agrees = abs(flue_c - reading["water_in_temp_c"]) < _COLD_FLUE_K
-        unknown = np.isnan(settings.condensing) & reading.setup.of_a_boiler
-        doubt(doubts.FLUE_AT_ROOM, at_room & unknown & ~water_agrees)
-    hottest_c = np.where(settings.condensing > 0, _HOTTEST_CONDENSING_FLUE_C, _HOTTEST_FLUE_C)
-    doubt(doubts.FLUE_HIGH, flue_c > hottest_c)
-    if "water_in_temp_c" in reading or "water_out_temp_c" in reading:
-        unusable = unusable | _check_against_water(reading)
+        unusable = unusable | doubt(
+            doubts.THERMOCOUPLE_OUT, at_room & np.equal(settings.condensing, 0)
+        )
+        at_room &= (flue_c < np.minimum(air_c + 5.5, 30)) | (abs(flue_c - air_c) <= 2.5)
+        under_water_k = reading["water_in_temp_c"] - flue_c
+        unknown = np.isnan(settings.condensing) & np.isnan(under_water_k)
+        unexplained = unknown & reading.setup.of_a_boiler | (under_water_k > 5)
+        doubt(doubts.FLUE_AT_ROOM, at_room & unexplained & ~unusable)
     return unusable
-
-
-def _stays_dry(reading: "FlueGasSolver") -> Values:
-    settings = reading.setup.settings
-    return np.equal(settings.condensing, 0) & np.equal(settings.economiser, 0)
 
 
 def _check_hot_air(reading: "FlueGasSolver", below_flue: Values) -> None:
@@ -101,8 +102,6 @@ def _check_against_water(reading: "FlueGasSolver") -> Values:
     flue_c, doubt = reading["flue_temp_c"], reading.remarks.doubt
     in_c, out_c = reading["water_in_temp_c"], reading["water_out_temp_c"]
     doubt(doubts.WATER_REVERSED, in_c > out_c + 8)
-    # Feedwater says little of how hot a steam boiler is, so only what leaves sets this limit.
-    doubt(doubts.FLUE_HIGH, flue_c > out_c + _FLUE_OVER_WATER_K[reading.setup.fuel.kind])
     by_outlet_c = np.where(out_c < _HOT_WATER_C, out_c - _WATER_RISE_K, np.nan)
     coldest_c = np.where(np.isnan(in_c), by_outlet_c, np.fmin(in_c, out_c))
     below = (flue_c < coldest_c - _COLD_FLUE_K) & np.equal(reading.setup.settings.economiser, 0)
@@ -132,13 +131,41 @@ def check_gas(reading: "FlueGasSolver") -> None:
     doubt(doubts.NO_BALANCE, ~(possible | no_o2))
     if abs(reading.setup.air.o2 - AIR.o2) < 0.002:
         _check_dilution(reading)
+    _check_hot_flue(reading)
+
+
+def _is_described(reading: "FlueGasSolver") -> Values:
+    """Whether it is known to be a boiler, and not just some flame of this fuel."""
+    settings = reading.setup.settings
+    return ~np.isnan(settings.condensing) | ~np.isnan(settings.rated_kw)
+
+
+def _check_hot_flue(reading: "FlueGasSolver") -> None:
+    flue_c, kind, settings = reading["flue_temp_c"], reading.setup.fuel.kind, reading.setup.settings
+    too_hot = flue_c > _HOTTEST_OF_ANY_PLANT_C
+    described = _is_described(reading)
+    if some(described) or "water_out_temp_c" in reading:
+        # Feedwater says little of how hot a steam boiler is, so only what leaves counts.
+        over_water_k = flue_c - reading["water_out_temp_c"]
+        hottest_c, most_k = _HOTTEST_BOILER[kind]
+        may_be_engine = (kind != "solid") & (100 * reading.o2_dry > _ENGINE_O2_PCT)
+        # A stove has a rating of a few kW, and no water.
+        known = described & ((kind != "solid") | (settings.rated_kw > 50))
+        too_hot = too_hot | known & ~may_be_engine & (flue_c > hottest_c) | (over_water_k > most_k)
+        for has, (hottest_c, most_k) in (
+            (settings.condensing, _HOTTEST_CONDENSING),
+            (settings.economiser, _HOTTEST_AFTER_ECONOMISER),
+        ):
+            too_hot = too_hot | np.greater(has, 0) & (
+                (flue_c > hottest_c) | (over_water_k > most_k)
+            )
+    reading.remarks.doubt(doubts.FLUE_HIGH, too_hot)
 
 
 def _check_dilution(reading: "FlueGasSolver") -> None:
-    o2_pct, settings = 100 * reading.o2_dry, reading.setup.settings
+    o2_pct = 100 * reading.o2_dry
     if some(much_o2 := o2_pct > DILUTED_O2_PCT[reading.setup.fuel.kind]):
-        described = ~np.isnan(settings.condensing) | ~np.isnan(settings.rated_kw)
-        much_o2 &= described | (o2_pct > _DILUTED_IN_ANY_PLANT_O2_PCT)
+        much_o2 &= _is_described(reading) | (o2_pct > _DILUTED_IN_ANY_PLANT_O2_PCT)
         reading.remarks.doubt(doubts.DILUTED, much_o2 & (reading["flue_temp_c"] < _DILUTED_FLUE_C))
 
 
@@ -155,7 +182,9 @@ def _check_near_zero_o2(reading: "FlueGasSolver") -> None:
         return
     # O2 and CO2 that agree leave no room for much CO.
     doubt(doubts.MAYBE_RICH, low & known & np.isnan(co_ppm) & ~(reading.co2_fits & measured))
-    doubt(doubts.O2_FRACTION, measured & clean & (o2_pct <= _FRACTION_O2_PCT) & (co_ppm >= 0))
+    # A boiler's burner mixes too poorly to use up its air cleanly.
+    little_co = clean | (co_ppm < _STARVED_CO_PPM[fuel.kind]) & reading.setup.of_a_boiler
+    doubt(doubts.O2_FRACTION, measured & little_co & (o2_pct <= _FRACTION_O2_PCT) & (co_ppm >= 0))
     doubt(doubts.CO_IN_PCT, measured & low & clean & (co_ppm > 0) & (co_ppm < _CO_IN_PCT_BELOW))
     if fuel.products["H2O"]:
         no_h2 = np.isnan(reading["h2_ppm"]) & np.isnan(reading.setup.defaults.h2_per_co)
@@ -169,6 +198,7 @@ def check_co2(reading: "FlueGasSolver") -> Values:
     co2_per_o2 = fuel.products["CO2"] / (fuel.oxygen_mol + air.o2 * fuel.dry_growth_mol)
     co2_error_pct = np.maximum(_CO2_ERROR_PCT, _CO2_ERROR_SHARE * expected_pct)
     allowed_pct = np.sqrt(np.square(co2_error_pct) + (co2_per_o2 * _O2_ERROR_PCT) ** 2)
+    allowed_pct += _CO2_MAX_SHARE * expected_pct
     gap_pct = co2_pct - expected_pct
     misfit = (abs(gap_pct) > allowed_pct) & ~reading.context.unburnt_over_range
     if some(misfit := misfit & ~reading.rich_by_air_ratio):
@@ -198,7 +228,8 @@ def check_nox(reading: "FlueGasSolver") -> None:
 
 
 def check_dew_point(reading: "FlueGasSolver", dew_point_c: Values) -> None:
-    if some(dry := _stays_dry(reading)):
+    settings = reading.setup.settings
+    if some(dry := np.equal(settings.condensing, 0) & np.equal(settings.economiser, 0)):
         reading.remarks.doubt(doubts.NOT_CONDENSING, dry & (reading["flue_temp_c"] < dew_point_c))
 
 

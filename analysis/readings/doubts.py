@@ -112,7 +112,7 @@ NO_H2 = _doubt("no-h2", "kept", [], msg(
     "a flame with this much CO also gives H2, which is not measured: the efficiency reads high"),
     True)
 O2_FRACTION = _doubt("o2-fraction", "kept", ["o2_pct"], msg(
-    "O2 is too low for so little CO: check that it is in % and not a fraction"), True)
+    "O2 is too low for so little CO: check the cell, and that it is in % and not a fraction"), True)
 CO_IN_PCT = _doubt("co-in-pct", "kept", ["co_ppm"], msg(
     "CO is too low for so little O2: check that it is in ppm and not %"), True)
 DILUTED = _doubt("diluted", "kept", ["o2_pct", *_FLUE], msg(

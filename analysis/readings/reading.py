@@ -139,6 +139,7 @@ class FlueGasSolver:
         fuel, air, air_c = self.setup.fuel, self.setup.air, self.air_temp_c
         saturation = saturation_limit(self["flue_temp_c"], self.pressure_kpa)
         if air.is_exhaust:
+            self.remarks.add(remarks.EXHAUST_CREDIT)
             return Conditions(fuel, air, air.water_mol, saturation)
         self.remarks.add(remarks.ROOM_HUMIDITY, np.logical_not(air_c < PREHEATED_ABOVE_C))
         if highest(air_c) > WARMED_ABOVE_C:

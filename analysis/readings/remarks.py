@@ -69,6 +69,7 @@ DEFAULTED = {
 ROOM_HUMIDITY = _remark(_ASSUMPTIONS, msg("RH at {room_c:g} °C"))
 _ROOM_AIR = DEFAULTED["air_rh_pct"] | ROOM_HUMIDITY  # together, said in one phrase
 WARMED_AIR = _remark(_ASSUMPTIONS, msg("air partly preheated, with less water than its RH gives"))
+EXHAUST_CREDIT = _remark(_ASSUMPTIONS, msg("the heat of the exhaust is free, and so a credit"))
 ABOVE_DEW_POINT = _remark(_ASSUMPTIONS, msg("flue above its dew point"))
 FROM_CO2 = _remark(_ASSUMPTIONS, msg("O2 from CO2"))
 FROM_AIR_RATIO = _remark(_ASSUMPTIONS, msg("O2 from λ"))

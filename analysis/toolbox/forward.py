@@ -81,7 +81,15 @@ def from_the_air(
     if not UNBURNT.keys() & reading.keys():
         mol = water_gas_products(boiler.gasified_fuel, air_ratio, as_air(reading.get("air", AIR)))
         dry_mol = sum(mol.values()) - mol["H2O"]
-        ppm = {f"{gas.lower()}_ppm": 1e6 * mol.get(gas, 0.0) / dry_mol for gas in ("CO", "H2")}
+        left = {"co_ppm": mol.get("CO", 0.0), "h2_ppm": mol.get("H2", 0.0)}
+        if any(1e6 * left[name] >= MEASURED[name].high * dry_mol for name in left):
+            raise OrsatError(
+                msg(
+                    "at an air ratio of {air_ratio:.3g}, this oxidiser leaves too little dry gas",
+                    air_ratio=air_ratio,
+                )
+            )
+        ppm = {name: 1e6 * each / dry_mol for name, each in left.items()}
         dry = {"basis": "dry"} if air_ratio < 1 else {}
         if dry and reading.get("basis") == "wet" and any(n.endswith("_ppm") for n in reading):
             raise OrsatError(msg("for a rich flame on the wet basis, give its CO too"))
