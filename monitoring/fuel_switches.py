@@ -1,11 +1,10 @@
 """The fuel that an operator has said each boiler burns."""
 
-import json
 import logging
-import os
 from pathlib import Path
 from typing import NamedTuple
 
+from ..storage.outbox.records import read_note, write_note
 from ..storage.records.documents import get_document, list_documents, put_document
 from ..storage.sql.database import Database
 
@@ -41,27 +40,11 @@ class FuelSwitches:
     """
 
     def __init__(self, folder: Path) -> None:
-        self._path = folder / "fuel-switches.json"
-        self.by_boiler: dict[str, str] = {}
-        try:
-            saved = json.loads(self._path.read_bytes())
-            self.by_boiler = {boiler: str(fuel) for boiler, fuel in saved.items()}
-        except FileNotFoundError:
-            pass
-        except (OSError, ValueError, AttributeError) as error:
-            log.warning("The fuel switches wait for the database: %s: %s", self._path, error)
+        self._path = folder / "fuel-switches"
+        self.by_boiler: dict[str, str] = read_note(self._path) or {}
 
     def set(self, by_boiler: dict[str, str]) -> None:
-        if by_boiler == self.by_boiler:
-            return
-        self.by_boiler = by_boiler
-        log.info("Fuel switches: %s", by_boiler)
-        draft = self._path.with_suffix(".new")
-        try:
-            with draft.open("w", encoding="utf-8") as file:
-                json.dump(by_boiler, file)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(self._path)
-        except OSError as error:
-            log.warning("The fuel switches are kept in the database only: %s", error)
+        if by_boiler != self.by_boiler:
+            self.by_boiler = by_boiler
+            log.info("Fuel switches: %s", by_boiler)
+            write_note(self._path, by_boiler)

@@ -20,7 +20,7 @@ LOOK_BACK_MS = 4 * 24 * 3_600_000  # longer than any limit below
 
 _MINUTE_S, _HOUR_S = 60, 3600
 _LOAD_MOVES_PCT, _FLOW_MOVES_SHARE, _TEMPERATURE_MOVES_K = 15.0, 0.25, 10.0
-_SHUT_OFF_SHARE = 0.03  # of the flow before; an hour's mean may hold a few seconds of firing
+_SHUT_OFF_SHARE = 0.03  # of the flow while firing; an hour's mean may hold a few seconds of firing
 # Any unrelated numbers: with them, one sum changes whenever any gas does.
 _WEIGHTS = {
     "o2_pct": 1.0,
@@ -85,11 +85,12 @@ class _Run:
 class _Track:
     """One analyzer's last row, and the runs that it is part of."""
 
-    __slots__ = ("both", "flue", "gas", "idle_rows", "last")
+    __slots__ = ("both", "firing_flow", "flue", "gas", "idle_rows", "last")
 
     def __init__(self, row: _Row) -> None:
         self.last = row
         self.idle_rows = int(row.idle)
+        self.firing_flow = nan
         self.gas: _Run | None = None
         self.flue: _Run | None = None
         self.both: _Run | None = None
@@ -101,20 +102,25 @@ class _Track:
         self.gas = _extended(self.gas, last, row) if same_gas else None
         self.flue = _extended(self.flue, last, row) if same_flue else None
         self.both = _extended(self.both, last, row) if same_gas and same_flue else None
+        if not last.idle:
+            # The row before a stop may itself be mostly a stop, so a small flow counts for little.
+            before = self.firing_flow / 2
+            self.firing_flow = before if before > last.flow else last.flow
         if row.idle:
-            shut_off = row.load_pct <= 0 and row.flow < _SHUT_OFF_SHARE * last.flow
-            return _HELD if self._held() else _NO_FUEL if shut_off else 0
+            shut_off = row.load_pct <= 0 and row.flow < _SHUT_OFF_SHARE * self.firing_flow
+            flowing = row.flow >= _SHUT_OFF_SHARE * self.firing_flow
+            return _HELD if self._held(flowing) else _NO_FUEL if shut_off else 0
         return self._frozen(row) | self._stuck(row) if same_gas or same_flue else 0
 
-    def _held(self) -> bool:
+    def _held(self, flowing: bool) -> bool:
         """Unchanged ever since the load fell to zero, or for longer than a flame would be."""
         gas, flue, both = self.gas, self.flue, self.both
         if gas and (gas.repeats >= self.idle_rows - 1 or not 0 < gas.seconds < 5 * _MINUTE_S):
             return True
+        if both and both.seconds >= _MINUTE_S:
+            return True
         # A held gas value may still creep, as the sample in the analyzer goes stale.
-        return bool(
-            (both and both.seconds >= _MINUTE_S) or (flue and flue.seconds >= 45 * _MINUTE_S)
-        )
+        return bool(flue and flue.seconds >= 45 * _MINUTE_S and not flowing)
 
     def _frozen(self, row: _Row) -> int:
         run = self.both

@@ -56,7 +56,7 @@ NO_FUEL_FOR_CONDENSATE = _remark(
     _REASONS, msg("the condensate flow is not used, since there is no fuel flow")
 )
 
-OWN_FUEL_WORDS = msg("the fuel in use at the time")
+OWN_FUEL_WORDS = msg("the fuel as signalled or stated")
 OWN_FUEL = _remark(_ASSUMPTIONS, OWN_FUEL_WORDS)
 FIRST_FUEL = _remark(_ASSUMPTIONS, msg("the boiler's first fuel, as nothing tells which burns"))
 _DEFAULT_ROOM_HUMIDITY = _remark(_ASSUMPTIONS, msg("{air_rh_pct:g} % RH at {room_c:g} °C"))

@@ -174,7 +174,7 @@ def _boiler_keys(options: dict[str, Any], output_kw: float, has_flow: bool) -> d
         if has_flow or not isnan(output_kw):
             raise click.UsageError(msg("with a flow, --shell-loss-pct needs --rated-kw"))
         given["rated_kw"] = 1000.0  # any size gives the same shares
-    if given["rated_kw"] is None and given["load_pct"] is None and not isnan(output_kw):
+    if given["rated_kw"] is None and given["load_pct"] is None and output_kw > 0 and not has_flow:
         given["rated_kw"] = output_kw  # only their product matters to a shell loss in kW
     if given["load_pct"] is None:
         known = given["rated_kw"] and not has_flow and not isnan(output_kw)

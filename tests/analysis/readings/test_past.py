@@ -52,6 +52,8 @@ def test_a_held_gas_may_creep_while_the_flue_stands_still():
 
 def test_the_meter_tells_a_stop_in_its_first_row():
     rows = log(HOUR_S, o2_pct=[3, 2, 4], load_pct=[40, 0, 0], meter_flow_m3_h=[780, 6, 770])
+    assert found(rows) == ["", "held", "idle"]
+    rows[1].values["flue_temp_c"] = rows[2].values["flue_temp_c"] = 170
     assert found(rows) == ["", "no-fuel", "idle"]
 
 
