@@ -81,7 +81,7 @@ def print_fuel(fuel: Any, kcal: bool) -> None:
 
 
 def _print_streams(fuel: dict[str, Any]) -> None:
-    header = [msg("Per kg, at air ratio {air_ratio:.4g}", air_ratio=fuel["air_ratio"])]
+    header: list[str] = [msg("Per kg, at air ratio {air_ratio:.4g}", air_ratio=fuel["air_ratio"])]
     header += ["kmol", "kg", "Nm³"]
     rows = [[label, *(figure(v, 3) for v in fuel[k].values())] for k, label in _STREAMS.items()]
     if fuel["g_mol"]:

@@ -66,6 +66,11 @@ def test_enthalpy_tables():
     assert "kcal/(Nm³ K)" in printed("enthalpy N2 --per nm3 --kcal")
 
 
+def test_a_handheld_analyzers_reading():
+    found = as_json("calc --fuel natural-gas --o2 2.7 --flue-temp 211 --air-temp 22.5")
+    assert (found["excess_air_pct"], found["efficiency_gross_pct"]) == approx((13.2, 82.3), abs=0.4)
+
+
 def test_the_oil_boiler_of_indias_bureau_of_energy_efficiency():
     found = as_json(
         "balance --fuel C=84,H=12,N=0.5,O=1.5,S=1.5,moisture=0.5,hhv_kcal_kg=10000 --o2 7.4"
