@@ -41,6 +41,7 @@ COMMANDS = {
         "status": "Show the daemon, its analyzers and its queues",
         "alarms": "List, acknowledge and shelve alarms",
         "diagnose": "Say what is wrong with a boiler and what it costs",
+        "report": "A month's fuel, cost, alarms and emissions",
     },
     "Keep records": {
         "import": "Put a file into the database",

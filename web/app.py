@@ -12,7 +12,19 @@ from ..analysis.errors import OrsatError
 from .backend import Backend
 from .login import Credentials
 from .replies import json_response, refusal_for
-from .routes import alarms, diagnosis, fuel, imports, inspections, metrics, page, readings, status
+from .routes import (
+    alarms,
+    diagnosis,
+    fuel,
+    imports,
+    inspections,
+    metrics,
+    page,
+    readings,
+    report,
+    status,
+    trend_marks,
+)
 
 
 def routes(credentials: Credentials) -> list[Route]:
@@ -28,6 +40,8 @@ def routes(credentials: Credentials) -> list[Route]:
         Route("/api/v1/inspections", inspections.listing),
         Route("/api/v1/inspections/{number}.pdf", inspections.report),
         *fuel.ROUTES,
+        *report.ROUTES,
+        *trend_marks.ROUTES,
         Route("/healthz", status.healthz),
         Route("/metrics", metrics.metrics),
         Route("/", page.file),

@@ -9,10 +9,16 @@ import { alarmsPage } from "./pages/alarms.js";
 import { analyzersPage } from "./pages/analyzers.js";
 import { BOILER_TABS, boilerPage } from "./pages/boiler.js";
 import { overviewPage } from "./pages/overview.js";
+import { rankingPage } from "./pages/report.js";
 import { signInPage } from "./pages/sign_in.js";
 import { renderShell } from "./parts/shell.js";
 
-const PAGES = { overview: overviewPage, alarms: alarmsPage, analyzers: analyzersPage };
+const PAGES = {
+  overview: overviewPage,
+  alarms: alarmsPage,
+  analyzers: analyzersPage,
+  ranking: rankingPage,
+};
 const RETRY_MS = 3000;
 const main = document.getElementById("page");
 

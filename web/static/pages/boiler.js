@@ -10,6 +10,7 @@ import { filesTab } from "./files.js";
 import { findingsTab } from "./findings.js";
 import { inspectionsTab } from "./inspections.js";
 import { liveTab } from "./live.js";
+import { reportTab } from "./report.js";
 import { trendsTab } from "./trends.js";
 
 // A tab is a page whose first argument gives the site and the boiler as they are now.
@@ -17,6 +18,7 @@ export const BOILER_TABS = {
   live: liveTab,
   trends: trendsTab,
   findings: findingsTab,
+  report: reportTab,
   inspections: inspectionsTab,
   files: filesTab,
 };

@@ -11,7 +11,7 @@ import { alarmCount, notice } from "./marks.js";
 export function renderShell(route, redraw) {
   const locked = status.error?.status === 401;
   const alarms = locked ? [] : unshelved((status.sites ?? []).flatMap((site) => site.alarms));
-  const current = ["alarms", "analyzers"].includes(route.page) ? route.page : "overview";
+  const current = ["alarms", "analyzers", "ranking"].includes(route.page) ? route.page : "overview";
   const item = (page, extra) =>
     h(
       "a",
@@ -27,7 +27,15 @@ export function renderShell(route, redraw) {
       h("img", { src: "static/icon.svg", alt: "" }),
       "Orsat",
     ),
-    h("nav", !locked && [item("overview"), item("alarms", alarmCount(alarms)), item("analyzers")]),
+    h(
+      "nav",
+      !locked && [
+        item("overview"),
+        item("alarms", alarmCount(alarms)),
+        item("analyzers"),
+        status.sites?.flatMap((site) => site.boilers).length > 1 && item("ranking"),
+      ],
+    ),
     h("div.tools", languageChoice(), themeButton(redraw), status.signedIn && !locked && signOut()),
   );
   render(document.getElementById("banner"), status.error && !locked && banner(status.error));
