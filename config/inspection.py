@@ -13,7 +13,10 @@ from .table import Table, folder_of
 DEFAULT_RULES = "good-practice"
 SHIPPED_RULES = (
     DEFAULT_RULES,
+    "br-conama436",
     "de-1bimschv",
+    "de-44bimschv",
+    "es-gas",
     "es-rite",
     "eu-mcpd",
     "fr-r224",
@@ -51,5 +54,8 @@ class InspectionSettings(Table):
     commissioned_on: date | None = None
     rated_input_kw: float | None = Field(default=None, gt=0)
     facts: dict[str, StrictBool | str] = Field(default_factory=dict)
-    last_on: date | None = None  # an inspection that is not in the database
-    interval_months: int | None = Field(default=None, ge=1, le=600)  # replaces the packs' intervals
+    room: str | None = None  # the boilers of one room count together, where the rules say so
+    plant_kw: float | None = Field(default=None, gt=0)  # or else the sum of that room
+    plant_input_kw: float | None = Field(default=None, gt=0)
+    last_on: date | dict[str, date] | None = None  # not in the database: routine, or by duty
+    interval_months: int | None = Field(default=None, ge=1, le=600)  # replaces the routine one

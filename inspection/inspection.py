@@ -1,20 +1,21 @@
 """One inspection from start to end: what was taken goes in, a record comes out."""
 
-from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, tzinfo
+from functools import cache
 from importlib.metadata import version
 
 from ..analysis.errors import OrsatError
 from ..analysis.fuels.fuel import Fuel
+from ..analysis.fuels.names import fuel_label
 from ..analysis.messages import msg
 from ..analysis.toolbox.ostwald import Triangle, ostwald_triangle
 from ..config.boiler import BoilerSettings
 from ..config.inspection import InspectionSettings
-from .judging.advice import advise
-from .judging.assumptions import assumptions, exemptions, fact_value
+from .judging.assumptions import assumptions, fact_value, summed
+from .judging.conclusion import Circumstances, Conclusion, conclude
 from .judging.judge import fact_label
-from .judging.mistakes import calibration_warnings, point_warnings
-from .judging.verdict import programme_gaps, run_checks, scope_of, summary, verdict_of
 from .measuring.figures import Method
 from .measuring.measurement import Measurement, Taken, description, measure, moment, trace
 from .measuring.stretch import Demand
@@ -28,16 +29,15 @@ from .records.record import (
     Point,
     Record,
     Subject,
-    Verdict,
 )
-from .records.text import Text, listed, say, verbatim
-from .rules.facts import situation_of
-from .rules.fuel_class import shipped_class
+from .records.text import Text, listed, say, translated
+from .rules.facts import Room, situation_of, summed_with
 from .rules.pack import Pack
 from .rules.possibilities import Situation
-from .rules.schedule import after_failure, after_pass
+from .rules.schedule import after_failure, after_pass, next_date
 
 _SOLID_FUEL_SLACK = 4
+_LONG_AVERAGE_S, _LONG_AVERAGE_SLACK = 600, 3  # a burner under control wanders in that time
 
 
 @dataclass(frozen=True)
@@ -48,40 +48,59 @@ class Inspection:
     subject: Subject
     zone: tzinfo
     zone_known: bool = True
+    duty: str | None = None  # the routine one unless given
+    confirmed: frozenset[str] = frozenset()
+    room: Room = field(default_factory=dict)
+    average_s: float | None = None  # instead of the rules' time
 
-    def demand(self, average_s: float | None = None) -> Demand:
-        procedure = self.pack.procedure
-        slack = _SOLID_FUEL_SLACK if self.method.boiler.fuel.kind == "solid" else 1
-        return Demand(average_s or procedure.average_s, procedure.wait_s, slack)
+    def situation(self, day: date | None = None) -> Situation:
+        day = day or datetime.now(self.zone).date()
+        return situation_of(self.pack, self.settings, self.method.boiler.fuel, day, self.room)
+
+    def demand(self) -> Demand:
+        procedure, rules_s = self.pack.procedure, self.situation().average_s
+        average_s = self.average_s or rules_s
+        slack = max(
+            _SOLID_FUEL_SLACK if self.method.boiler.fuel.kind == "solid" else 1,
+            _LONG_AVERAGE_SLACK if average_s >= _LONG_AVERAGE_S else 1,
+        )
+        return Demand(average_s, procedure.wait_s, slack, rules_s)
 
 
 def inspect(
-    visit: Inspection, taken: list[Taken], undated_at: datetime, corrects: int | None = None
+    visit: Inspection,
+    taken: Sequence[Taken],
+    undated_at: datetime,
+    corrects: int | None = None,
+    unclear: Sequence[Note] = (),
 ) -> Record:
     """The inspection's time is that of its last sample, or `undated_at` if none has one."""
     pack, fuel, zone = visit.pack, visit.method.boiler.fuel, visit.zone
     time = max(filter(None, (_end(one, zone) for one in taken)), default=undated_at)
     points = [measure(index, one, visit.method, zone) for index, one in enumerate(taken)]
-    situation = _situation(visit, time, points)
-    in_scope, warnings = scope_of(situation)
-    checks = []
-    if in_scope is not False:
-        checks = run_checks(situation, points)
-        warnings += [*programme_gaps(situation, points, visit.subject), *exemptions(situation)]
-    warnings += _once(
-        [note for point in points for note in point_warnings(situation, point, zone)], len(points)
-    )
-    warnings += calibration_warnings(pack, visit.subject, time.date())
-    verdict = verdict_of(checks, warnings)
-    next_due = _next_due(visit, situation, verdict, checks)
+    situation, duty = _situation(visit, time, points), pack.duty(visit.duty)
+    confirmed = visit.confirmed | visit.method.boiler.confirmed_doubts
+    around = Circumstances(visit.subject, visit.demand(), zone, confirmed, unclear)
+    found = conclude(situation, points, around)
+    next_due = _next_due(visit, situation, found)
     return Record(
-        verdict=verdict,
-        checks=checks,
-        in_scope=in_scope,
-        summary=summary(verdict, checks, in_scope),
-        warnings=sorted(warnings, key=lambda note: not note.prevents_pass),
-        assumptions=assumptions(situation, fuel, points),
-        advice=_advice(situation, points, verdict),
+        verdict=found.verdict,
+        danger=bool(found.danger_actions),
+        danger_actions=found.danger_actions,
+        pack_verdict=found.pack_verdict,
+        only_recorded=found.verdict == "pass" and all(c.limit is None for c in found.checks),
+        duty=duty,
+        duty_label=_duty_label(situation, duty),
+        checks=found.checks,
+        in_scope=found.in_scope,
+        summary=found.summary,
+        warnings=found.warnings,
+        assumptions=[
+            *found.assumptions,
+            *summed(summed_with(pack, visit.settings, visit.room)),
+            *assumptions(situation, fuel, points),
+        ],
+        advice=found.advice,
         next_due=next_due,
         corrects=corrects,
         time=time,
@@ -93,10 +112,15 @@ def inspect(
         previous=None,
         points=[_point(situation, point, zone) for point in points],
         triangle=_triangle(fuel),
-        rules=_rules(pack, checks, next_due),
+        rules=_rules(pack, found.checks, next_due),
         format_version=FORMAT_VERSION,
-        orsat_version=version("orsat"),
+        orsat_version=_orsat_version(),
     )
+
+
+@cache
+def _orsat_version() -> str:
+    return version("orsat")
 
 
 def _situation(visit: Inspection, time: datetime, points: list[Measurement]) -> Situation:
@@ -113,17 +137,7 @@ def _situation(visit: Inspection, time: datetime, points: list[Measurement]) -> 
     if condenses and pack.assume.get("condensing") is False:  # the flue puts that in doubt
         others = {name: value for name, value in pack.assume.items() if name != "condensing"}
         pack = pack.model_copy(update={"assume": others})
-    return situation_of(pack, visit.settings, visit.method.boiler.fuel, time.date())
-
-
-def _once(notes: list[Note], points: int) -> list[Note]:
-    """What holds at every load point is said once, of none in particular."""
-    general = [note.model_copy(update={"point": None}) for note in notes]
-    return [
-        plain if general.count(plain) == points else note
-        for note, plain in zip(notes, general, strict=True)
-        if general.count(plain) < points or note.point == 0
-    ]
+    return replace(visit, pack=pack).situation(time.date())
 
 
 def _end(taken: Taken, zone: tzinfo) -> datetime | None:
@@ -132,25 +146,26 @@ def _end(taken: Taken, zone: tzinfo) -> datetime | None:
     return moment(taken.log, taken.stretch.rows[-1] if taken.stretch else -1, zone)
 
 
-def _next_due(
-    visit: Inspection, situation: Situation, verdict: Verdict, checks: list[CheckResult]
-) -> list[NextDue]:
-    if verdict == "fail":
-        return [after_failure(situation, {c.id for c in checks if c.result == "fail"})]
+def _next_due(visit: Inspection, situation: Situation, found: Conclusion) -> list[NextDue]:
+    if found.verdict == "fail":
+        failed = {check.id for check in found.checks if check.result == "fail"}
+        if any(note.danger and note.id != "very-high-co" for note in found.warnings):
+            failed = set()  # the rules' term for a recheck is for their own limit on the flue
+        return [after_failure(situation, failed, situation.pack.duty(visit.duty))]
     own_months = (visit.settings.inspection or InspectionSettings()).interval_months
-    return after_pass(situation, own_months) if verdict == "pass" else []
+    return after_pass(situation, own_months, visit.duty) if found.verdict == "pass" else []
 
 
-def _advice(situation: Situation, points: list[Measurement], verdict: Verdict) -> list[Note]:
-    notes = advise(points, situation.known.get("condensing") is True)
-    if verdict != "pass":
-        return [*notes, Note(id=verdict, text=say(f"report.advice.{verdict}"))]
-    return notes or [Note(id="none", text=say("report.advice.none"))]
+def _duty_label(situation: Situation, duty: str | None) -> Text | None:
+    """Of those duties that the record discharges and this boiler has."""
+    pack = situation.pack
+    own = [name for name in pack.discharged_by(duty) if next_date(situation, name, None)]
+    return listed((pack.duties[name].label for name in own), "; ") if own else None
 
 
 def _boiler_details(situation: Situation) -> list[Text]:
     given, pack = situation.given, situation.pack
-    names = ("rated_kw", "rated_input_kw", "commissioned_on")
+    names = ("rated_kw", "rated_input_kw", "plant_kw", "plant_input_kw", "commissioned_on")
     details = [say(f"report.detail.{name}", value=given[name]) for name in names if name in given]
     details += [say("report.detail.condensing")] if given.get("condensing") else []
     return details + [
@@ -162,9 +177,7 @@ def _boiler_details(situation: Situation) -> list[Text]:
 
 def _fuel_text(visit: Inspection) -> Text:
     fuel = visit.method.boiler.fuel
-    name = verbatim(fuel.name)
-    if shipped_class(fuel):
-        name = fact_value(fuel.name)
+    name = translated(fuel_label(fuel.name))
     net, gross = round(fuel.net_mj_kg, 1), round(fuel.gross_mj_kg, 1)
     return say("report.detail.fuel", name=name, net=net, gross=gross)
 

@@ -1,14 +1,13 @@
 """What a pack will ask of a boiler, told before anything is measured."""
 
 from dataclasses import dataclass
-from datetime import datetime
 
 from .inspection import Inspection
-from .judging.judge import applies, fact_label
+from .judging.judge import fact_label
+from .judging.verdict import checks_for
 from .measuring.figures import inputs_of
 from .quantities import TYPED
 from .records.text import Text
-from .rules.facts import situation_of
 from .rules.limits import bound_of, possible_facts
 
 
@@ -35,9 +34,9 @@ class Needs:
 
 def needs_of(visit: Inspection) -> Needs:
     pack, fuel = visit.pack, visit.method.boiler.fuel
-    situation = situation_of(pack, visit.settings, fuel, datetime.now(visit.zone).date())
+    situation = visit.situation()
     in_scope = situation.may_be_in_scope
-    checks = [check for check in pack.checks if in_scope and applies(situation, check)]
+    checks = checks_for(situation)
     required, optional = (
         {name for c in checks if c.optional == kind for name in inputs_of(c.figure, fuel)}
         for kind in (False, True)
@@ -49,18 +48,23 @@ def needs_of(visit: Inspection) -> Needs:
     for check in checks:
         possible = possible_facts(situation, check)
         unknown += situation.deciding(possible, [bound_of(pack, check, f) for f in possible])
+    at_load = pack.procedure.loads or any(check.loads for check in checks)
     return Needs(
         title=pack.title,
         in_scope=in_scope,
         quantities=[name for name in TYPED if name in required],
-        optional=[name for name in TYPED if name in optional - required],
+        optional=[
+            name for name in TYPED if name in {*optional, *pack.procedure.also_record} - required
+        ],
         facts=[
             NeededFact(name, fact_label(pack, name), pack.choices.get(name, ()))
             for name in dict.fromkeys(unknown)
         ],
-        points=list(pack.procedure.points),
+        points=list(dict.fromkeys([*pack.procedure.points, *(["high"] if at_load else [])])),
         average_s=visit.demand().average_s,
-        smoke_samples=int("smoke_number" in required),
+        smoke_samples=max(
+            (c.samples for c in checks if c.figure == "smoke_number" and not c.optional), default=0
+        ),
         actions=pack.procedure.actions_required,
         duties={name: duty.label for name, duty in pack.duties.items()},
     )

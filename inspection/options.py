@@ -17,6 +17,8 @@ VALUE_OPTIONS = {
 _FACT_OPTIONS = {
     "rated_kw": "--rated-kw",
     "rated_input_kw": "--rated-input-kw",
+    "plant_kw": "--plant-kw",
+    "plant_input_kw": "--plant-input-kw",
     "commissioned_on": "--commissioned-on",
     "condensing": "--condensing or --not-condensing",
 }

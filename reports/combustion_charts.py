@@ -15,7 +15,9 @@ from ..analysis.toolbox.ostwald import Line, Point, Triangle
 from ..config.language import Language, Translator
 
 _INK, _GREY, _BLUE, _ORANGE = "#1f2933", "#8793a0", "#2b6cb0", "#c05621"
-_MARKERS = "osD^v"  # series differ in shape, so that a grey print tells them apart
+_MARKERS = "osD^vP"  # series differ in shape, so that a grey print tells them apart
+_MOST_IN_THE_CORNER = 2  # series; a longer legend would cover the lines
+_FILLS = (_ORANGE, "#63b3ed", "#f6e05e", "#68d391", "#d6bcfa", "#ffffff")
 _FORMATS = (".svg", ".png", ".pdf")
 _VECTOR_POINTS = 2000  # a longer series is drawn as pixels, to keep the file small
 
@@ -26,10 +28,11 @@ def triangle_figure(
     language: Language = "en",
     size_in: tuple[float, float] = (8, 5.5),
     fuel_name: str | None = None,
+    font_pt: float | None = None,
 ) -> Figure:
     """The triangle with labelled series of dry (O2, CO2) points. A fuel's name adds a title."""
     words = Translator(language)
-    figure, axes, font_pt = _canvas(size_in)
+    figure, axes, font_pt = _canvas(size_in, font_pt)
     co2_max = words.number(triangle.co2_max_pct, 1)
     complete = words.text("chart.triangle.complete", co2_max=co2_max)
     _draw_lines(axes, [triangle.complete], complete, _INK, "-", 1.4)
@@ -41,8 +44,8 @@ def triangle_figure(
         _label_line(axes, line, along, words.number(line.value), _BLUE, font_pt)
     for line in triangle.co_lines:
         _label_line(axes, line, 0.1, words.number(line.value), _GREY, font_pt)
-    for marker, (label, points) in zip(cycle(_MARKERS), readings.items()):
-        _draw_points(axes, points, label, marker)
+    for marker, colour, (label, points) in zip(cycle(_MARKERS), cycle(_FILLS), readings.items()):
+        _draw_points(axes, points, label, marker, colour)
 
     highest = max([triangle.co2_max_pct, *(co2 for run in readings.values() for _, co2 in run)])
     axes.set(xlim=(0, triangle.air_o2_pct * 1.03), ylim=(0, highest * 1.08))
@@ -50,7 +53,14 @@ def triangle_figure(
     axes.set_ylabel(words.text("chart.triangle.co2_axis"), fontsize=font_pt)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    for text in axes.legend(fontsize=font_pt - 1, frameon=False, loc="upper right").get_texts():
+    beside = len(readings) > _MOST_IN_THE_CORNER
+    legend = axes.legend(
+        fontsize=font_pt - 1,
+        frameon=False,
+        loc="upper left" if beside else "upper right",
+        bbox_to_anchor=(1, 1),
+    )
+    for text in legend.get_texts():
         text.set_parse_math(False)
     if fuel_name is not None:
         title = words.text("chart.triangle.title", fuel=fuel_name)
@@ -109,10 +119,12 @@ def save_figure(figure: Figure, path: Path) -> None:
     figure.savefig(path, dpi=150)
 
 
-def _canvas(size_in: tuple[float, float]) -> tuple[Figure, Axes, float]:
+def _canvas(
+    size_in: tuple[float, float], font_pt: float | None = None
+) -> tuple[Figure, Axes, float]:
     figure = Figure(figsize=size_in, layout="constrained")
     axes = figure.add_subplot()
-    font_pt = 10.0 if size_in[0] >= 6 else 7.0
+    font_pt = font_pt or (10.0 if size_in[0] >= 6 else 7.0)
     axes.spines[["top", "right"]].set_visible(False)
     axes.tick_params(labelsize=font_pt)
     return figure, axes, font_pt
@@ -145,13 +157,13 @@ def _label_line(
     )
 
 
-def _draw_points(axes: Axes, points: Sequence[Point], label: str, marker: str) -> None:
+def _draw_points(axes: Axes, points: Sequence[Point], label: str, marker: str, colour: str) -> None:
     many = len(points) > 50
     axes.plot(
         [o2 for o2, _ in points],
         [co2 for _, co2 in points],
         marker,
-        color=_ORANGE,
+        color=colour,
         markeredgecolor="none" if many else _INK,
         markersize=3 if many else 6,
         alpha=0.5 if many else 1,

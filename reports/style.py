@@ -31,6 +31,7 @@ BULLET = ParagraphStyle(
 FINE_PRINT = ParagraphStyle(
     "fine print", SMALL, leftIndent=14, spaceAfter=1, bulletFontName=REGULAR, bulletFontSize=6.8
 )
+FOOTNOTE = ParagraphStyle("footnote", SMALL, fontSize=6, leading=7.5, spaceBefore=6)
 VERDICT = ParagraphStyle("verdict", BODY, fontName=BOLD, fontSize=14, leading=17)
 TITLE = ParagraphStyle("title", VERDICT, fontSize=16, leading=20, textColor=HexColor(ACCENT))
 SUBTITLE = ParagraphStyle("subtitle", BODY, fontSize=9, leading=12, spaceAfter=7)

@@ -1,15 +1,16 @@
 """Judge a boiler by a rule pack, and store the record."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
 from functools import cache
+from pathlib import Path
 
-from ..analysis.errors import OrsatError
+from ..acquisition.files.fuel_names import fuel_named
+from ..acquisition.files.log import LogFile
+from ..analysis.fuels.names import fuel_label
 from ..analysis.messages import msg
 from ..config.site import Site
-from ..inspection.inspection import inspect
 from ..inspection.measuring.measurement import Taken
 from ..inspection.needs import Needs, needs_of
 from ..inspection.records.archive import check_correctable, store_record, with_previous
@@ -19,9 +20,10 @@ from ..storage.records.sites import introduce_site
 from ..storage.sql.database import Database
 from .inspecting.numbers import TypedNumbers
 from .inspecting.points import check_distinct, check_points, high_and_low, with_typed
+from .inspecting.record import make_record
 from .inspecting.request import InspectionRequest, PointRequest, Tell, ignore
 from .inspecting.setting import Setting, boiler_of, prepare
-from .inspecting.sources import Sources, open_files
+from .inspecting.sources import Sources, fuels_shown, open_files
 
 
 def needs(request: InspectionRequest) -> Needs:
@@ -49,20 +51,22 @@ def judge(
     """The record, not stored. `database` gives stored periods and the last inspection."""
     tell = cache(tell)  # each note once
     check_request(request, points, database)
-    numbers = TypedNumbers(request.file_options.decimal)
     files = open_files(request, points, tell)
-    setting = prepare(request, numbers)
-    sources = Sources(request, setting, files, database, tell)
-    taken = [sources.take(point) for point in points]
-    if len(points) == 1 and {"high", "low"} <= set(setting.visit.pack.procedure.points):
-        taken = high_and_low(taken[0], setting.visit.demand(request.average_s))
+    if not (request.fuel or request.site or request.settings):
+        request = replace(request, fuel=_fuel_of_files(request, files.values(), tell))
+    setting = prepare(request)
+    taken = _take(request, setting, points, files, database, tell)
+    shown = {name for one in taken for name in fuels_shown(one)}
+    own = setting.as_fired.fuel_named(shown.pop()) if len(shown) == 1 else None
+    if own and not request.fuel and own != setting.as_fired.fuel:  # of a boiler with several
+        tell(msg("the readings are of {fuel}", fuel=fuel_label(own.name)))
+        request = replace(request, fuel=own.name)
+        taken = _take(request, prepare(request), points, files, database, tell)
+    if len(taken) > len(points):
         points = [points[0]] * len(taken)
-    for file in {point.file for point in points if point.samples is None}:
-        check_distinct([one for one, p in zip(taken, points, strict=True) if p.file == file])
-    if any(point.samples for point in points) or any(f.states_offset for f in files.values()):
-        setting = replace(setting, visit=replace(setting.visit, zone_known=True))
-    typed = [with_typed(one, point, numbers) for one, point in zip(taken, points, strict=True)]
-    record = _record(request, setting, typed).model_copy(update={"visit": request.visit})
+    zone_shown = any(p.samples for p in points) or any(f.states_offset for f in files.values())
+    record = make_record(request, points, taken, zone_shown)
+    record = record.model_copy(update={"visit": request.visit})
     if database:
         with suppress(DatabaseAway):  # the comparison is not worth the measurement
             record = with_previous(database, setting.boiler, record)
@@ -76,9 +80,27 @@ def store(database: Database, boiler: str, record: Record, site: Site | None = N
     return store_record(database, boiler, record)
 
 
-def _record(request: InspectionRequest, setting: Setting, taken: list[Taken]) -> Record:
-    zone = setting.visit.zone
-    if request.time and any(one.log and one.log.clock == "dated" for one in taken):
-        raise OrsatError(msg("these readings carry their own date, so --date cannot be used"))
-    time = request.time or datetime.now(zone).replace(microsecond=0)
-    return inspect(setting.visit, taken, time.replace(tzinfo=time.tzinfo or zone), request.corrects)
+def _fuel_of_files(request: InspectionRequest, files: Iterable[LogFile], tell: Tell) -> str | None:
+    named = (fuel_named(name, request.fuels) for file in files for name in file.first_fuels)
+    fuel = next(filter(None, named), None)
+    if fuel:
+        tell(msg("the readings are of {fuel}", fuel=fuel_label(fuel.name)))
+    return fuel.name if fuel else None
+
+
+def _take(
+    request: InspectionRequest,
+    setting: Setting,
+    points: Sequence[PointRequest],
+    files: Mapping[Path, LogFile],
+    database: Database | None,
+    tell: Tell,
+) -> list[Taken]:
+    """One for each point; or high and low fire from one log, if the rules want both."""
+    sources = Sources(request, setting, files, database, tell)
+    taken = [sources.take(point) for point in points]
+    if len(points) == 1 and {"high", "low"} <= set(setting.visit.pack.procedure.points):
+        return high_and_low(taken[0], setting.visit.demand())
+    for file in {point.file for point in points if point.samples is None}:
+        check_distinct([one for one, p in zip(taken, points, strict=True) if p.file == file])
+    return taken

@@ -9,7 +9,7 @@ from ..analysis.errors import OrsatError
 from ..analysis.messages import msg
 from ..config.language import Language
 from ..inspection.records.archive import corrections
-from ..inspection.records.record import Record
+from ..inspection.records.record import Outcome, Record, outcome_of
 from ..storage.records.inspections import list_inspections
 from ..storage.sql.database import Database
 
@@ -28,6 +28,9 @@ class ListedRecord:
     verdict: str
     corrects: int | None
     corrected_by: int | None
+    danger: bool
+    outcome: Outcome
+    duty: str | None  # None: the routine one
 
 
 def list_records(database: Database, boiler: str | None = None) -> list[ListedRecord]:
@@ -36,7 +39,16 @@ def list_records(database: Database, boiler: str | None = None) -> list[ListedRe
     successors = corrections(entries)
     return [
         ListedRecord(
-            e.id, e.time_ms, e.boiler, e.rules, e.verdict, e.corrects, successors.get(e.id)
+            e.id,
+            e.time_ms,
+            e.boiler,
+            e.rules,
+            e.verdict,
+            e.corrects,
+            successors.get(e.id),
+            bool(e.danger),
+            outcome_of(e.verdict, e.danger, e.only_recorded),
+            e.duty,
         )
         for e in entries
     ]

@@ -1,7 +1,9 @@
 """`orsat records`: list stored inspections and print one again."""
 
+from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -9,7 +11,7 @@ from ...analysis.errors import OrsatError
 from ...analysis.messages import msg
 from ...config.site import Site
 from ...inspection.records.archive import corrections, read_record
-from ...services.records import check_report_path, write_report
+from ...services.records import ListedRecord, check_report_path, list_records, write_report
 from ...storage.errors import NoDatabase
 from ...storage.records.inspections import list_inspections
 from ...storage.sql.database import open_database
@@ -18,7 +20,7 @@ from ..inspecting.printing import (
     pdf_option,
     print_record,
 )
-from ..language import language, read_site
+from ..language import language, read_site, translator
 from ..options import local_time, site_argument
 from ..output import json_option, note, print_json, print_table
 
@@ -66,40 +68,32 @@ def command(
 def _list(site: Site, boiler: str | None, as_json: bool) -> None:
     try:
         with open_database(site) as database:
-            entries = list_inspections(database, boiler=boiler)
+            entries = list_records(database, boiler)
     except NoDatabase:
         entries = []
     if boiler and not entries:
         site.boiler(boiler)  # a boiler that has left the site file keeps its records
-    successors = corrections(entries)
-    rows = [
-        {
-            "id": entry.id,
-            "time": datetime.fromtimestamp(entry.time_ms / 1000, site.zone),
-            "boiler": entry.boiler,
-            "rules": entry.rules,
-            "verdict": entry.verdict,
-            "corrects": entry.corrects,
-            "corrected_by": successors.get(entry.id),
-        }
-        for entry in entries
-    ]
     if as_json:
-        print_json(rows)
+        print_json([_as_json(entry, site) for entry in entries])
     elif not entries:
         note(msg("no inspection is stored; `orsat inspect --site` stores one"))
     else:
-        lines = (
-            (
-                str(e.id),
-                local_time(e.time_ms, site.zone),
-                e.boiler,
-                e.rules,
-                e.verdict,
-                str(successors.get(e.id, "")),
-            )
-            for e in entries
-        )
-        print_table(
-            lines, ("Record", "Time", "Boiler", "Rules", "Verdict", "Corrected by"), right=(0,)
-        )
+        header = (msg("Record"), msg("Time"), msg("Boiler"), msg("Rules"), msg("Duty"))
+        lines = (_cells(entry, site) for entry in entries)
+        print_table(lines, (*header, msg("Verdict"), msg("Corrected by")), right=(0,))
+
+
+def _as_json(entry: ListedRecord, site: Site) -> dict[str, Any]:
+    fields = asdict(entry)
+    fields["time"] = datetime.fromtimestamp(fields.pop("time_ms") / 1000, site.zone)
+    return fields
+
+
+def _cells(entry: ListedRecord, site: Site) -> tuple[str, ...]:
+    word = translator().text(f"report.verdict.{entry.outcome}")
+    return (
+        *(str(entry.id), local_time(entry.time_ms, site.zone), entry.boiler, entry.rules),
+        entry.duty or "",
+        word.upper() if entry.danger else word.lower(),
+        str(entry.corrected_by or ""),
+    )

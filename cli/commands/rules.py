@@ -1,18 +1,26 @@
 """`orsat rules`: the rule packs and their limits."""
 
-from collections.abc import Mapping
-
 import click
 
 from ...analysis.errors import OrsatError
-from ...analysis.messages import msg
+from ...analysis.messages import Message, msg
 from ...config.inspection import SHIPPED_RULES
 from ...inspection.options import fact_option
 from ...inspection.quantities import FIGURES, label
-from ...inspection.rules.conditions import SIGNS, Test
-from ...inspection.rules.pack import Check, LimitRow, Pack, load_pack, pack_path
+from ...inspection.rules.conditions import SIGNS, Row, Test
+from ...inspection.rules.pack import Pack, load_pack, pack_path
+from ...inspection.rules.pack_tables import Averaging, Check, Interval, LimitRow
 from ..inspecting.printing import print_paragraph
+from ..language import language, say, translator
 from ..output import json_option, print_json, print_table
+
+_GRADES = {
+    "primary": msg("primary source"),
+    "secondary": msg("secondary source"),
+    "weak": msg("weak source"),
+    "guidance": msg("guidance"),
+    "permit": msg("permit"),
+}
 
 
 @click.command()
@@ -28,7 +36,8 @@ def command(rules: str | None, toml: bool, as_json: bool) -> None:
         if as_json:
             print_json([{"id": p.id, "title": p.title.en, "legal": p.legal} for p in packs])
         else:
-            print_table([(pack.id, pack.title.en) for pack in packs], ("Pack", "Title"))
+            rows = [(pack.id, pack.title[language()]) for pack in packs]
+            print_table(rows, (msg("Rules"), msg("Title")))
         return
     pack = load_pack(rules)
     if toml:
@@ -40,60 +49,84 @@ def command(rules: str | None, toml: bool, as_json: bool) -> None:
 
 
 def _print_pack(pack: Pack) -> None:
-    print_paragraph(pack.title.en + ("" if pack.legal else "; claims no legal force"))
+    lang = language()
+    title = pack.title[lang]
+    _line(title if pack.legal else msg("{title}; claims no legal force", title=title))
     if pack.scope:
-        print_paragraph(pack.scope.text.en)
-    print_paragraph(f"Readings are averaged over {pack.procedure.average_s:g} s.")
+        _line(pack.scope.text[lang])
+    procedure = pack.procedure
+    for row in (*procedure.averages, Averaging(average_s=procedure.average_s)):
+        _line(_if(msg("Readings are averaged over {seconds:g} s", seconds=row.average_s), row))
     for check in pack.checks:
         click.echo()
-        name = (check.label or label(check.figure)).en
-        print_paragraph(f"{check.id}: {name} [{check.source}]{_when(check.when)}")
+        name = f"{check.id}: {(check.label or label(check.figure))[lang]} [{check.source}]"
+        if check.loads:
+            name = msg("{name}, at load {loads}", name=name, loads=" / ".join(check.loads))
+        _line(_if(name, check))
         for limit in check.limits:
-            print_paragraph(_limit(check, limit) + _when(limit.when), "  - ")
+            _line(_if(_limit(check, limit), limit), "  - ")
         for adjustment in check.adjustments:
-            print_paragraph(f"{adjustment.add:+g}{_when(adjustment.when)}", "  - ")
+            _line(_if(f"{adjustment.add:+g}", adjustment), "  - ")
     sections = {
-        "Facts": [
-            f"{fact_option(pack, name)}"
-            + (f" (assumed: {str(pack.assume[name]).lower()})" if name in pack.assume else "")
-            for name in dict.fromkeys([*pack.facts, *pack.assume])
+        msg("Facts"): [_fact(pack, name) for name in dict.fromkeys([*pack.facts, *pack.assume])],
+        msg("Duties, for --duty"): [_if(_interval(pack, row), row) for row in _by_duty(pack)],
+        msg("Notes"): [
+            *dict.fromkeys(remark.text[lang] for remark in pack.remarks if remark.text),
+            *dict.fromkeys(row.text[lang] for row in (*pack.uncertain, *pack.notes)),
         ],
-        "Intervals": [
-            f"{pack.duties[row.duty].label.en} [{pack.duties[row.duty].source}]: "
-            + (f"{row.months} months" if row.months else f"{row.calendar_years} calendar years")
-            + _when(row.when)
-            for row in pack.intervals
-        ],
-        "Notes": [note.text.en for note in pack.notes],
-        "Sources": [
-            f"[{key}] {s.citation.en}; {s.dated.en}; {s.grade}" for key, s in pack.sources.items()
+        msg("Sources"): [
+            f"[{key}] {s.citation[lang]}; {s.dated[lang]}; {say(_GRADES[s.grade])}"
+            for key, s in pack.sources.items()
         ],
     }
-    for title, lines in sections.items():
+    for heading, lines in sections.items():
         if lines:
-            click.secho(f"\n{title}", bold=True)
+            click.secho(f"\n{say(heading)}", bold=True)
         for line in lines:
-            print_paragraph(line, "  - ")
+            _line(line, "  - ")
+
+
+def _line(text: str, bullet: str = "") -> None:
+    print_paragraph(say(text) if isinstance(text, Message) else text, bullet)
+
+
+def _fact(pack: Pack, name: str) -> str:
+    option = fact_option(pack, name)
+    if name not in pack.assume:
+        return option
+    return msg("{option} (assumed: {value})", option=option, value=str(pack.assume[name]).lower())
+
+
+def _by_duty(pack: Pack) -> list[Interval]:
+    return [row for duty in pack.duties for row in pack.intervals if row.duty == duty]
+
+
+def _interval(pack: Pack, row: Interval) -> str:
+    duty = pack.duties[row.duty]
+    name = f"{row.duty}: {duty.label[language()]} [{duty.source}]"
+    if row.months:
+        return msg("{name}: {months} months", name=name, months=row.months)
+    return msg("{name}: {years} calendar years", name=name, years=row.calendar_years)
 
 
 def _limit(check: Check, limit: LimitRow) -> str:
     if limit.relation is None:
-        return "not confirmed" if limit.unconfirmed else "recorded, with no limit"
-    by_power = f" + {limit.per_log10_kw:g} × log10(kW)" if limit.per_log10_kw else ""
-    bound = f"{SIGNS[limit.relation]} {getattr(limit, limit.relation):g}{by_power}"
-    return f"{bound} {FIGURES[check.figure].unit}".strip() + (
-        f" [{limit.source}]" if limit.source else ""
-    )
+        return msg("not confirmed") if limit.unconfirmed else msg("recorded, with no limit")
+    number = translator().number
+    by_power = f" + {number(limit.per_log10_kw)} × log10(kW)" if limit.per_log10_kw else ""
+    bound = f"{SIGNS[limit.relation]} {number(getattr(limit, limit.relation))}{by_power}"
+    source = f" [{limit.source}]" if limit.source else ""
+    return f"{bound} {check.unit or FIGURES[check.figure].unit}".strip() + source
 
 
-def _when(tests: Mapping[str, Test]) -> str:
+def _if(text: str, row: Row) -> str:
+    """The tests are shown as a pack writes them, in any language."""
+
     def said(test: Test) -> str:
         if test.one_of:
-            return "is " + " or ".join(str(value).lower() for value in test.one_of)
-        return " and ".join(
-            f"{SIGNS[r]} {str(edge).removesuffix('.0')}" for r, edge in test.edges.items()
-        )
+            return "= " + " | ".join(str(value).lower() for value in test.one_of)
+        edges = (f"{SIGNS[r]} {str(edge).removesuffix('.0')}" for r, edge in test.edges.items())
+        return " & ".join(edges)
 
-    return (
-        " if " + ", ".join(f"{name} {said(test)}" for name, test in tests.items()) if tests else ""
-    )
+    tests = ", ".join(f"{name} {said(test)}" for name, test in row.when.items())
+    return msg("{text} if {tests}", text=text, tests=tests) if tests else text

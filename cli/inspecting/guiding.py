@@ -40,7 +40,7 @@ def measure_live(
         note(msg("these rules ask for {names}", names=names))
     measured = [replace(point, samples=[]) for point in points]
     for index, point in enumerate(points):
-        live, line = LivePoint(setting, setting.visit.demand(request.average_s)), _StatusLine()
+        live, line = LivePoint(setting, setting.visit.demand()), _StatusLine()
         with suppress(KeyboardInterrupt), closing(live.follow(timeout_s)) as steps:
             if len(points) > 1:
                 name = point_label(point.load, point.phase)[language()]

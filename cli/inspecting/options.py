@@ -19,7 +19,7 @@ from ...inspection.records.record import Subject
 from ...services.inspecting.request import InspectionRequest, PointRequest
 from ...services.inspecting.setting import boiler_of, only_analyzer
 from ..file_options import file_options
-from ..fuel_options import extra_fuels, fuel_option, fuels_option
+from ..fuel_options import economiser_option, extra_fuels, fuel_option, fuels_option
 from ..language import read_site
 from ..options import since_option, until_option
 from ..output import json_option, note
@@ -32,7 +32,7 @@ _NUMBER: dict[str, Any] = {"metavar": "NUMBER"}
 _PASSED_ON = (
     *("rules", "duty", "confirm", "site_file", "boiler", "analyzer", "basis", "condensing"),
     *("rated_kw", "rated_input_kw", "plant_kw", "plant_input_kw"),
-    *("average_s", "corrects", "file_options"),
+    *("economiser", "average_s", "corrects", "file_options"),
 )
 _OF_THE_SUBJECT = ("address", "technician", "serial_number", "notes", "actions")
 
@@ -73,6 +73,7 @@ _OPTIONS: tuple[Callable[..., Any], ...] = (
     option("--plant-input-kw", **_NUMBER, help="And their rated heat input."),
     option("--commissioned-on", **_DAY, help="Or the day of the last major change."),
     option("--condensing/--not-condensing", default=None, help="The kind of boiler."),
+    economiser_option,
     option("--fact", "facts", multiple=True, metavar="NAME=VALUE", help="See `orsat rules PACK`."),
     *(
         option(flag, name, **_NUMBER, help=f"{TYPED[name].label}, in {TYPED[name].unit}.")

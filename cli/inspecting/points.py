@@ -12,7 +12,7 @@ from ...analysis.quantities import find_quantity
 from ...config.typed import read_time
 from ...inspection.options import VALUE_OPTIONS
 from ...inspection.quantities import TYPED
-from ...inspection.rules.pack import Load, Phase
+from ...inspection.rules.pack_tables import Load, Phase
 from ...services.inspecting.request import PointRequest
 
 _WORDS = dict.fromkeys(get_args(Load), "load") | dict.fromkeys(get_args(Phase), "phase")

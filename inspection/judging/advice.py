@@ -1,6 +1,6 @@
 """What a technician would tell the owner. These are rules of thumb and change no verdict."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ..measuring.figures import Figures
 from ..measuring.measurement import Measurement
@@ -17,12 +17,12 @@ _CONDENSING_FLUE_C = 80
 _ROOM_CO_ABNORMAL_PPM = 10  # as in the French yearly service
 
 
-def advise(points: list[Measurement], condensing: bool) -> list[Note]:
-    """For the boiler as it was left; each piece of advice once."""
+def advise(points: Sequence[Measurement], condensing: bool) -> list[Note]:
+    """Each piece of advice once."""
     notes: dict[str, Note] = {}
     for point in points:
-        if point.taken.phase != "before":
-            for key, blanks in _findings(point.figures, condensing):
+        for key, blanks in _findings(point.figures, condensing):
+            if key != "much-air" or point.taken.load != "low":  # low fire needs more air
                 text = say(f"report.advice.{key.replace('-', '_')}", **blanks)
                 about = None if key == "room-co" else point.index
                 notes.setdefault(key, Note(id=key, text=text, point=about))

@@ -8,10 +8,11 @@ from ..measuring.measurement import Measurement
 from ..options import fact_option
 from ..records.record import Note
 from ..records.text import Text, listed, say, verbatim
+from ..rules.facts import Room
 from ..rules.fuel_class import guessed_class, shipped_class
 from ..rules.limits import bound_of, possible_facts
 from ..rules.possibilities import Situation
-from ..rules.schedule import after_pass
+from ..rules.schedule import next_date
 from .judge import applies, fact_label
 
 
@@ -50,7 +51,7 @@ def _what_the_rules_ask(situation: Situation) -> object:
     if not situation.may_be_in_scope:
         return None
     bounds = [bound_of(pack, c, f) for c in pack.checks for f in possible_facts(situation, c)]
-    return bounds, after_pass(situation)
+    return bounds, [next_date(situation, duty, None) for duty in pack.duties]
 
 
 def _of_the_rules(situation: Situation, points: list[Measurement]) -> Iterator[Note]:
@@ -69,10 +70,23 @@ def _of_the_rules(situation: Situation, points: list[Measurement]) -> Iterator[N
             yield Note(id="reading-of-the-rules", text=note.text)
 
 
+def summed(room: Room) -> Iterator[Note]:
+    """The other boilers that were counted with this one."""
+    rated = {
+        name: bool(boiler.rated_kw or (boiler.inspection and boiler.inspection.rated_input_kw))
+        for name, boiler in room.items()
+    }
+    for key, known in (("summed", True), ("not_summed", False)):
+        if names := [name for name in room if rated[name] == known]:
+            text = say(f"report.assumed.{key}", names=", ".join(names))
+            yield Note(id=key.replace("_", "-"), text=text)
+
+
 def exemptions(situation: Situation) -> list[Note]:
     """The checks that this boiler is outside of, where the pack gives the reason."""
+    needs = ["--plant-kw"] if situation.pack.sums_ratings else []
     return [
-        Note(id=f"{check.id}-not-applicable", text=check.otherwise)
+        Note(id=f"{check.id}-not-applicable", text=check.otherwise, needs=needs)
         for check in situation.pack.checks
         if check.otherwise and not applies(situation, check)
     ]

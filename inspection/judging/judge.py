@@ -3,15 +3,16 @@
 from math import isfinite
 from typing import NamedTuple
 
-from ..measuring.figures import Estimate, Figures
+from ..measuring.figures import Estimate, Figures, gas_of
 from ..measuring.measurement import Measurement
 from ..options import fact_option, value_option
 from ..quantities import FIGURES, label
 from ..records.record import CheckResult, Verdict
-from ..records.text import Number, Text, listed, say
+from ..records.text import Blank, Number, Text, listed, say
 from ..rules.conditions import COMPARE, SIGNS, Facts
 from ..rules.limits import Bound, bound_of, possible_facts, rounded
-from ..rules.pack import Check, Pack
+from ..rules.pack import Pack
+from ..rules.pack_tables import Check
 from ..rules.possibilities import Situation
 
 _MOST_DECIMALS = 6
@@ -33,12 +34,14 @@ def applies(situation: Situation, check: Check) -> bool:
     return any(bound_of(situation.pack, check, f) for f in possible_facts(situation, check))
 
 
-def judge(situation: Situation, check: Check, point: Measurement) -> CheckResult | None:
-    """None for an optional check of something that was not measured."""
+def judge(
+    situation: Situation, check: Check, point: Measurement, required: bool = True
+) -> CheckResult | None:
+    """None for a check that is optional or not `required`, of something that was not measured."""
     pack, possibilities = situation.pack, possible_facts(situation, check)
     outcomes = [_case(pack, check, facts, point.figures) for facts in possibilities]
     cases = [case for case in outcomes if case]
-    if check.optional and all(case.estimate.missing for case in cases):
+    if (check.optional or not required) and all(case.estimate.missing for case in cases):
         return None
     # Passing wherever the check applies is a pass; failing is certain only if it always applies.
     results = {case.result for case in cases}
@@ -58,6 +61,10 @@ def judge(situation: Situation, check: Check, point: Measurement) -> CheckResult
     if result == "pass" and (excursion := _excursion(pack, check, cases, point)):
         result, notes = "incomplete", [*notes, excursion]
     needs = [*map(value_option, missing), *(fact_option(pack, name) for name in unknown)]
+    if required and _lacks_samples(check, point, shown):
+        given = len(point.taken.smoke_samples) or 1
+        notes.append(say("report.check.samples", given=given, asked=check.samples))
+        result, needs = "incomplete", [*needs, value_option(check.figure)]
     return _result(pack, check, shown._replace(result=result), point, notes, needs)
 
 
@@ -65,7 +72,8 @@ def _case(pack: Pack, check: Check, facts: Facts, figures: Figures) -> Case | No
     bound = bound_of(pack, check, facts)
     if bound is None:
         return None
-    estimate = figures.estimate(check.figure, pack, facts)
+    value, uncertainty, missing = figures.estimate(check.figure, pack, facts, check.o2_pct)
+    estimate = Estimate(value * check.scale, uncertainty and uncertainty * check.scale, missing)
     return Case(facts, bound, estimate, _verdict(check, bound, estimate))
 
 
@@ -73,6 +81,8 @@ def _verdict(check: Check, bound: Bound, estimate: Estimate) -> Verdict:
     if not isfinite(estimate.value) or bound.unconfirmed:
         return "incomplete"
     meets = not bound.in_force or _meets(check, bound, estimate.value, estimate.uncertainty)
+    if not meets and (bound.uncertain or _too_coarse(check, bound, estimate)):
+        return "incomplete"
     if not estimate.missing:
         return "pass" if meets else "fail"
     # What is missing can only lower an efficiency or raise anything else, so some failures stand.
@@ -83,10 +93,25 @@ def _verdict(check: Check, bound: Bound, estimate: Estimate) -> Verdict:
 def _meets(check: Check, bound: Bound, value: float, uncertainty: float | None) -> bool:
     if bound.relation is None:
         return True
-    value = rounded(value, check.decimals)
-    if check.deduct_uncertainty and uncertainty:
-        value -= _direction(bound) * rounded(uncertainty, check.decimals)
+    sign = check.add_uncertainty - check.deduct_uncertainty
+    margin = sign * rounded(uncertainty or 0, check.decimals) - check.allowance
+    value = rounded(value, check.decimals) + _direction(bound) * margin
     return COMPARE[bound.relation](rounded(value, None), bound.limit)
+
+
+def _too_coarse(check: Check, bound: Bound, estimate: Estimate) -> bool:
+    """Where the uncertainty is added and alone breaks the limit, no boiler could pass."""
+    if not check.add_uncertainty or bound.limit is None:
+        return False
+    return estimate.value <= bound.limit < (estimate.uncertainty or 0)
+
+
+def _lacks_samples(check: Check, point: Measurement, case: Case) -> bool:
+    """Unless even clean further samples could not bring the mean within the limit."""
+    given = len(point.taken.smoke_samples) or 1
+    if "smoke_number" not in point.taken.typed or given >= check.samples:
+        return False
+    return _meets(check, case.bound, case.estimate.value * given / check.samples, None)
 
 
 def _direction(bound: Bound) -> int:
@@ -112,35 +137,47 @@ def _explanations(check: Check, cases: list[Case], shown: Case, result: Verdict)
     limits = {case.bound.limit for case in cases if case.bound.limit is not None}
     has_value = isfinite(estimate.value)
     low, high = (rounded(pick(limits, default=0), 2) for pick in (min, max))
-    saved = result == "pass" and bound.in_force and not _meets(check, bound, estimate.value, None)
+    bare = check.model_copy(update={"allowance": 0, "add_uncertainty": False})
+    meets_bare = has_value and _meets(bare, bound, estimate.value, None)
     reasons = {
         "unconfirmed": bound.unconfirmed,
         "no_formula": not has_value and not estimate.missing,
         "best_case": has_value and bool(estimate.missing),
         "not_in_force": not bound.in_force,
-        "deducted": saved,
+        "allowance" if check.allowance else "deducted": result == "pass"
+        and bound.in_force
+        and not meets_bare,
+        "too_coarse": _too_coarse(check, bound, estimate),
+        "added": result == "fail" and check.add_uncertainty and meets_bare,
         f"range_{result}": len(limits) > 1,
     }
     limit = f"{SIGNS[bound.relation]} " if bound.relation else ""
-    return [
-        say(f"report.check.{key}", sign=limit, limit=bound.limit or 0, low=low, high=high)
-        for key, holds in reasons.items()
-        if holds
-    ]
+    blanks: dict[str, Blank] = {"sign": limit, "limit": bound.limit or 0, "low": low, "high": high}
+    blanks["allowance"] = check.allowance
+    texts = [say(f"report.check.{key}", **blanks) for key, holds in reasons.items() if holds]
+    return texts + ([bound.uncertain] if bound.uncertain else [])
 
 
 def _excursion(pack: Pack, check: Check, cases: list[Case], point: Measurement) -> Text | None:
-    """A CO limit is not passed on one stretch while another of the same visit breaks it."""
-    if point.worst_co is None or not check.figure.startswith("co_"):
+    """An emission limit is not passed on one stretch while another of the visit breaks it."""
+    if (gas := gas_of(check.figure)) not in point.worst:
         return None
-    figures, when = point.worst_co
+    figures, when = point.worst[gas]
     for case in cases:
         worst = _case(pack, check, case.facts, figures)
-        if worst and worst.result == "fail":
+        if worst and _breaks(check, worst):
             quantity = FIGURES[check.figure]
             value = Number(worst.estimate.value, quantity.decimals)
-            return say("report.check.excursion", value=value, unit=quantity.unit, when=when)
+            return say(
+                "report.check.excursion", value=value, unit=check.unit or quantity.unit, when=when
+            )
     return None
+
+
+def _breaks(check: Check, case: Case) -> bool:
+    value, uncertainty, _ = case.estimate
+    binds = case.bound.in_force and isfinite(value)
+    return binds and not _meets(check, case.bound, value, uncertainty)
 
 
 def _result(
@@ -158,7 +195,7 @@ def _result(
         limit=limit,
         result=case.result,
         relation=bound.relation if bound.in_force else None,
-        unit=FIGURES[check.figure].unit,
+        unit=check.unit or FIGURES[check.figure].unit,
         decimals=_decimals(check, shown, limit),
         uncertainty=uncertainty,
         marginal=gap is not None and bool(uncertainty) and gap <= (uncertainty or 0),
@@ -173,7 +210,7 @@ def _result(
 
 def _decimals(check: Check, value: float | None, limit: float | None) -> int:
     """Enough that a value which differs from its limit never looks equal to it."""
-    decimals = FIGURES[check.figure].decimals if check.decimals is None else check.decimals
+    decimals = FIGURES[check.figure].decimals if check.decimals is None else max(check.decimals, 0)
     if value is None or limit is None or value == limit:
         return decimals
     while decimals < _MOST_DECIMALS and round(value, decimals) == round(limit, decimals):

@@ -1,15 +1,20 @@
-"""From the measured points to the checks and the verdict."""
+"""From the measured points to the checks, the remarks and the verdict."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
+from ..measuring.figures import is_emission
 from ..measuring.measurement import Measurement
 from ..options import fact_option
-from ..records.record import CheckResult, Note, Subject, Verdict
-from ..records.text import Text, listed, say
+from ..records.record import CheckResult, Note, Verdict
+from ..records.text import Number, Text, listed, say
+from ..rules.pack_tables import Check
+from ..rules.permit import PERMIT
 from ..rules.possibilities import Situation
 from .judge import applies, fact_label, judge
-from .mistakes import warning
+from .loads import LoadPlan
+from .notes import warning
+from .validity import Flaw
 
 
 class Scope(NamedTuple):
@@ -26,59 +31,107 @@ def scope_of(situation: Situation) -> Scope:
     possibilities = situation.possibilities([scope])
     unknown = situation.deciding(possibilities, [scope.applies(f) for f in possibilities])
     names = listed(fact_label(pack, name) for name in unknown)
-    note = warning("scope-unknown", True, scope=scope.text, names=names)
-    return Scope(None, [note.model_copy(update={"needs": [fact_option(pack, n) for n in unknown]})])
+    needs = [fact_option(pack, name) for name in unknown]
+    return Scope(None, [warning("scope-unknown", True, needs, scope=scope.text, names=names)])
 
 
-def run_checks(situation: Situation, points: list[Measurement]) -> list[CheckResult]:
+def checks_for(situation: Situation) -> list[Check]:
+    """Those that can apply to this boiler. Its permit's do, even outside the pack's scope."""
+    in_scope = situation.may_be_in_scope
+    return [
+        check
+        for check in situation.pack.checks
+        if (in_scope or check.source == PERMIT) and applies(situation, check)
+    ]
+
+
+def run_checks(
+    situation: Situation,
+    checks: Sequence[Check],
+    point: Measurement,
+    plan: LoadPlan,
+    flaws: Sequence[Flaw],
+) -> Iterator[CheckResult]:
     """The boiler is judged as it was left, not as it was before an adjustment."""
-    checks = [check for check in situation.pack.checks if applies(situation, check)]
-    results = (
-        judge(situation, check, point)
-        for point in points
-        for check in checks
-        if point.taken.phase != "before" or check.also_before
-    )
-    return [result for result in results if result]
+    for check in checks:
+        if not plan.binds(check, point) or (
+            point.taken.phase == "before" and not check.also_before
+        ):
+            continue
+        if result := judge(situation, check, point, required=plan.is_asked_for(point)):
+            yield in_doubt(result) if any(f.voids(check.figure, point) for f in flaws) else result
 
 
-def programme_gaps(
-    situation: Situation, points: list[Measurement], subject: Subject
+def in_doubt(result: CheckResult) -> CheckResult:
+    """A value that is in doubt neither meets a limit nor breaks it."""
+    if result.result == "incomplete" or result.limit is None:
+        return result
+    notes = [*result.notes, say(f"report.check.doubtful_{result.result}")]
+    return result.model_copy(update={"result": "incomplete", "notes": notes, "marginal": False})
+
+
+def other_breaches(
+    situation: Situation, checks: Sequence[Check], point: Measurement, plan: LoadPlan
 ) -> Iterator[Note]:
-    """What the rules ask for besides the checks, and was not done."""
-    procedure = situation.pack.procedure
-    left = [point.taken for point in points if point.taken.phase != "before"]
-    done = {taken.load for taken in left} | {point.taken.phase for point in points}
-    wanted = procedure.points or (() if left else ("after",))
-    if missing := [name for name in wanted if name not in done]:
-        note = warning(
-            "points-missing", True, names=listed(say(f"report.point.{n}") for n in missing)
-        )
-        yield note.model_copy(update={"needs": [f"--point {name}" for name in missing]})
-    if procedure.actions_required and not (subject.actions or "").strip():
-        yield warning("actions-missing", True).model_copy(update={"needs": ["--actions"]})
+    """Limits broken where they do not count: before an adjustment, or at another load."""
+    found, unsettled = point.taken.phase == "before", False
+    for check in checks:
+        binds = plan.binds(check, point)
+        if binds and not found:
+            continue
+        result = judge(situation, check, point, required=False)
+        if result is None or result.result != "fail":
+            continue
+        if found and binds:
+            again = [judge(situation, check, p, required=False) for p in plan.measured_again(point)]
+            unsettled |= not any(again)
+        if is_emission(check.figure) and result.value is not None:
+            value = Number(result.value, result.decimals)
+            key = "found-above" if found else "other-load-above"
+            note = warning(key, name=result.label, value=value, unit=result.unit)
+            yield note.model_copy(update={"point": point.index})
+    if unsettled and plan.left:
+        yield plan.not_measured_again(point)
 
 
-def verdict_of(checks: list[CheckResult], warnings: list[Note]) -> Verdict:
+def cautions(checks: Sequence[Check], results: Sequence[CheckResult]) -> Iterator[Note]:
+    by_id = {check.id: check.caution for check in checks}
+    for result in results:
+        caution = by_id[result.id]
+        if caution and result.result == "pass" and (result.value or 0) > caution.above:
+            yield Note(id=f"{result.id}-caution", text=caution.text, point=result.point)
+
+
+def verdict_of(
+    checks: Sequence[CheckResult], warnings: Sequence[Note], failed: Collection[Text]
+) -> Verdict:
     results = {check.result for check in checks}
-    if "fail" in results:
+    if "fail" in results or failed:
         return "fail"
     complete = results == {"pass"} and not any(note.prevents_pass for note in warnings)
     return "pass" if complete else "incomplete"
 
 
-def summary(verdict: Verdict, checks: list[CheckResult], in_scope: bool | None) -> Text:
-    def names(result: Verdict) -> Text:
-        return listed(dict.fromkeys(c.label for c in checks if c.result == result), "; ")
+def summary(
+    verdict: Verdict,
+    checks: Sequence[CheckResult],
+    warnings: Sequence[Note],
+    failed: Collection[Text],
+    in_scope: bool | None,
+) -> Text:
+    def names(result: Verdict) -> list[Text]:
+        return list(dict.fromkeys(check.label for check in checks if check.result == result))
 
-    if in_scope is False or not checks:
-        return say(f"report.summary.{'out_of_scope' if in_scope is False else 'no_checks'}")
     if verdict == "fail":
-        return say("report.summary.fail", names=names("fail"))
-    if any(check.result == "incomplete" for check in checks):
-        return say("report.summary.incomplete", names=names("incomplete"))
+        limits = [say("report.summary.fail", names=listed(names("fail"), "; "))]
+        return listed([*failed, *(limits if names("fail") else [])], " ")
+    if in_scope is False:
+        return say("report.summary.permit_only" if checks else "report.summary.out_of_scope")
+    if open_checks := names("incomplete"):
+        return say("report.summary.incomplete", names=listed(open_checks, "; "))
     if verdict == "incomplete":
-        return say("report.summary.doubtful")
+        blocked = any(note.prevents_pass for note in warnings)
+        return say("report.summary.not_valid" if blocked else "report.summary.no_checks")
     if all(check.limit is None for check in checks):
         return say("report.summary.recorded")
     return say(f"report.summary.{'marginal' if any(c.marginal for c in checks) else 'pass'}")

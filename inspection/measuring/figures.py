@@ -2,17 +2,19 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 from math import isfinite, isnan, nan
 from typing import Any, NamedTuple
 
-from ...analysis.combustion.emissions import at_reference_o2
+from ...analysis.combustion.emissions import POLLUTANTS, at_reference_o2
 from ...analysis.combustion.siegert import siegert_loss_pct
 from ...analysis.fuels.fuel import Fuel
 from ...analysis.quantities import MEASURED
 from ...analysis.readings.boiler import Boiler
 from ...analysis.readings.calculate import analyze
 from ...analysis.readings.derive import derive
-from ...analysis.readings.records import Basis, Sample, Samples, Status
+from ...analysis.readings.doubts import doubts_in
+from ...analysis.readings.records import Basis, Readings, Sample, Samples
 from ...analysis.toolbox.forward import as_measured, burn
 from ...analysis.toolbox.uncertainty import TYPICAL_ACCURACY, Accuracy, propagate
 from ..quantities import FIGURES, TYPED, label
@@ -65,17 +67,34 @@ class Figures:
         }
         self._tables: dict[Formula, dict[str, Estimate]] = {}
         self.fuel = method.boiler.fuel
-        self.status = self._derive(self._inputs, method.boiler)[0]
+        self._readings: dict[tuple[float, ...], Readings] = {}
+        readings = self._reading(self._inputs)
+        self.status, reasons = readings.status[0], readings.reason
+        if method.boiler.confirmed_doubts:  # to say which of them arose
+            unconfirmed = replace(method.boiler, confirmed_doubts=frozenset())
+            reasons = [*self._derive(self._inputs, unconfirmed).reason, *reasons]
+        self.doubts = list({d.id: d for reason in reasons for d in doubts_in(reason)}.values())
 
     def number(self, name: str) -> float:
-        return self._table(Formula())[name].value
+        return self._plain[name]
 
-    def estimate(self, name: str, pack: Pack, facts: Facts) -> Estimate:
+    @cached_property
+    def _plain(self) -> dict[str, float]:
+        return self._calculate(self._inputs, Formula())
+
+    def given(self, name: str) -> float:
+        """As it was measured or typed, even where the reading gives no figures."""
+        return self._inputs.get(name, nan)
+
+    def estimate(
+        self, name: str, pack: Pack, facts: Facts, o2_pct: float | None = None
+    ) -> Estimate:
         """A boiler's default never stands in for a measurement that a rule judges."""
         needed = _needed(name, self._inputs, wet=self._basis(name) == "wet")
         if missing := tuple(n for n in needed if n not in self._inputs):
             return Estimate(nan, None, missing)
-        estimate = self._table(_formula(name, pack, facts))[name]
+        formula = _formula(name, pack, facts) if o2_pct is None else Formula(None, o2_pct)
+        estimate = self._table(formula)[name]
         zeros = tuple(
             n for n in _counted_as_zero(name, self.fuel, self._inputs) if n not in self._inputs
         )
@@ -157,7 +176,14 @@ class Figures:
             }
         return self._tables[formula]
 
-    def _derive(self, inputs: Mapping[str, Any], boiler: Boiler) -> tuple[Status, dict[str, float]]:
+    def _reading(self, inputs: Mapping[str, Any]) -> Readings:
+        """Every formula's uncertainty takes the same steps, so each is derived once."""
+        key = tuple(map(float, inputs.values()))
+        if key not in self._readings:
+            self._readings[key] = self._derive(inputs, self._method.boiler)
+        return self._readings[key]
+
+    def _derive(self, inputs: Mapping[str, Any], boiler: Boiler) -> Readings:
         sample = replace(
             self._means,
             values={
@@ -165,14 +191,17 @@ class Figures:
             },
             borrowed={n: loan._replace(value=float(inputs[n])) for n, loan in self._lent.items()},
         )
-        readings = derive(Samples.of([sample]), {sample.boiler: boiler})
-        return readings.status[0], {n: float(column[0]) for n, column in readings.derived.items()}
+        return derive(Samples.of([sample]), {sample.boiler: boiler})
 
     def _calculate(self, inputs: Mapping[str, Any], formula: Formula) -> dict[str, float]:
-        boiler = self._method.boiler
-        if formula.reference_o2_pct is not None:
-            boiler = replace(boiler, o2_reference_pct=formula.reference_o2_pct)
-        status, derived = self._derive(inputs, boiler)
+        readings = self._reading(inputs)
+        status = readings.status[0]
+        derived = {name: float(column[0]) for name, column in readings.derived.items()}
+        if formula.reference_o2_pct is not None and "o2_reference_pct" in derived:
+            own_pct, wanted_pct = derived["o2_reference_pct"], formula.reference_o2_pct
+            for name in derived.keys() & {f"{gas}_mg_nm3" for gas in POLLUTANTS}:
+                derived[name] = float(at_reference_o2(derived[name], own_pct, wanted_pct))
+            derived["o2_reference_pct"] = wanted_pct if isfinite(own_pct) else nan
         known = dict.fromkeys(FIGURES, nan) | {n: float(v) for n, v in inputs.items()} | derived
         to_dry = {"dry": 1.0, "wet": 100 / (100 - known["h2o_wet_pct"])}
         for name in inputs:
@@ -186,6 +215,16 @@ class Figures:
             temps_c = known["flue_temp_c"], known["air_temp_c"]
             known["siegert_loss_pct"] = float(siegert_loss_pct(o2_pct, *temps_c, *formula.siegert))
         return known
+
+
+def gas_of(figure: str) -> str:
+    """Such as `nox` for `nox_mg_nm3`."""
+    gas = figure.partition("_")[0]
+    return "nox" if gas in ("no", "no2") else gas
+
+
+def is_emission(figure: str) -> bool:
+    return gas_of(figure) in (*POLLUTANTS, "dust", "organic")
 
 
 def inputs_of(figure: str, fuel: Fuel) -> list[str]:

@@ -4,9 +4,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .log import TimeSeries
-from .stretch import Demand, Stretch, describe, seconds_since_start
-from .windows import Windows
+from .log import Mask, TimeSeries
+from .stretch import Demand, Stretch, describe
+from .windows import Windows, seconds_since_start
 
 SETTLE_S = 60
 _RESTART_UNREST = 1.5  # more than it takes to begin, so that noise does not restart the average
@@ -48,7 +48,7 @@ class Guide:
         if (
             not recent.full[-1]
             or recent.unrest(self._demand.slack)[-1] > allowed
-            or _co_rises(recent)
+            or co_rises(recent)[-1]
         ):
             return Progress("settling", min(recent.seconds[-1] / self._settle_s, 1))
         if self._settled_row is None:
@@ -64,7 +64,8 @@ class Guide:
         return Progress("averaging", min(elapsed_s / self._demand.average_s, 0.99))
 
 
-def _co_rises(recent: Windows) -> bool:
+def co_rises(windows: Windows) -> Mask:
     """A CO cell is slow: an average taken while it still climbs would read too low."""
-    allowed_ppm = np.fmax(_CO_RISE_PPM, _CO_RISE_SHARE * recent.mean("co_ppm")[-1])
-    return bool(recent.drift("co_ppm")[-1] > allowed_ppm)
+    allowed_ppm = np.fmax(_CO_RISE_PPM, _CO_RISE_SHARE * windows.mean("co_ppm"))
+    rising: Mask = windows.drift("co_ppm") > allowed_ppm
+    return rising

@@ -1,5 +1,6 @@
 """One analyzer's readings as columns in time order, whatever they came from."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,11 +14,14 @@ from ...analysis.arrays import Floats
 from ...analysis.errors import OrsatError
 from ...analysis.messages import msg
 from ...analysis.quantities import MEASURED, QUANTITIES
+from ...analysis.readings.channel_notes import over_range
+from ...analysis.readings.doubts import Doubt, doubts_in
 from ...analysis.readings.records import Basis, Readings
 from ..records.record import Clock
 
 MAX_ROWS = 2_000_000
-_FOLLOWED = ("o2_dry_pct", "co_air_free_ppm")  # derived figures that choosing a stretch needs
+# Derived figures that choosing a stretch needs, and the least that CO above its range can be.
+_FOLLOWED = ("o2_dry_pct", "co_air_free_ppm", "nox_mg_nm3", "so2_mg_nm3", "co_at_least_ppm")
 
 Rows = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -32,9 +36,19 @@ class TimeSeries:
     status: NDArray[np.str_]
     columns: dict[str, Floats]  # impossible values are NaN
     lenders: Lenders  # for the columns that another analyzer measured
+    reason: NDArray[np.object_]
+    fuel: NDArray[np.object_]
 
     def column(self, name: str) -> Floats:
         return self.columns[name] if name in self.columns else np.full(len(self.time_ms), np.nan)
+
+    def usual_doubts(self, rows: Rows | Mask) -> list[Doubt]:
+        """Those of at least half of these rows."""
+        reasons = Counter(self.reason[rows].tolist())
+        counts = Counter[Doubt]()
+        for reason, count in reasons.items():
+            counts.update(dict.fromkeys(doubts_in(reason), count))
+        return [doubt for doubt, count in counts.items() if 2 * count >= reasons.total()]
 
     @cached_property
     def cadence_s(self) -> float:
@@ -60,6 +74,7 @@ def collect(
     """Raises `OrsatError` past `MAX_ROWS`, and for rows that mix the two bases."""
     times, statuses = [np.empty(0, np.int64)], [np.empty(0, np.str_)]
     parts: list[dict[str, Floats]] = [{}]
+    fuels, reasons = [np.empty(0, object)], [np.empty(0, object)]
     bases: set[Basis] = set()
     lenders: Lenders = {}
     for block in blocks:
@@ -69,6 +84,8 @@ def collect(
         )
         times.append(time_ms[kept])
         statuses.append(np.array(block.status, dtype=np.str_)[kept])
+        fuels.append(np.array(block.fuel, dtype=object)[kept])
+        reasons.append(np.array(block.reason, dtype=object)[kept])
         bases.update(compress(block.samples.basis, kept))
         columns = ((name, column[kept]) for name, column in _columns(block, lenders).items())
         parts.append({name: column for name, column in columns if np.isfinite(column).any()})
@@ -98,7 +115,8 @@ def collect(
     joined = {name: _plausible(name, whole(key)) for name, key in keys.items() if key in present}
     basis = bases.pop() if bases else "dry"
     status = np.concatenate(statuses)[order]
-    return TimeSeries(_spread(time_ms[order]), clock, basis, status, joined, lenders)
+    reason, fuel = np.concatenate(reasons)[order], np.concatenate(fuels)[order]
+    return TimeSeries(_spread(time_ms[order]), clock, basis, status, joined, lenders, reason, fuel)
 
 
 def _spread(time_ms: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -120,6 +138,9 @@ def _columns(block: Readings, lenders: Lenders) -> dict[str, Floats]:
     columns = block.samples.measured | {
         n: block.derived[n] for n in _FOLLOWED if n in block.derived
     }
+    if any(block.samples.note):
+        bounds = [over_range(note).get("co_ppm", np.nan) for note in block.samples.note]
+        columns["co_at_least_ppm"] = np.array(bounds)
     for row, borrowed in enumerate(block.samples.borrowed):
         for name, loan in (borrowed or {}).items():
             lender_basis = lenders.setdefault(name, (loan.analyzer, loan.basis))[1]
@@ -131,5 +152,5 @@ def _columns(block: Readings, lenders: Lenders) -> dict[str, Floats]:
 
 
 def _plausible(name: str, column: Floats) -> Floats:
-    quantity = QUANTITIES[name]
+    quantity = QUANTITIES.get(name, QUANTITIES["co_ppm"])
     return np.where((column >= quantity.low) & (column <= quantity.high), column, np.nan)

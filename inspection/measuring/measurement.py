@@ -10,9 +10,10 @@ from ...analysis.quantities import MEASURED
 from ...analysis.readings.records import Basis, Borrowed, Sample
 from ..records.record import Trace
 from ..records.text import Number, Text, listed, say, verbatim
-from ..rules.pack import Load, Phase
+from ..rules.pack_tables import Load, Phase
 from .figures import Figures, Method
 from .log import Rows, TimeSeries
+from .other_stretches import highest_held, same_visit
 from .stretch import Stretch
 from .windows import MIN_SHARE
 
@@ -32,6 +33,7 @@ class Taken:
     log: TimeSeries | None = None
     stretch: Stretch | None = None
     cut_short: bool = False  # a live measurement that was stopped, or never settled
+    other_fuels: tuple[Text, ...] = ()  # that the log names, and the inspection does not
 
     @property
     def label(self) -> Text:
@@ -49,7 +51,9 @@ class Measurement:
     index: int
     taken: Taken
     figures: Figures
-    worst_co: tuple[Figures, Text] | None  # with when it was
+    worst: dict[str, tuple[Figures, Text]]  # by gas, another stretch with more of it, and when
+    mean: dict[str, float]  # of what can be dangerous
+    highest: dict[str, float]  # the same, at any time of the visit
     unused: list[str]  # typed, although the analyzer measured them
 
 
@@ -57,14 +61,34 @@ def measure(index: int, taken: Taken, method: Method, zone: tzinfo) -> Measureme
     log, stretch = taken.log, taken.stretch
     means = _means(log, stretch.rows) if log and stretch else {}
     figures = _figures(taken, means, method)
-    worst_co = None
-    if log and stretch and (rows := stretch.worst_co_rows) is not None:
-        worst_co = _figures(taken, _means(log, rows), method), when(log, rows[-1], zone)
-    return Measurement(index, taken, figures, worst_co, [n for n in taken.typed if n in means])
+    worst = {
+        gas: (_figures(taken, _means(log, rows), method), when(log, rows[-1], zone))
+        for gas, rows in (stretch.worst_rows if stretch else {}).items()
+        if log
+    }
+    mean = {name: figures.given(name) for name in ("co_ppm", "room_co_ppm", "smoke_number")}
+    mean["co_air_free_ppm"] = figures.number("co_air_free_ppm")
+    peaks = _peaks(log, stretch) if log else {}
+    highest = {name: float(np.fmax(value, peaks.get(name, np.nan))) for name, value in mean.items()}
+    return Measurement(
+        index, taken, figures, worst, mean, highest, [n for n in taken.typed if n in means]
+    )
+
+
+def _peaks(log: TimeSeries, stretch: Stretch | None) -> dict[str, float]:
+    """CO counts even in rows that give no figures, as with a dead O2 cell."""
+    visit = same_visit(log, stretch.rows if stretch else None)
+    unjudged = visit & (log.status == "invalid")
+    co_ppm = highest_held(log, "co_ppm", unjudged), highest_held(log, "co_at_least_ppm", visit)
+    peaks = {"co_ppm": np.fmax(*co_ppm), "room_co_ppm": highest_held(log, "room_co_ppm", visit)}
+    if stretch and stretch.peak_co_rows is not None:
+        peaks["co_air_free_ppm"] = np.nanmean(log.column("co_air_free_ppm")[stretch.peak_co_rows])
+    return peaks
 
 
 def _means(log: TimeSeries, rows: Rows) -> dict[str, float]:
     columns = {name: log.columns[name][rows] for name in MEASURED if name in log.columns}
+    columns.pop("fuel_number", None)  # the inspection has one fuel
     return {
         name: float(np.nanmean(values))
         for name, values in columns.items()

@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...analysis.arrays import Floats
-from ..rules.pack import Load
+from ..rules.pack_tables import Load
 from .log import Mask, Rows, TimeSeries
+from .other_stretches import BRIEF_S, OtherStretches
 from .windows import FULL_SPAN_S, MIN_ROWS, Windows
+from .windows import seconds_since_start as seconds_since_start
 
-SAME_VISIT_MS = 6 * 3600_000
 _SAME_LOAD_PCT = 5
 _OTHER_STATE = {"o2_dry_pct": 1.0, "flue_temp_c": 15.0}
-_PROBE_LEAVING_O2_PCT = 3
 
 
 class Demand(NamedTuple):
@@ -22,6 +21,7 @@ class Demand(NamedTuple):
     average_s: float
     wait_s: float = 0
     slack: float = 1  # widens the tolerances, for a fuel that never burns evenly
+    limit_s: float | None = None  # what the limits are set on, if not `average_s`
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,9 @@ class Stretch:
     long_enough: bool
     flue_drift_c: float
     since_start_s: float | None  # None: the log does not show the start
-    worst_co_rows: Rows | None  # the average of the same visit that has most CO
-    co_unseen: bool  # some average of the same visit has no CO, as when the cell is over its range
+    worst_rows: dict[str, Rows]  # by gas, another average of the same visit that has more of it
+    peak_co_rows: Rows | None  # likewise, but brief
+    unseen: list[str]  # gases that part of the same visit lacks, as when a cell is over its range
     other_states: bool  # the burner was also steady at other values
 
 
@@ -64,8 +65,7 @@ def describe(log: TimeSeries, demand: Demand, judged: Windows, window: int) -> S
     unrest = judged.unrest(demand.slack)
     steady = judged.full & (unrest <= 1)
     rows = average.rows(window)
-    same_visit = abs(average.time_ms - average.time_ms[window]) <= SAME_VISIT_MS
-    settled = _settled(log, average, judged, steady) & same_visit
+    others = OtherStretches(log, rows, demand.average_s, demand.slack)
     since_start_s = seconds_since_start(log, average)[window]
     too_few = len(rows) < MIN_ROWS and unrest[window] <= 1
     return Stretch(
@@ -75,9 +75,9 @@ def describe(log: TimeSeries, demand: Demand, judged: Windows, window: int) -> S
         long_enough=bool(average.full[window] or average.seconds[window] >= demand.average_s),
         flue_drift_c=float(judged.drift("flue_temp_c")[window]),
         since_start_s=float(since_start_s) if np.isfinite(since_start_s) else None,
-        worst_co_rows=_worst_co(average, settled, steady, window),
-        co_unseen="co_ppm" not in log.lenders
-        and bool(np.isnan(average.mean("co_ppm")[settled]).any()),
+        worst_rows=others.worst(demand.limit_s or demand.average_s),
+        peak_co_rows=others.worst(BRIEF_S).get("co"),
+        unseen=others.unseen(),
         other_states=any(
             (abs(mean[steady] - mean[window]) > step * demand.slack).any()
             for mean, step in ((average.mean(name), step) for name, step in _OTHER_STATE.items())
@@ -89,14 +89,6 @@ def _longest_runs(windows: Windows) -> Mask:
     lengths = windows.last - windows.run_start
     longest: Mask = lengths == lengths.max()
     return longest
-
-
-def seconds_since_start(log: TimeSeries, windows: Windows) -> Floats:
-    """From the burner's start to each window's; infinite where the start was not seen."""
-    start_rows = log.firing[windows.run_start]
-    seen = (start_rows > 0) & (log.status[start_rows - 1] == "off") & (log.clock != "none")
-    elapsed_s = (windows.time_ms[windows.first] - windows.time_ms[windows.run_start]) / 1000
-    return np.where(seen, elapsed_s, np.inf)
 
 
 def _preferred(
@@ -128,22 +120,3 @@ def _late_in_longest_spell(preferred: Mask, steady: Mask) -> Mask:
     late = np.zeros_like(preferred)
     late[members[len(members) // 2 : len(members) - len(members) // 8]] = True
     return late
-
-
-def _settled(log: TimeSeries, average: Windows, judged: Windows, steady: Mask) -> Mask:
-    """The averages from where the burner first settled in its run, so not those of ignition."""
-    after_steady = np.maximum.accumulate(np.where(steady, average.last, -1)) >= average.run_start
-    next_steady = np.minimum.accumulate(np.where(steady, judged.first, len(steady))[::-1])[::-1]
-    within_steady = (average.first >= next_steady) & (
-        seconds_since_start(log, average) >= FULL_SPAN_S
-    )
-    settled: Mask = average.full & (after_steady | within_steady)
-    return settled
-
-
-def _worst_co(average: Windows, among: Mask, steady: Mask, window: int) -> Rows | None:
-    o2_pct, co_ppm = average.mean("o2_dry_pct"), average.mean("co_air_free_ppm")
-    in_flue = steady | ~(o2_pct > o2_pct[window] + _PROBE_LEAVING_O2_PCT)
-    rivals_ppm = np.where(among & in_flue & np.isfinite(co_ppm), co_ppm, -np.inf)
-    worst = int(rivals_ppm.argmax())
-    return average.rows(worst) if rivals_ppm[worst] > co_ppm[window] else None

@@ -61,6 +61,15 @@ class Windows:
     def mean(self, name: str) -> Floats:
         return _means(self._values(name), self.first, self.last, MIN_SHARE)
 
+    def mean_among(self, name: str, among: Mask) -> Floats:
+        """Of only some of the firing rows."""
+        return _means(np.where(among, self._values(name), np.nan), self.first, self.last)
+
+    def count(self, among: Mask) -> Rows:
+        sums = np.concatenate([[0], np.cumsum(among)])
+        counts: Rows = sums[self.last + 1] - sums[self.first]
+        return counts
+
     def drift(self, name: str) -> Floats:
         """The change across each window, from the means of its two halves."""
         values, half = self._values(name), (self.last - self.first + 1) // 2
@@ -87,6 +96,14 @@ class Windows:
         squares, means = (_means(v, self.first, self.last) for v in (values**2, values))
         scatter: Floats = np.sqrt(np.maximum(squares - means**2, 0))
         return scatter
+
+
+def seconds_since_start(log: TimeSeries, windows: Windows) -> Floats:
+    """From the burner's start to each window's; infinite where the start was not seen."""
+    start_rows = log.firing[windows.run_start]
+    seen = (start_rows > 0) & (log.status[start_rows - 1] == "off") & (log.clock != "none")
+    elapsed_s = (windows.time_ms[windows.first] - windows.time_ms[windows.run_start]) / 1000
+    return np.where(seen, elapsed_s, np.inf)
 
 
 def _means(values: Floats, first: Rows, last: Rows, min_share: float = 0) -> Floats:

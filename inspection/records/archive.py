@@ -28,6 +28,9 @@ def store_record(database: Database, boiler: str, record: Record) -> Record:
         verdict=record.verdict,
         document=record.model_dump(mode="json"),
         corrects=record.corrects,
+        danger=record.danger,
+        only_recorded=record.only_recorded,
+        duty=record.duty,
     )
     return record.model_copy(update={"id": record_id})
 
@@ -71,7 +74,11 @@ def with_previous(database: Database, boiler: str, record: Record) -> Record:
         last = read_record(database, entry.id)
         if changes := _changes(last.points, record.points):
             previous = Previous(
-                id=entry.id, date=last.time.date(), verdict=last.verdict, changes=changes
+                id=entry.id,
+                date=last.time.date(),
+                verdict=last.verdict,
+                changes=changes,
+                danger=last.danger,
             )
             return record.model_copy(update={"previous": previous})
     return record

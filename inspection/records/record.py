@@ -5,7 +5,7 @@ Records of every format version must load for ever: add fields with defaults, an
 
 from collections.abc import Mapping
 from datetime import date, datetime
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -45,6 +45,7 @@ class Note(Part):
     needs: list[str] = []  # the options that would settle it
     confirmable: bool = False  # a doubt that the technician may overrule, by its id
     confirmed: bool = False
+    danger: bool = False
 
 
 class CheckResult(Part):
@@ -106,6 +107,7 @@ class NextDue(Part):
     due_on: date
     label: Text
     source: str | None
+    duty: str | None = None
 
 
 class Change(Part):
@@ -118,6 +120,7 @@ class Previous(Part):
     date: date
     verdict: Verdict
     changes: dict[str, Change]
+    danger: bool = False
 
 
 class Subject(Part):
@@ -138,7 +141,11 @@ class Subject(Part):
 class Record(Part):
     verdict: Verdict
     danger: bool = False
+    danger_actions: list[Text] = []  # what to do now
+    pack_verdict: Verdict | None = None  # by the pack's limits alone
+    only_recorded: bool = False  # a pass that judged no limit
     duty: str | None = None  # of the pack; None is its routine one
+    duty_label: Text | None = None
     checks: list[CheckResult]
     in_scope: bool | None  # None: an unknown fact decides
     summary: Text
@@ -164,10 +171,15 @@ class Record(Part):
 
     @property
     def outcome(self) -> Outcome:
-        if self.danger:
-            return "danger"
-        judged = any(check.limit is not None for check in self.checks)
-        return "recorded" if self.verdict == "pass" and not judged else self.verdict
+        return outcome_of(self.verdict, self.danger, self.only_recorded)
+
+    @property
+    def dangers(self) -> list[Note]:
+        return [note for note in self.warnings if note.danger]
+
+
+def outcome_of(verdict: str, danger: bool | None, only_recorded: bool | None) -> Outcome:
+    return "danger" if danger else "recorded" if only_recorded else cast(Verdict, verdict)
 
 
 def load_record(document: Mapping[str, Any]) -> Record:

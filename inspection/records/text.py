@@ -53,6 +53,15 @@ def listed(texts: Iterable[Text], separator: str = ", ") -> Text:
     return Text(**{lang: separator.join(text[lang] for text in parts) for lang in LANGUAGES})
 
 
+def translated(message: str) -> Text:
+    return Text(**{language: Translator(language).say(message) for language in LANGUAGES})
+
+
+def sentence(text: Text) -> Text:
+    """With a capital and a full stop."""
+    return Text(**{lang: f"{said[:1].upper()}{said[1:].rstrip('.')}." for lang, said in text})
+
+
 def verbatim(text: str) -> Text:
     return Text(en=text, es=text, pt=text)
 

@@ -2,7 +2,7 @@
 
 from ...config.language import Translator
 from ..rules.conditions import SIGNS
-from .record import CheckResult
+from .record import CheckResult, Note, Record
 
 _SPACE = "\N{NO-BREAK SPACE}"
 
@@ -18,6 +18,18 @@ def amount(
     if value is not None and uncertainty:
         parts += ["±", words.number(max(uncertainty, 10**-decimals), decimals)]
     return _SPACE.join([*parts, unit] if unit and value is not None else parts)
+
+
+def banner_word(words: Translator, record: Record) -> str:
+    keys = (record.outcome, record.verdict) if record.danger else (record.outcome,)
+    return " · ".join(words.text(f"report.verdict.{key}") for key in keys).upper()
+
+
+def note_text(words: Translator, record: Record, note: Note) -> str:
+    text = note.text[words.language]
+    if note.point is None or len(record.points) == 1:
+        return text
+    return f"{record.points[note.point].label[words.language]}: {text}"
 
 
 def check_value(words: Translator, check: CheckResult) -> str:

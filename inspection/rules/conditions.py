@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
+from functools import cached_property
 from math import isfinite
 from typing import Annotated, Any, Literal, Self
 
@@ -60,7 +61,7 @@ class Test(Table):
             raise ValueError(msg("give either values or a range"))
         return self
 
-    @property
+    @cached_property
     def edges(self) -> dict[Relation, float | date]:
         return {name: edge for name in COMPARE if (edge := getattr(self, name)) is not None}
 

@@ -4,7 +4,7 @@ from ...analysis.fuels.catalogue import shipped_fuels
 from ...analysis.fuels.fuel import Fuel
 
 _SHIPPED = {
-    "natural-gas": ("natural-gas", "natural-gas-l", "methane"),
+    "natural-gas": ("natural-gas", "natural-gas-l", "algerian-gas", "methane"),
     "lpg": ("lpg", "propane", "butane", "isobutane"),
     "coke-oven-gas": ("coke-oven-gas",),
     "blast-furnace-gas": ("blast-furnace-gas",),
@@ -13,9 +13,9 @@ _SHIPPED = {
     "gas-oil": ("gas-oil", "biodiesel"),  # German law gives methyl ester the same coefficients
     "heavy-oil": ("fuel-oil",),
     "alcohol": ("methanol", "ethanol"),
-    "wood": ("wood", "wood-chips", "wood-pellets"),
+    "wood": ("wood", "wood-chips", "wood-pellets", "eucalyptus"),
     "straw": ("straw",),
-    "other-biomass": ("bagasse", "rice-husk"),
+    "other-biomass": ("bagasse", "mill-bagasse", "rice-husk", "olive-stones", "almond-shell"),
     "coal": ("coal", "anthracite", "brown-coal"),
 }
 
@@ -26,6 +26,12 @@ def shipped_class(fuel: Fuel) -> str | None:
         return None
     named = (name for name, members in _SHIPPED.items() if fuel.name in members)
     return next(named, None if fuel.name == "kerosene" else f"other-{fuel.kind}")
+
+
+def same_class(one: Fuel, other: Fuel) -> bool:
+    """As far as can be told. A log says "natural gas" of any network's gas."""
+    classes = {shipped_class(fuel) or guessed_class(fuel) for fuel in (one, other)} - {None}
+    return one.kind == other.kind and len(classes) < 2
 
 
 def guessed_class(fuel: Fuel) -> str | None:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ..records.text import Text
 from .conditions import Facts, Relation, Row
-from .pack import Check, Pack
+from .pack import Pack
+from .pack_tables import Check
 from .possibilities import Situation
 
 
@@ -17,6 +18,7 @@ class Bound(NamedTuple):
     notes: tuple[Text, ...] = ()
     unconfirmed: bool = False
     in_force: bool = True
+    uncertain: Text | None = None  # why the limit may not bind
 
 
 def bound_of(pack: Pack, check: Check, facts: Facts) -> Bound | None:
@@ -37,14 +39,15 @@ def bound_of(pack: Pack, check: Check, facts: Facts) -> Bound | None:
         if adjustment.applies(facts):
             limit, notes = limit + adjustment.add, (*notes, adjustment.note)
     in_force = not any(row.applies(facts) for row in pack.not_yet_in_force)
-    return Bound(row.relation, round(limit, 9), source, notes, in_force=in_force)
+    uncertain = next((row.text for row in pack.uncertain if in_force and row.applies(facts)), None)
+    return Bound(row.relation, round(limit, 9), source, notes, False, in_force, uncertain)
 
 
 def possible_facts(situation: Situation, check: Check) -> list[Facts]:
     """Every case that this check can tell apart."""
     pack = situation.pack
     rows: list[Row] = [check, *check.limits, *check.adjustments, *pack.not_yet_in_force]
-    rows += pack.reference_o2
+    rows += [*pack.reference_o2, *pack.uncertain]
     rows += pack.siegert if "siegert_loss_pct" in (check.figure, check.beside) else ()
     by_power = ["rated_kw"] if any(row.per_log10_kw for row in check.limits) else []
     return list(situation.possibilities(rows, *by_power))

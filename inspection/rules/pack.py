@@ -4,25 +4,35 @@ from collections.abc import Iterator
 from datetime import date
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field, StrictBool, StrictFloat, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from ...analysis.combustion.emissions import POLLUTANTS
 from ...analysis.errors import OrsatError, did_you_mean
 from ...analysis.messages import msg
-from ...analysis.quantities import find_quantity
 from ...config.inspection import SHIPPED_RULES
 from ...config.table import Name, Table, validate
 from ...config.toml_file import read_toml
-from ..quantities import FIGURES
 from ..records.text import Text
-from .conditions import COMPARE, Relation, Row, Test
-
-Load = Literal["high", "part", "low"]
-Phase = Literal["before", "after"]
-Grade = Literal["primary", "secondary", "weak", "guidance"]
-Figure = Annotated[str, AfterValidator(lambda name: find_quantity(name, FIGURES).name)]
+from .conditions import Row, Test
+from .pack_tables import (
+    Check,
+    Condition,
+    Duty,
+    Interval,
+    LegalSource,
+    OwnFact,
+    PackNote,
+    PackRemark,
+    PackScope,
+    Procedure,
+    ReferenceO2,
+    SiegertRow,
+    Start,
+)
+from .pack_tables import Load as Load
+from .pack_tables import Phase as Phase
 
 FUEL_CLASSES = {
     "gas": (
@@ -40,121 +50,12 @@ _CHOICES: dict[str, tuple[bool | str, ...]] = {
 RANGED_FACTS: dict[str, type] = {
     "rated_kw": float,
     "rated_input_kw": float,
+    "plant_kw": float,
+    "plant_input_kw": float,
     "age_years": float,
     "commissioned_on": date,
     "date": date,
 }
-
-
-class LegalSource(Table):
-    citation: Text
-    dated: Text  # of the text that was read, which may be older than the law in force
-    grade: Grade
-
-
-class OwnFact(Table):
-    """Something about a boiler that only this pack asks. With no choices it is true or false."""
-
-    label: Text
-    choices: tuple[str, ...] = ()
-
-
-class LimitRow(Row):
-    """With no bound, the figure only has to be recorded."""
-
-    at_most: StrictFloat | None = None
-    below: StrictFloat | None = None
-    at_least: StrictFloat | None = None
-    above: StrictFloat | None = None
-    per_log10_kw: StrictFloat = 0  # times log10 of the rated output, added to the bound
-    unconfirmed: bool = False  # the law has a limit here and the pack does not know it
-    source: str | None = None
-    note: Text | None = None
-
-    @model_validator(mode="after")
-    def _one_bound(self) -> Self:
-        if sum(getattr(self, name) is not None for name in COMPARE) > 1:
-            raise ValueError(msg("a limit has one bound; write two checks for a range"))
-        return self
-
-    @property
-    def relation(self) -> Relation | None:
-        return next((name for name in COMPARE if getattr(self, name) is not None), None)
-
-
-class Adjustment(Row):
-    add: StrictFloat
-    note: Text
-
-
-class Check(Row):
-    id: Name
-    figure: Figure
-    source: str
-    label: Text | None = None
-    limits: tuple[LimitRow, ...] = (LimitRow(),)  # the first that applies counts
-    adjustments: tuple[Adjustment, ...] = ()  # every one that applies counts
-    max_kw: float = Field(1e9, gt=0)  # caps the output in `per_log10_kw`
-    decimals: int | None = Field(default=None, ge=0, le=6)  # rounded half up before it is compared
-    deduct_uncertainty: bool = False
-    beside: Figure | None = None
-    optional: bool = False  # judged only if it was measured
-    also_before: bool = False  # required before an adjustment too
-    otherwise: Text | None = None  # said of a boiler that the check does not apply to
-    recheck_days: int | None = Field(default=None, ge=1, le=3660)
-
-
-class PackScope(Row):
-    text: Text
-    source: str
-
-
-class SiegertRow(Row):
-    a: float = Field(gt=0)
-    b: float = Field(ge=0)
-
-
-class ReferenceO2(Row):
-    o2_pct: float = Field(ge=0, lt=20)
-
-
-class Condition(Row):
-    """A state that the boiler must be in while it is measured."""
-
-    figure: Figure
-    at_least: StrictFloat
-    text: Text
-
-
-class Interval(Row):
-    duty: str
-    months: int | None = Field(default=None, ge=1, le=600)
-    calendar_years: int | None = Field(default=None, ge=1, le=50)  # due by the end of that year
-
-    @model_validator(mode="after")
-    def _one_length(self) -> Self:
-        if (self.months is None) == (self.calendar_years is None):
-            raise ValueError(msg("give either months or calendar_years"))
-        return self
-
-
-class Duty(Table):
-    label: Text
-    source: str
-    first_within_days: int | None = Field(default=None, ge=1, le=3660)  # of commissioning
-
-
-class PackNote(Row):
-    text: Text
-
-
-class Procedure(Table):
-    average_s: float = Field(default=60, gt=0, le=86_400)
-    average_required: bool = False
-    wait_s: float = Field(default=0, ge=0, le=86_400)  # after the burner starts
-    points: tuple[Load | Phase, ...] = ()
-    actions_required: bool = False
-    calibration_months: int | None = Field(default=None, ge=1, le=120)
 
 
 class Pack(Table):
@@ -167,20 +68,50 @@ class Pack(Table):
         default_factory=dict
     )
     assume: dict[str, StrictBool | str] = Field(default_factory=dict)
+    fuels: dict[str, dict[str, StrictBool | str]] = Field(default_factory=dict)  # their facts
+    summed_from: date | None = None  # older boilers are not added to plant_kw and plant_input_kw
     procedure: Procedure = Procedure()
     conditions: tuple[Condition, ...] = ()
     siegert: tuple[SiegertRow, ...] = ()
     reference_o2: tuple[ReferenceO2, ...] = ()
     not_yet_in_force: tuple[Row, ...] = ()
+    uncertain: tuple[PackNote, ...] = ()  # the limits may not bind, so a breach is no failure
+    remarks: tuple[PackRemark, ...] = ()
     checks: tuple[Check, ...] = Field(min_length=1, max_length=100)
-    duties: dict[str, Duty] = Field(default_factory=dict)
+    duties: dict[Name, Duty] = Field(default_factory=dict)
     intervals: tuple[Interval, ...] = ()
+    starts: tuple[Start, ...] = ()
     notes: tuple[PackNote, ...] = ()
 
     @property
     def choices(self) -> dict[str, tuple[bool | str, ...]]:
         """Every fact that takes one of a few values, with those values."""
         return _CHOICES | {name: own.choices or (False, True) for name, own in self.facts.items()}
+
+    @property
+    def sums_ratings(self) -> bool:
+        return any(
+            name.startswith("plant_")
+            for row in self._rows()
+            for name in row.when
+            if name in RANGED_FACTS
+        )
+
+    def duty(self, name: str | None) -> str | None:
+        """The duty of that name, or else the routine one, which is the first."""
+        if name is None:
+            return next(iter(self.duties), None)
+        if name not in self.duties:
+            hint = did_you_mean(name, self.duties)
+            raise OrsatError(msg("unknown duty '{duty}'{hint}", duty=name, hint=hint))
+        return name
+
+    def discharged_by(self, name: str | None) -> tuple[str, ...]:
+        """The duties that a record of this duty counts for."""
+        duty = name or self.duty(None)
+        if duty is None or duty not in self.duties:
+            return ()
+        return (duty, *self.duties[duty].also_discharges)
 
     def check_fact(self, name: str, value: bool | str) -> None:
         if name not in self.choices:
@@ -201,7 +132,8 @@ class Pack(Table):
     def _rows(self) -> Iterator[Row]:
         yield from [self.scope] if self.scope else []
         yield from (*self.conditions, *self.siegert, *self.reference_o2, *self.not_yet_in_force)
-        yield from (*self.intervals, *self.notes)
+        yield from (*self.intervals, *self.starts, *self.notes, *self.uncertain, *self.remarks)
+        yield from self.procedure.averages
         for check in self.checks:
             yield from (check, *check.limits, *check.adjustments)
 
@@ -209,13 +141,11 @@ class Pack(Table):
         if name in RANGED_FACTS:
             kind = RANGED_FACTS[name]
             if test.one_of or not all(isinstance(edge, kind) for edge in test.edges.values()):
-                raise ValueError(
-                    msg(
-                        "{name} takes a range of {value}",
-                        name=name,
-                        value="dates" if kind is date else "numbers",
-                    )
+                dates, numbers = (
+                    msg("{name} takes a range of dates"),
+                    msg("{name} takes a range of numbers"),
                 )
+                raise ValueError((dates if kind is date else numbers).fill(name=name))
         elif name not in self.choices:
             hint = did_you_mean(name, [*self.choices, *RANGED_FACTS])
             raise ValueError(msg("unknown fact '{name}'{hint}", name=name, hint=hint))
@@ -233,8 +163,9 @@ class Pack(Table):
         for row in self._rows():
             for name, test in row.when.items():
                 self._check_test(name, test)
-        for name, value in self.assume.items():
-            self.check_fact(name, value)
+        for facts in (self.assume, *self.fuels.values()):
+            for name, value in facts.items():
+                self.check_fact(name, value)
         return self
 
     @model_validator(mode="after")
@@ -253,16 +184,19 @@ class Pack(Table):
                 raise ValueError(
                     msg("source '{key}' is graded weak, too little for a legal verdict", key=key)
                 )
-        for duty in {interval.duty for interval in self.intervals} - self.duties.keys():
-            raise ValueError(
-                msg("unknown duty '{duty}'{hint}", duty=duty, hint=did_you_mean(duty, self.duties))
-            )
+        for duty in (
+            *(interval.duty for interval in self.intervals),
+            *(name for remark in self.remarks for name in remark.waives),
+            *(name for own in self.duties.values() for name in own.also_discharges),
+        ):
+            self.duty(duty)
         if len({check.id for check in self.checks}) < len(self.checks):
             raise ValueError(msg("two checks have the same id"))
         if not self.siegert and any(check.figure == "siegert_loss_pct" for check in self.checks):
             raise ValueError(msg("siegert_loss_pct needs [[siegert]] rows with the coefficients"))
         by_volume = {f"{pollutant}_mg_nm3" for pollutant in POLLUTANTS}
-        if not self.reference_o2 and any(check.figure in by_volume for check in self.checks):
+        lacking = (check.figure in by_volume and check.o2_pct is None for check in self.checks)
+        if not self.reference_o2 and any(lacking):
             raise ValueError(msg("a limit in mg/Nm³ needs [[reference_o2]] rows"))
         return self
 

@@ -16,6 +16,11 @@ MAX_POSSIBILITIES = 50_000
 LOWEST_EFFICIENCY = 0.85  # bounds the heat input of a boiler known only by its output
 _SMALLEST_KW, _LARGEST_KW = 1.0, 1e6
 _DAYS_PER_YEAR = 365.25
+# A plant's rating is the boiler's own plus that of the others.
+SUMS = {
+    "plant_kw": ("rated_kw", "other_kw"),
+    "plant_input_kw": ("rated_input_kw", "other_input_kw"),
+}
 
 Answer = TypeVar("Answer", bound=Hashable)
 
@@ -40,6 +45,12 @@ class Situation:
         scope = self.pack.scope
         return scope is None or any(map(scope.applies, self.possibilities([scope])))
 
+    @property
+    def average_s(self) -> float:
+        procedure = self.pack.procedure
+        rows = (row.average_s for row in procedure.averages if self.certain(row))
+        return next(rows, procedure.average_s)
+
     def on(self, day: date) -> "Situation":
         return Situation(self.pack, {**self.given, "date": day})
 
@@ -52,6 +63,12 @@ class Situation:
             ages = [age for age in edges.pop("age_years") if isinstance(age, float)]
             edges.setdefault("commissioned_on", set()).update(map(self._built_on, ages))
         known = self.known
+        for total, (own, others) in SUMS.items():
+            if total in edges and total not in known:
+                powers = [
+                    kw - _kw(known, others) for kw in edges.pop(total) if isinstance(kw, float)
+                ]
+                edges.setdefault(own, set()).update(powers)
         unknown = {name: self._values(name, edges[name]) for name in edges if name not in known}
         if prod(map(len, unknown.values())) > MAX_POSSIBILITIES:
             raise OrsatError(
@@ -62,11 +79,13 @@ class Situation:
                 )
             )
         completed = (known | dict(zip(unknown, v, strict=True)) for v in product(*unknown.values()))
-        return [_with_age(facts) for facts in completed]
+        return [_with_derived(facts) for facts in completed]
 
     def deciding(self, possibilities: Sequence[Facts], answers: list[Answer]) -> list[str]:
         """The unknown facts whose value alone changes the answer."""
-        unknown = [name for name in possibilities[0] if name not in {*self.known, "age_years"}]
+        unknown = [
+            name for name in possibilities[0] if name not in {*self.known, "age_years", *SUMS}
+        ]
 
         def decides(name: str) -> bool:
             seen: dict[tuple[Fact, ...], Answer] = {}
@@ -90,6 +109,7 @@ class Situation:
             and any(
                 answer(Situation(self.pack, {**self.given, name: other})) != usual
                 for other in self.pack.choices[name]
+                if other != value
             )
         }
 
@@ -128,7 +148,16 @@ def _day(facts: Facts, name: str) -> date:
     return day
 
 
-def _with_age(facts: dict[str, Fact]) -> dict[str, Fact]:
+def _kw(facts: Facts, name: str) -> float:
+    power = facts.get(name, 0.0)
+    assert isinstance(power, float)
+    return power
+
+
+def _with_derived(facts: dict[str, Fact]) -> dict[str, Fact]:
+    for total, (own, others) in SUMS.items():
+        if own in facts and total not in facts:
+            facts[total] = _kw(facts, own) + _kw(facts, others)
     if "commissioned_on" in facts:
         age = _day(facts, "date") - _day(facts, "commissioned_on")
         facts["age_years"] = age.days / _DAYS_PER_YEAR

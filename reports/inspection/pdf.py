@@ -1,7 +1,8 @@
 """A record as a PDF. The same record and language always give the same bytes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from io import BytesIO
+from typing import NamedTuple
 
 from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4
@@ -10,6 +11,7 @@ from reportlab.platypus import (
     BaseDocTemplate,
     Flowable,
     Frame,
+    KeepInFrame,
     KeepTogether,
     PageTemplate,
     Paragraph,
@@ -21,11 +23,18 @@ from ...config.language import Language, Translator
 from ...inspection.records.record import Note, Record
 from .. import style
 from ..fonts import REGULAR, markup, register_fonts, unprintable
-from ..style import BODY, BULLET, FINE_PRINT, HEADING, MARGIN, SMALL, WIDTH, layout, padding
+from ..style import BODY, BULLET, HEADING, MARGIN, SMALL, WIDTH, layout, padding
 from . import tables
+from .banner import banner, in_banner, note_markup
 from .plots import plots, side_by_side
+from .values import changes, value_tables
 
 _FOOT = 10
+_HEIGHT = A4[1] - 2 * MARGIN
+_PLOT_HEIGHT, _LEAST_PLOT_HEIGHT, _PLOT_CAPTION = 155, 105, 16
+_MOST_SHRINKING = 0.12
+_LAST_PARTS = 4  # the assumptions with their heading, the signatures and the note on sources
+_OF_THE_LAW = "reading-of-the-rules"
 
 
 Front = Callable[[], list[Flowable]]
@@ -35,9 +44,42 @@ def render_pdf(record: Record, language: Language, front: Front | None = None) -
     """`front` makes the pages that go first. They are then the ones to be signed."""
     register_fonts()
     words = Translator(language)
-    pictures = plots(record, words)
-    _, pages = _build(record, words, pictures, front, 0)  # the footer needs the count of pages
-    return _build(record, words, pictures, front, pages)[0]
+    signed = front is None
+    fit = _fit(record, words, signed)
+    pictures = plots(record, words, fit.plot_height) if fit.plot_height else {}
+
+    def story() -> list[Flowable]:
+        own = _story(record, words, side_by_side(pictures, fit.plot_height, words), signed)
+        if fit.one_page:
+            own = [KeepInFrame(WIDTH, _HEIGHT, own, mode="shrink", hAlign="CENTER")]
+        else:  # nobody signs a page that holds nothing else
+            own[-_LAST_PARTS:] = [KeepTogether(own[-_LAST_PARTS:])]
+        return [*(front() if front else ()), *own]
+
+    _, pages = _build(record, words, story(), 0)  # the footer needs the count of pages
+    return _build(record, words, story(), pages)[0]
+
+
+class _Fit(NamedTuple):
+    plot_height: float
+    one_page: bool
+
+
+def _fit(record: Record, words: Translator, signed: bool) -> _Fit:
+    """One reading takes one page: its plots shrink, then its type a little, then the plots go."""
+    if len(record.points) > 1:
+        return _Fit(_PLOT_HEIGHT, False)
+    text_height = sum(
+        part.wrap(WIDTH, _HEIGHT)[1] + part.getSpaceBefore() + part.getSpaceAfter()
+        for part in _story(record, words, [], signed)
+    )
+    room = _HEIGHT - text_height - _PLOT_CAPTION
+    if room + _HEIGHT * _MOST_SHRINKING >= _LEAST_PLOT_HEIGHT:
+        return _Fit(min(max(room, _LEAST_PLOT_HEIGHT), _PLOT_HEIGHT), True)
+    keeps_plots = record.pack_verdict is None  # a record of the first release loses nothing
+    if text_height <= _HEIGHT * (1 + _MOST_SHRINKING) and not keeps_plots:
+        return _Fit(0, True)
+    return _Fit(_PLOT_HEIGHT, False)
 
 
 def has_unprintable_text(record: Record) -> bool:
@@ -46,7 +88,7 @@ def has_unprintable_text(record: Record) -> bool:
 
 
 def _build(
-    record: Record, words: Translator, pictures: dict[str, bytes], front: Front | None, pages: int
+    record: Record, words: Translator, story: list[Flowable], pages: int
 ) -> tuple[bytes, int]:
     def footer(canvas: Canvas, document: BaseDocTemplate) -> None:
         canvas.setFont(REGULAR, SMALL.fontSize)
@@ -60,7 +102,7 @@ def _build(
         canvas.drawRightString(MARGIN + WIDTH, MARGIN - _FOOT, page)
 
     output = BytesIO()
-    frame = Frame(MARGIN, MARGIN, WIDTH, A4[1] - 2 * MARGIN, 0, 0, 0, 0)
+    frame = Frame(MARGIN, MARGIN, WIDTH, _HEIGHT, 0, 0, 0, 0)
     document = BaseDocTemplate(
         output,
         pagesize=A4,
@@ -73,71 +115,41 @@ def _build(
         invariant=True,
         initialFontName=REGULAR,
     )
-    document.build([*(front() if front else ()), *_story(record, words, pictures, not front)])
+    document.build(story)
     return output.getvalue(), document.page
 
 
 def _story(
-    record: Record, words: Translator, pictures: dict[str, bytes], signed: bool
-) -> Iterator[Flowable]:
+    record: Record, words: Translator, pictures: list[Flowable], signed: bool
+) -> list[Flowable]:
     def section(key: str, *parts: Flowable) -> list[Flowable]:
         return [Paragraph(words.text(f"report.section.{key}"), HEADING), *parts] if parts else []
 
-    def bullets(notes: list[Note]) -> list[Flowable]:
-        return [Paragraph(_note(record, note, words), BULLET, bulletText="•") for note in notes]
+    def bullets(notes: Iterable[Note]) -> list[Flowable]:
+        return [Paragraph(note_markup(record, n, words), BULLET, bulletText="•") for n in notes]
 
-    yield Paragraph(words.text("report.title"), style.TITLE)
-    yield Paragraph(markup(record.rules.title[words.language]), style.SUBTITLE)
-    yield _verdict(record, words)
-    yield Spacer(0, 6)
-    yield tables.identity(record, words)
-    if record.checks:
-        yield from section("checks", tables.checks(record, words))
-    yield from section("warnings", *bullets(record.warnings))
-    yield from section("values", *_descriptions(record, words), *tables.values(record, words))
-    if pictures:
-        yield from (Spacer(0, 6), side_by_side(pictures, words))
+    story = [
+        Paragraph(words.text("report.title"), style.TITLE),
+        Paragraph(markup(record.rules.title[words.language]), style.SUBTITLE),
+        banner(record, words),
+        Spacer(0, 5),
+        tables.identity(record, words),
+        *section("checks", *tables.checks(record, words)),
+        *section("warnings", *bullets(n for n in record.warnings if not in_banner(record, n))),
+        *section("values", *_descriptions(record, words), *value_tables(record, words)),
+        *pictures,
+    ]
     if record.previous and record.previous.changes:
-        yield from section("changes", tables.changes(record.previous, words))
-    yield from section("advice", *bullets(record.advice))
+        story += section("changes", changes(record.previous, words))
+    story += section("advice", *bullets(record.advice))
     for key, text in (("actions", record.subject.actions), ("notes", record.subject.notes)):
-        yield from section(key, Paragraph(markup(text), BODY)) if text else []
-    basis = section("basis", *_fine_print(record, words))
-    sources = section("sources", *_sources(record, words))
-    yield KeepTogether(
-        [*basis, *sources, *([_signatures(words)] if signed else [])]
-    )  # nobody signs a blank page
-
-
-def _verdict(record: Record, words: Translator) -> Table:
-    ink = style.VERDICT_INK[record.verdict]
-    title = style.coloured(words.text(f"report.verdict.{record.verdict}").upper(), ink)
-    verdict = [
-        Paragraph(title, style.VERDICT),
-        Paragraph(markup(record.summary[words.language]), BODY),
+        story += section(key, Paragraph(markup(text), BODY)) if text else []
+    return [
+        *story,
+        *section("basis", _fine_print(record, words)),
+        _signatures(words) if signed else Spacer(0, 6),
+        _source_note(record, words),
     ]
-    dues = [
-        Paragraph(
-            f"{style.aside(markup(due.label[words.language]))}<br/><b>{words.date(due.due_on)}</b>",
-            style.FIGURE,
-        )
-        for due in record.next_due
-    ]
-    heading = [Paragraph(words.text("report.next_due"), style.FIGURE)] if dues else []
-    return layout(
-        [[verdict, heading + dues]],
-        [WIDTH * 0.66, WIDTH * 0.34],
-        *padding(9, 7),
-        ("BACKGROUND", (0, 0), (-1, -1), HexColor(style.VERDICT_PAPER[record.verdict])),
-        ("LINEBEFORE", (0, 0), (0, -1), 3, HexColor(ink)),
-    )
-
-
-def _note(record: Record, note: Note, words: Translator) -> str:
-    text = markup(note.text[words.language])
-    if note.point is not None and len(record.points) > 1:
-        text = f"{record.points[note.point].label[words.language]}: {text}"
-    return f"<b>{text}</b>" if note.prevents_pass else text
 
 
 def _descriptions(record: Record, words: Translator) -> Iterator[Flowable]:
@@ -147,26 +159,32 @@ def _descriptions(record: Record, words: Translator) -> Iterator[Flowable]:
     yield Spacer(0, 3)
 
 
-def _fine_print(record: Record, words: Translator) -> Iterator[Flowable]:
-    texts = [_note(record, note, words) for note in record.assumptions]
+def _fine_print(record: Record, words: Translator) -> Flowable:
+    texts = [note_markup(record, n, words) for n in record.assumptions if n.id != _OF_THE_LAW]
     if has_unprintable_text(record):
         texts.append(words.text("report.unprintable"))
-    return (Paragraph(text, FINE_PRINT, bulletText="•") for text in texts)
+    return Paragraph(" ".join(texts), SMALL)
 
 
-def _sources(record: Record, words: Translator) -> Iterator[Flowable]:
-    for number, source in enumerate(record.rules.sources.values(), 1):
-        text = words.text(
+def _source_note(record: Record, words: Translator) -> Flowable:
+    """Below the signatures: what we doubt of our copy of the law is not theirs to sign."""
+    texts = [
+        f"[{number}]\N{NO-BREAK SPACE}"
+        + words.text(
             "report.citation",
             citation=source.citation[words.language],
             dated=source.dated[words.language],
             grade=words.text(f"report.grade.{source.grade}"),
         )
-        yield Paragraph(markup(text), FINE_PRINT, bulletText=f"[{number}]")
+        for number, source in enumerate(record.rules.sources.values(), 1)
+    ]
+    texts += [note.text[words.language] for note in record.assumptions if note.id == _OF_THE_LAW]
+    title = f"<b>{words.text('report.section.source_note')}.</b> " if texts else ""
+    return Paragraph(title + markup(" ".join(texts)), style.FOOTNOTE)
 
 
 def _signatures(words: Translator) -> Table:
     names = [Paragraph(words.text(f"report.sign.{k}"), SMALL) for k in ("technician", "customer")]
     lines = [("LINEABOVE", (x, 1), (x, 1), 0.6, HexColor(style.INK)) for x in (0, 2)]
-    rows = [[Spacer(0, 36), "", ""], [names[0], "", names[1]]]
+    rows = [[Spacer(0, 32), "", ""], [names[0], "", names[1]]]
     return layout(rows, [WIDTH * share for share in (0.45, 0.1, 0.45)], *padding(0, 2), *lines)

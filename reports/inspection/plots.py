@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
-from reportlab.platypus import Flowable, Image, Paragraph
+from reportlab.platypus import Flowable, Image, Paragraph, Spacer
 
 from ...analysis.arrays import Floats
 from ...analysis.quantities import MEASURED
@@ -15,8 +15,8 @@ from ...inspection.records.record import Point, Record, Trace, Value
 from ..combustion_charts import triangle_figure
 from ..style import ACCENT, SMALL, WIDTH, layout
 
-_SIZE_IN = (WIDTH / 2 / 72, 2.15)
 _DPI = 220
+_MOST_SIDE_BY_SIDE = 2  # load points; more need the whole width
 _FONT_PT = 6.5
 _SHADE = "#dbe7f3"
 _MOST_DOTS = 40
@@ -24,31 +24,40 @@ _MOST_DOTS = 40
 _LEAST_SPAN = {"o2_pct": 1.0, "co2_pct": 1.0, "co_ppm": 20.0, "flue_temp_c": 10.0}
 
 
-def plots(record: Record, words: Translator) -> dict[str, bytes]:
+def plots(record: Record, words: Translator, height: float) -> dict[str, bytes]:
     """As PNG files, by their names in the catalogue."""
     traced = [point for point in record.points if point.samples and len(point.samples.time_ms) > 1]
-    figures = {}
+    figures, size_in = (
+        {},
+        (WIDTH / (1 if len(record.points) > _MOST_SIDE_BY_SIDE else 2) / 72, height / 72),
+    )
     if traced and (names := _plotted(traced)):
-        figures["stretch"] = _stretches(traced, names, words)
+        figures["stretch"] = _stretches(traced, names, words, size_in)
     states = {
         point.label[words.language]: [(o2.value, co2.value)]
         for point in record.points
         if (o2 := _dry(point, "o2")) and (co2 := _dry(point, "co2"))
     }
     if record.triangle and states:
-        figures["triangle"] = triangle_figure(record.triangle, states, words.language, _SIZE_IN)
+        figures["triangle"] = triangle_figure(
+            record.triangle, states, words.language, size_in, font_pt=_FONT_PT
+        )
     return {key: _png(figure) for key, figure in figures.items()}
 
 
-def side_by_side(pictures: dict[str, bytes], words: Translator) -> Flowable:
-    width, height = (72 * inches for inches in _SIZE_IN)
-    cells = [
-        [Paragraph(words.text(f"report.plot.{key}"), SMALL), Image(BytesIO(png), width, height)]
-        for key, png in pictures.items()
-    ]
-    table = layout([cells], [WIDTH / 2] * len(cells))
+def side_by_side(pictures: dict[str, bytes], height: float, words: Translator) -> list[Flowable]:
+    """Or one under the other, if they are as wide as the page."""
+    cells = []
+    for key, png in pictures.items():
+        image = Image(BytesIO(png), WIDTH, height, kind="proportional")
+        cells.append([Paragraph(words.text(f"report.plot.{key}"), SMALL), image])
+    if not cells:
+        return []
+    wide = image.imageWidth / _DPI * 72 > WIDTH * 0.75
+    rows = [[cell] for cell in cells] if wide else [cells]
+    table = layout(rows, [WIDTH] if wide else [WIDTH / 2] * len(cells))
     table.splitInRow, table.hAlign = 0, "LEFT"
-    return table
+    return [Spacer(0, 6), table]
 
 
 def _dry(point: Point, gas: str) -> Value | None:
@@ -69,19 +78,21 @@ def _plotted(points: list[Point]) -> list[str]:
     return [name for name in (gas, "co_ppm", "flue_temp_c") if name in present]
 
 
-def _stretches(points: list[Point], names: list[str], words: Translator) -> Figure:
+def _stretches(
+    points: list[Point], names: list[str], words: Translator, size_in: tuple[float, float]
+) -> Figure:
     """A row of axes for each quantity, and a column for each load point."""
-    figure = Figure(figsize=_SIZE_IN, layout="constrained")
+    figure = Figure(figsize=size_in, layout="constrained")
     grid = figure.subplots(len(names), len(points), sharex="col", sharey="row", squeeze=False)
     for column, point in zip(grid.T, points, strict=True):
         assert point.samples is not None
         x, x_label = _abscissa(point.samples, words)
         for axes, name in zip(column, names, strict=True):
             _draw(axes, x, point.samples, name, words)
-            axes.xaxis.set_major_locator(MaxNLocator(max(6 // len(points), 1), integer=True))
+            axes.xaxis.set_major_locator(MaxNLocator(max(6 // len(points), 2), integer=True))
         column[-1].set_xlabel(x_label, fontsize=_FONT_PT)
         if len(points) > 1:
-            title = point.label[words.language].replace(" " if len(points) > 3 else ", ", "\n")
+            title = point.label[words.language].replace(", ", "\n")
             column[0].set_title(title, fontsize=_FONT_PT - 1, pad=2)
     for axes, name in zip(grid[:, 0], names, strict=True):
         label = words.text("report.plot.flue") if name == "flue_temp_c" else words.label(name)

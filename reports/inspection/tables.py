@@ -1,12 +1,13 @@
-"""The report's tables: who and what, the checks, the values and their change."""
+"""The report's tables: who and what, and the checks."""
+
+from math import isclose
 
 from reportlab.lib.colors import HexColor
 from reportlab.platypus import Flowable, Paragraph, Spacer, Table
 
 from ...config.language import Translator
-from ...inspection.records.record import CheckResult, Point, Previous, Record, Value
+from ...inspection.records.record import CheckResult, Record
 from ...inspection.records.wording import (
-    amount,
     check_limit,
     check_remarks,
     check_result,
@@ -28,8 +29,6 @@ from ..style import (
     padding,
     ruled,
 )
-
-_GUTTER = 12
 
 
 def identity(record: Record, words: Translator) -> Table:
@@ -56,6 +55,9 @@ def identity(record: Record, words: Translator) -> Table:
         "record": _record_number(record, words),
     }
 
+    if record.duty_label:
+        right["record"] = f"{right['record']} · {record.duty_label[words.language]}"
+
     def cells(key: str, text: str | None) -> list[Paragraph]:
         name = words.text(f"report.field.{key}")
         return [Paragraph(aside(name), BODY), Paragraph(markup(text or ""), BODY)]
@@ -73,25 +75,36 @@ def _record_number(record: Record, words: Translator) -> str:
     return str(record.id) if record.id else words.text("report.not_stored")
 
 
-def checks(record: Record, words: Translator) -> Table:
-    names = ("check", "value", "limit", "result", "source")
-    styles = (SMALL, SMALL_RIGHT, SMALL_RIGHT, SMALL, SMALL_RIGHT)
-    head = [
-        Paragraph(words.text(f"report.column.{n}"), s) for n, s in zip(names, styles, strict=True)
-    ]
-    # With several load points, values that need only be recorded would fill the page twice.
-    brief = [
-        c for c in record.checks if is_only_recorded(c) and not c.notes and len(record.points) > 1
-    ]
-    rows = [head, *(_check_row(record, c, words) for c in record.checks if c not in brief)]
+def checks(record: Record, words: Translator) -> list[Flowable]:
+    """Values that need only be recorded are named here, and stand once, with the measurement."""
+    brief = [c for c in record.checks if is_only_recorded(c) and not c.notes and _shown(record, c)]
+    parts: list[Flowable] = []
+    if rows := [_check_row(record, c, words) for c in record.checks if c not in brief]:
+        names = ("check", "value", "limit", "result", "source")
+        styles = (SMALL, SMALL_RIGHT, SMALL_RIGHT, SMALL, SMALL_RIGHT)
+        head = [
+            Paragraph(words.text(f"report.column.{n}"), s)
+            for n, s in zip(names, styles, strict=True)
+        ]
+        widths = [WIDTH * share for share in (0.46, 0.18, 0.15, 0.145, 0.065)]
+        parts.append(ruled([head, *rows], widths, ("LEFTPADDING", (3, 0), (3, -1), 10)))
     for source in dict.fromkeys(check.source for check in brief):
-        same = [check for check in brief if check.source == source]
-        rows.append(_check_row(record, same[0], words))
-        labels = "; ".join(dict.fromkeys(check.label[words.language] for check in same))
-        below = aside(words.text("report.see_below"))
-        rows[-1][:2] = Paragraph(markup(labels), BODY), Paragraph(below, FIGURE)
-    widths = [WIDTH * share for share in (0.44, 0.19, 0.15, 0.155, 0.065)]
-    return ruled(rows, widths, ("LEFTPADDING", (3, 0), (3, -1), 10))
+        labels = dict.fromkeys(c.label[words.language] for c in brief if c.source == source)
+        text = words.text("report.recorded_as_asked", names="; ".join(labels))
+        parts += [Spacer(0, 2), Paragraph(f"{markup(text)} {_source_mark(record, source)}", SMALL)]
+    return parts
+
+
+def _shown(record: Record, check: CheckResult) -> bool:
+    point = record.points[check.point]
+    return any(
+        value.unit == check.unit and isclose(value.value, check.value or 0, rel_tol=1e-6)
+        for value in (point.measured | point.results).values()
+    )
+
+
+def _source_mark(record: Record, source: str) -> str:
+    return f"[{list(record.rules.sources).index(source) + 1}]"
 
 
 def _check_row(record: Record, check: CheckResult, words: Translator) -> list[Paragraph]:
@@ -108,73 +121,5 @@ def _check_row(record: Record, check: CheckResult, words: Translator) -> list[Pa
         Paragraph(check_value(words, check), FIGURE),
         Paragraph(markup(check_limit(words, check)), FIGURE),
         Paragraph(result + ("\N{NO-BREAK SPACE}⚠" if check.marginal else ""), BODY),
-        Paragraph(f"[{list(record.rules.sources).index(check.source) + 1}]", FIGURE),
+        Paragraph(_source_mark(record, check.source), FIGURE),
     ]
-
-
-def values(record: Record, words: Translator) -> list[Flowable]:
-    """Measured values and results: side by side for one load point, else one under the other."""
-    points = record.points
-    groups = {"measured": [p.measured for p in points], "results": [p.results for p in points]}
-    width = (WIDTH - _GUTTER) / 2 if len(points) == 1 else WIDTH
-    tables = [_values(key, cols, points, width, words) for key, cols in groups.items() if any(cols)]
-    if len(points) == 1 and len(tables) == 2:
-        return [layout([[tables[0], "", tables[1]]], [width, _GUTTER, width])]
-    return [part for table in tables for part in (table, Spacer(0, 5))]
-
-
-def _values(
-    key: str, columns: list[dict[str, Value]], points: list[Point], width: float, words: Translator
-) -> Table:
-    alone = len(points) == 1
-    heads = ["" if alone else point.label[words.language] for point in points]
-    rows = [[Paragraph(words.text(f"report.column.{key}"), SMALL)]]
-    rows[0] += [Paragraph(head, SMALL_RIGHT) for head in heads]
-    for name in dict.fromkeys(name for column in columns for name in column):
-        row = [column.get(name) for column in columns]
-        present = [value for value in row if value]
-        cells = [_amount(value, words, with_unit=len(points) <= 3) for value in row]
-        title = _value_name(present, words, with_unit=len(points) > 3)
-        rows.append([Paragraph(title, BODY), *(Paragraph(cell, FIGURE) for cell in cells)])
-    column_width = min(width * 0.39, 105, width * 0.74 / len(points))
-    table = ruled(rows, [width - column_width * len(points), *[column_width] * len(points)])
-    table.hAlign = "LEFT"
-    return table
-
-
-def _value_name(present: list[Value], words: Translator, with_unit: bool) -> str:
-    marks = [present[0].unit] if with_unit else []
-    marks += [words.text(f"common.basis.{value.basis}") for value in present if value.basis]
-    origins = [value.origin for value in present if value.origin in ("typed", "borrowed")]
-    marks += [words.text(f"report.origin.{origin}") for origin in origins]
-    return (
-        f"{present[0].label[words.language]} {aside(', '.join(dict.fromkeys(filter(None, marks))))}"
-    )
-
-
-def _amount(value: Value | None, words: Translator, with_unit: bool = True) -> str:
-    if value is None:
-        return "–"
-    unit = value.unit if with_unit else ""
-    return amount(words, value.value, value.decimals, unit, value.uncertainty)
-
-
-def changes(previous: Previous, words: Translator) -> Table:
-    heads = [
-        words.date(previous.date),
-        *(words.text(f"report.column.{k}") for k in ("now", "change")),
-    ]
-    verdict = words.text(f"report.verdict.{previous.verdict}")
-    rows = [[Paragraph(words.text("report.previous", id=str(previous.id), verdict=verdict), SMALL)]]
-    rows[0] += [Paragraph(head, SMALL_RIGHT) for head in heads]
-    for change in previous.changes.values():
-        now = change.now
-        before_value, now_value = (round(v.value, now.decimals) for v in (change.before, now))
-        step = now_value - before_value
-        cells = [
-            amount(words, value, now.decimals, now.unit) for value in (before_value, now_value)
-        ]
-        cells.append(("+" if step > 0 else "") + words.number(step, now.decimals))
-        rows.append([Paragraph(now.label[words.language], BODY)])
-        rows[-1] += [Paragraph(cell, FIGURE) for cell in cells]
-    return ruled(rows, [WIDTH * share for share in (0.52, 0.16, 0.16, 0.16)])

@@ -2,19 +2,30 @@
 
 from collections.abc import Collection, Iterator
 from math import inf
+from pathlib import Path
 
 from ...analysis.errors import OrsatError
 from ...analysis.messages import msg
+from ...config.permit import PermitSettings
+from ...config.toml_file import read_toml
 from ...config.typed import DecimalMark, possible_numbers, read_number
 from ...inspection.quantities import TYPED
 from .request import Typed
+
+_SIZES = {  # the keys of a boiler's table that may well be a thousand or more
+    (): ("rated_kw",),
+    ("inspection",): ("rated_input_kw", "plant_kw", "plant_input_kw"),
+    ("permit",): tuple(
+        key for key in PermitSettings.model_fields if key.endswith(("_nm3", "_ppm"))
+    ),
+}
 
 
 class TypedNumbers:
     """Reads `1.200` as 1.2, or as 1200 if it is among `as_thousands`, and remembers that it did."""
 
     def __init__(self, decimal: DecimalMark | None, as_thousands: Collection[str] = ()) -> None:
-        self._decimal, self._as_thousands = decimal, as_thousands
+        self._decimal, self.as_thousands = decimal, as_thousands
         self.two_ways: dict[str, tuple[float, ...]] = {}
 
     def read(self, name: str, typed: Typed, low: float = -inf, high: float = inf) -> float:
@@ -31,7 +42,7 @@ class TypedNumbers:
             raise OrsatError(msg("{name}: {error}", name=name, error=error)) from None
         if fitting:
             self.two_ways[text] = fitting
-        return fitting[1] if fitting and text in self._as_thousands else value
+        return fitting[1] if fitting and text in self.as_thousands else value
 
     def quantity(self, name: str, typed: Typed) -> float:
         low, high, unit = TYPED[name].low, TYPED[name].high, TYPED[name].unit
@@ -54,3 +65,28 @@ class TypedNumbers:
         texts = list(self.two_ways)
         for chosen in [[text] for text in texts] + ([texts] if len(texts) > 1 else []):
             yield TypedNumbers(self._decimal, chosen)
+
+
+def two_way_numbers(site_file: Path) -> dict[str, dict[tuple[str, ...], str]]:
+    """By boiler and by the path of its key, what a site file writes as in `rated_kw = 2.000`."""
+    found: dict[str, dict[tuple[str, ...], str]] = {}
+    for name, boiler in read_toml(site_file, parse_float=str).get("boilers", {}).items():
+        for path, keys in _SIZES.items():
+            table = boiler.get(path[0], {}) if path else boiler
+            for key in keys:
+                if len(possible_numbers(text := str(table.get(key, 0)))) > 1:
+                    found.setdefault(name, {})[*path, key] = text
+    return found
+
+
+def two_way_notes(site_file: Path) -> list[str]:
+    return [
+        msg(
+            "boilers.{key} = {text} is read as {value:g}; write thousands with no mark",
+            key=".".join((boiler, *path)),
+            text=text,
+            value=float(text),
+        )
+        for boiler, numbers in two_way_numbers(site_file).items()
+        for path, text in numbers.items()
+    ]

@@ -14,7 +14,7 @@ from ...config.boiler import BoilerSettings
 from ...config.site import Site
 from ...inspection.measuring.stretch import Stretch
 from ...inspection.records.record import Subject
-from ...inspection.rules.pack import Load, Phase
+from ...inspection.rules.pack_tables import Load, Phase
 
 Typed = str | float  # text is kept as it was typed, since `1.200` can be read two ways
 Tell = Callable[[str], None]  # takes the notes that arise on the way
@@ -66,6 +66,7 @@ class InspectionRequest:
     plant_input_kw: Typed | None = None
     commissioned_on: date | None = None
     condensing: bool | None = None
+    economiser: bool = False
     facts: Mapping[str, bool | str] = field(default_factory=dict)
     average_s: float | None = None
     time: datetime | None = None  # of values that carry no date; now unless given

@@ -1,12 +1,16 @@
 """The boiler, analyzer and rules of an inspection: the request first, then the site file."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, tzinfo
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
 from ...analysis.errors import OrsatError
 from ...analysis.fuels.catalogue import find_fuel
+from ...analysis.fuels.fuel import Fuel
 from ...analysis.messages import msg
 from ...analysis.readings.boiler import Boiler
 from ...analysis.toolbox.uncertainty import Accuracy, Limit
@@ -17,11 +21,13 @@ from ...config.site import Site, site_fuels
 from ...config.table import validate
 from ...inspection.due import boiler_situations
 from ...inspection.inspection import Inspection
+from ...inspection.judging.notes import confirmed_of_readings
 from ...inspection.measuring.figures import Method
 from ...inspection.records.record import Subject
-from ...inspection.rules.facts import situation_of
+from ...inspection.rules.facts import room_of
 from ...inspection.rules.pack import Pack, load_pack
-from .numbers import TypedNumbers
+from ...inspection.rules.permit import with_permit
+from .numbers import TypedNumbers, two_way_numbers
 from .request import InspectionRequest
 
 MAX_LINE, MAX_NOTES = 200, 4000
@@ -35,6 +41,8 @@ class Setting:
     boiler: str
     analyzer: str
     instrument: AnalyzerSettings | None
+    as_fired: Boiler  # with every fuel that a row of its log may burn
+    fuels: Mapping[str, Fuel]  # the user's own
 
 
 def zone_of(request: InspectionRequest) -> tzinfo:
@@ -49,31 +57,53 @@ def prepare(request: InspectionRequest, numbers: TypedNumbers | None = None) -> 
     today = datetime.now(zone).date()
     boiler_id = boiler_of(request)
     if site:
-        boiler_situations(site, boiler_id, today)  # refuses a misspelt fact
         settings, fuels = site.boiler(boiler_id), site_fuels(site) | fuels
+        boiler_situations(site, boiler_id, find_fuel(settings.fuel, fuels), today)  # for its errors
     elif request.settings or request.fuel:
         settings = request.settings or validate(BoilerSettings, {"fuel": request.fuel}, _REQUEST)
     else:
         raise OrsatError(msg("give the fuel with --fuel; `orsat fuel` lists them"))
-    pack = load_pack(request.rules or (settings.inspection or InspectionSettings()).rules[0])
+    rules = request.rules or (settings.inspection or InspectionSettings()).rules[0]
+    pack = load_pack(rules)
     settings = _with_request(settings, request, pack, numbers)
-    keys = {field.name for field in fields(Boiler)} - {"fuel"}
-    boiler = Boiler(find_fuel(settings.fuel, fuels), **{k: getattr(settings, k) for k in keys})
-    situation_of(pack, settings, boiler.fuel, today)
+    as_fired, fuel = _as_fired(request, settings, pack, fuels)
     analyzer, instrument = request.analyzer or "", request.instrument
     if instrument:
         analyzer = analyzer or instrument.instrument.title or "analyzer"
     elif site and analyzer:
         instrument = site.analyzer(analyzer)
     visit = Inspection(
-        pack,
+        with_permit(pack, settings.permit),
         settings,
-        Method(boiler, _accuracy(instrument)),
+        Method(as_fired.burning(fuel), _accuracy(instrument)),
         _subject(request, settings.name or boiler_id, analyzer, instrument),
         zone,
         zone_known=bool(site or request.file_options.zone),
+        duty=pack.duty(request.duty),
+        confirmed=frozenset(request.confirm),
+        room=room_of(site, boiler_id, rules, pack) if site else {},
+        average_s=request.average_s,
     )
-    return Setting(visit, boiler_id, analyzer, instrument)
+    visit.situation()  # refuses bad facts
+    if (calibrated_on := request.subject.calibrated_on) and calibrated_on > today:
+        raise OrsatError(msg("the calibration is dated {day}, in the future", day=calibrated_on))
+    return Setting(visit, boiler_id, analyzer, instrument, as_fired, fuels)
+
+
+def _as_fired(
+    request: InspectionRequest, settings: BoilerSettings, pack: Pack, fuels: Mapping[str, Fuel]
+) -> tuple[Boiler, Fuel]:
+    """The boiler with all its fuels, and the one that it is inspected on."""
+    boiler = settings.as_boiler(fuels)
+    confirmed = confirmed_of_readings(request.confirm) | boiler.confirmed_doubts
+    boiler = replace(boiler, confirmed_doubts=confirmed)
+    stated = "condensing" in settings.model_fields_set
+    if not stated and (request.site is None or pack.assume.get("condensing")):
+        boiler = replace(boiler, condensing=None)
+    fuel = find_fuel(request.fuel, fuels) if request.fuel else boiler.fuel
+    if own := boiler.fuel_named(fuel.name):
+        return boiler, own
+    return replace(boiler, fuel=fuel, other_fuels=()), fuel
 
 
 def boiler_of(request: InspectionRequest) -> str:
@@ -118,6 +148,12 @@ def _with_request(
         return {name: numbers.read(name, typed) for name, typed in given.items()}
 
     table = settings.model_dump(exclude_unset=True, exclude_none=True)
+    if request.site_file:
+        for (*tables, key), text in (
+            two_way_numbers(request.site_file).get(boiler_of(request), {}).items()
+        ):
+            if getattr(request, key, None) is None:
+                reduce(getitem, tables, table)[key] = numbers.read(key, text)
     inspection = table.get("inspection", {})
     facts = inspection.get("facts", {})
     for name, value in request.facts.items():
@@ -125,8 +161,10 @@ def _with_request(
         facts[name] = value if is_choice else _TRUTHS.get(str(value).lower(), value)
         pack.check_fact(name, facts[name])
     inspection |= _given(facts=facts, commissioned_on=request.commissioned_on)
-    inspection |= powers("rated_input_kw")
-    table |= _given(fuel=request.fuel, condensing=request.condensing, inspection=inspection)
+    inspection |= powers("rated_input_kw", "plant_kw", "plant_input_kw")
+    table |= _given(
+        condensing=request.condensing, economiser=request.economiser or None, inspection=inspection
+    )
     return validate(BoilerSettings, table | powers("rated_kw"), _REQUEST)
 
 

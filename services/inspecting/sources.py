@@ -5,16 +5,21 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
+from ...acquisition.files.fuel_names import fuel_named
 from ...acquisition.files.log import LogFile, open_log
 from ...analysis.errors import OrsatError
+from ...analysis.fuels.catalogue import find_fuel
+from ...analysis.fuels.names import fuel_label
 from ...analysis.messages import msg
 from ...analysis.readings.derive import derive
+from ...analysis.readings.past import RecentPast
 from ...analysis.readings.records import Basis, Readings, Sample, Samples
 from ...inspection.measuring.log import TimeSeries, collect
 from ...inspection.measuring.measurement import Taken
 from ...inspection.measuring.stretch import find_stretch
 from ...inspection.records.record import Clock
-from ...inspection.records.text import say
+from ...inspection.records.text import say, translated
+from ...inspection.rules.fuel_class import same_class
 from ...storage.readings.queries import read_readings
 from ...storage.sql.database import Database
 from .request import InspectionRequest, PointRequest, Tell
@@ -39,7 +44,7 @@ def open_files(
 
 
 def live_log(setting: Setting, samples: Sequence[Sample]) -> TimeSeries:
-    return collect(_derived([Samples.of(samples)], setting))
+    return collect(_derived([(Samples.of(samples), ())], setting))
 
 
 class Sources:
@@ -55,10 +60,13 @@ class Sources:
     ) -> None:
         self._request, self._setting, self._files = request, setting, files
         self._database, self._tell = database, tell
-        self._demand = setting.visit.demand(request.average_s)
+        self._demand = setting.visit.demand()
 
     def take(self, point: PointRequest) -> Taken:
         """The point with its log and stretch, but not yet its typed values."""
+        return _with_fuel_shown(self._with_log(point), self._setting)
+
+    def _with_log(self, point: PointRequest) -> Taken:
         taken, analyzer = Taken(point.load, point.phase), self._setting.analyzer
         if point.samples is not None:
             log = live_log(self._setting, point.samples) if point.samples else None
@@ -100,7 +108,9 @@ class Sources:
                 msg("{cause}; the inspection is dated by --date, or else today", cause=doubt)
             )
         basis = file.basis or self._basis(says_so="basis" not in file.text_columns)
-        blocks = file.samples(setting.analyzer, setting.boiler, basis)
+        blocks = (
+            (b.samples, b.fuel) for b in file.blocks_of(setting.analyzer, setting.boiler, basis)
+        )
         clock: Clock = "dated" if file.dated else "elapsed" if file.timed else "none"
         log = collect(_derived(blocks, setting), clock, *self._period_ms(point))
         for line in file.problems:
@@ -121,7 +131,9 @@ class Sources:
             since_ms=since_ms,
             until_ms=until_ms,
         )
-        return collect(_derived((readings.samples for readings in stored), self._setting))
+        several = bool(self._setting.as_fired.other_fuels)
+        blocks = ((block.samples, block.fuel if several else ()) for block in stored)
+        return collect(_derived(blocks, self._setting))
 
     def _period_ms(self, point: PointRequest) -> tuple[int | None, int | None]:
         def ms(moment: datetime | None) -> int | None:
@@ -143,6 +155,36 @@ class Sources:
         return stated or "dry"
 
 
-def _derived(blocks: Iterable[Samples], setting: Setting) -> Iterator[Readings]:
-    boiler = setting.visit.method.boiler
-    return (derive(block, dict.fromkeys(block.boiler, boiler)) for block in blocks)
+def _with_fuel_shown(taken: Taken, setting: Setting) -> Taken:
+    others = (
+        translated(fuel_label(name))
+        for name in fuels_shown(taken)
+        if "+" in name
+        or not same_class(find_fuel(name, setting.fuels), setting.visit.method.boiler.fuel)
+    )
+    return replace(taken, other_fuels=tuple(others))
+
+
+def fuels_shown(taken: Taken) -> list[str]:
+    """That burnt in the averaged stretch, by what its log says."""
+    if taken.log is None or taken.stretch is None:
+        return []
+    return list(dict.fromkeys(taken.log.fuel[taken.stretch.rows].tolist()))
+
+
+def _derived(
+    blocks: Iterable[tuple[Samples, Sequence[str]]], setting: Setting
+) -> Iterator[Readings]:
+    """Each block comes with the fuel that its rows name, if they do."""
+    past, fuel = RecentPast(), setting.visit.method.boiler.fuel
+    for samples, names in blocks:
+        boilers = dict.fromkeys(samples.boiler, setting.as_fired)
+        readings = derive(
+            replace(samples, fuel=None), boilers, past, dict.fromkeys(boilers, fuel.name)
+        )
+        known = {
+            name: named.name for name in set(names) if (named := fuel_named(name, setting.fuels))
+        }
+        if known:
+            readings.fuel = [known.get(a, b) for a, b in zip(names, readings.fuel, strict=True)]
+        yield readings

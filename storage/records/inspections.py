@@ -28,6 +28,9 @@ class InspectionRecord:
     corrects: int | None
     stored_ms: int
     sha256: str  # of the document's text
+    danger: bool | None
+    only_recorded: bool | None
+    duty: str | None  # None: the routine one
 
 
 _RECORDS = select(*(inspections.c[field.name] for field in fields(InspectionRecord)))
@@ -42,6 +45,9 @@ def add_inspection(
     verdict: str,
     document: dict[str, Any],
     corrects: int | None = None,
+    danger: bool = False,
+    only_recorded: bool = False,
+    duty: str | None = None,
 ) -> int:
     """Store a record and give its id."""
     site, text = database.site_id, to_json(document)
@@ -61,6 +67,9 @@ def add_inspection(
         rules=rules,
         verdict=verdict,
         corrects=corrects,
+        danger=danger,
+        only_recorded=only_recorded,
+        duty=duty,
         stored_ms=now_ms(),
         sha256=sha256(text.encode()).hexdigest(),
         document=text,

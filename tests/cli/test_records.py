@@ -94,8 +94,11 @@ def test_a_database_that_fails_at_the_end_does_not_cost_the_report(tmp_path, mon
         ("last_on = 2020-01-31", [("good-practice", "2021-01-31")]),
         ('rules = "de-1bimschv"\ncommissioned_on = 2024-05-01', [("de-1bimschv", "2024-05-29")]),
         (
-            'rules = ["it-dpr74", "es-rite"]\nlast_on = 2024-05-01',
-            [("es-rite", "2024-08-01"), ("it-dpr74", None)],
+            'rules = ["it-dpr74", "es-rite"]\nlast_on = 2024-05-01\ncommissioned_on = 2022-01-01',
+            [
+                *(("es-rite", day) for day in ("2024-08-01", "2026-01-01", "2037-01-01")),
+                ("it-dpr74", None),
+            ],
         ),
         (
             'rules = "it-dpr74"\nlast_on = 2024-05-01\ninterval_months = 24',

@@ -20,4 +20,7 @@ def test_a_pack_is_shown_and_can_be_copied_as_ones_own(tmp_path, rules):
 def test_a_limit_is_shown_with_its_condition_and_source():
     text = run("rules", "de-1bimschv").stdout
     assert "≤ 9 % if rated_kw > 50" in text
-    assert "[kueo] Kehr- und Überprüfungsordnung (KÜO) § 1(2); copy of March 2022; primary" in text
+    assert (
+        "[kueo] Kehr- und Überprüfungsordnung (KÜO) § 1(2); copy of March 2022; primary source"
+        in text
+    )

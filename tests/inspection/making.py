@@ -1,7 +1,7 @@
 """Inspections and logs for tests."""
 
 import json
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, timedelta
 from functools import cache
 
 import numpy as np
@@ -21,9 +21,13 @@ from orsat.inspection.measuring.stretch import find_stretch
 from orsat.inspection.records.record import Subject
 from orsat.inspection.rules.pack import load_pack
 
+CERTIFIED = {"draught_pa": -10.0, "water_out_temp_c": 75.0}  # what a German certificate wants too
 GOOD = {"o2_pct": 3.0, "co_ppm": 40.0, "flue_temp_c": 180.0, "air_temp_c": 20.0}
 NOW = datetime(2026, 3, 10, 12, tzinfo=UTC)
+YESTERDAY = datetime.now(UTC).date() - timedelta(1)  # which has begun in every zone
 START_MS = round(NOW.timestamp() * 1000)
+
+NAMED = Subject(site="Plant", technician="T", analyzer="A", calibration_due=date(2099, 1, 1))
 
 pack_named = cache(load_pack)
 fuel_named = cache(find_fuel)
@@ -37,7 +41,7 @@ def make_visit(rules="good-practice", fuel="natural-gas", kw=100, subject=None, 
         fuel=fuel, rated_kw=kw, inspection={**inspection, "facts": facts}, **boiler
     )
     return Inspection(
-        pack_named(rules), settings, Method(Boiler(fuel_named(fuel))), subject or Subject(), UTC
+        pack_named(rules), settings, Method(Boiler(fuel_named(fuel))), subject or NAMED, UTC
     )
 
 
@@ -48,7 +52,8 @@ def typed(visit, when=NOW, **values):
 
 def point(load=None, phase=None, basis="dry", **values):
     values = {name: value for name, value in (GOOD | values).items() if value is not None}
-    return Taken(load, phase, values, basis)
+    smoke = (values["smoke_number"],) * 3 if "smoke_number" in values else ()
+    return Taken(load, phase, values, basis, smoke)
 
 
 def make_log(seconds, clock="dated", states=None, **columns):
@@ -88,12 +93,12 @@ def run_json(*arguments):
     return json.loads(done.stdout)
 
 
-def write_log(path, rows=200, day="2026-03-10", hour=12, **columns):
-    """A CSV at 1 Hz."""
+def write_log(path, rows=200, day="2026-03-10", hour=12, step_s=1, **columns):
     columns = {n: np.broadcast_to(v, rows) for n, v in (GOOD | columns).items() if v is not None}
     lines = [",".join(["time", *columns])]
     for row in range(rows):
-        time = f"{day}T{hour:02}:{row // 60:02}:{row % 60:02}"
+        minutes, seconds = divmod(row * step_s, 60)
+        time = f"{day}T{hour + minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
         lines.append(",".join([time, *(str(column[row]) for column in columns.values())]))
     path.write_text("\n".join(lines), encoding="utf-8")
     return path

@@ -8,7 +8,7 @@ from starlette.responses import Response
 
 from ...analysis.errors import OrsatError
 from ...analysis.messages import msg
-from ...config.language import Language
+from ...config.language import Language, Translator
 from ...config.table import Name
 from ...storage.records.inspections import list_inspections
 from ..backend import SiteAccess, backend_of
@@ -16,8 +16,6 @@ from ..child import ChildResponse
 from ..live import Document
 from ..parameters import OfSite, from_query
 from ..replies import Refusal, attachment, json_response
-
-_LISTED = ("id", "time_ms", "boiler", "rules", "verdict", "corrects")
 
 
 class _ReportQuery(OfSite):
@@ -33,17 +31,17 @@ async def listing(request: Request) -> Response:
 
     def read() -> Document:
         from ...services.due import due_today
+        from ...services.records import list_records
 
         site = backend.site(query.site)
         database, language = backend.database(site), query.lang or site.site.language
         if query.boiler:
-            site = site.model_copy(update={"boilers": {query.boiler: site.boiler(query.boiler)}})
-        newest_first = reversed(list_inspections(database, boiler=query.boiler))
-        records = [{key: getattr(record, key) for key in _LISTED} for record in newest_first]
+            site.boiler(query.boiler)
+        records = [asdict(record) for record in reversed(list_records(database, query.boiler))]
         try:
-            dues = due_today(site, database)
+            dues = due_today(site, database, query.boiler)
         except OrsatError as error:  # such as a site's own rule pack, which is on its own disk
-            return {"records": records, "due": None, "due_error": str(error)}
+            return {"records": records, "due": None, "due_error": Translator(language).say(error)}
         due = [asdict(due) | {"label": due.label[language]} for due in dues]
         return {"records": records, "due": due, "due_error": None}
 

@@ -15,7 +15,17 @@ from orsat.inspection.measuring.figures import Figures, Method
 from orsat.inspection.measuring.measurement import measure
 from orsat.inspection.records.record import Subject
 from orsat.inspection.rules.limits import rounded
-from tests.inspection.making import GOOD, NOW, check_of, fuel_named, ids, make_visit, point, typed
+from tests.inspection.making import (
+    CERTIFIED,
+    GOOD,
+    NOW,
+    check_of,
+    fuel_named,
+    ids,
+    make_visit,
+    point,
+    typed,
+)
 
 GERMAN = "de-1bimschv"
 
@@ -123,7 +133,7 @@ def test_the_french_efficiency_counts_no_condensation():
 
 
 def test_a_limit_that_is_not_confirmed_is_never_passed():
-    visit = make_visit("fr-r224", "wood", 500, built=date(1990, 1, 1))
+    visit = make_visit("fr-r224", "ethanol", 500, built=date(1990, 1, 1))
     record = typed(visit, radiation_loss_pct=1, residue_loss_pct=0)
     assert (record.verdict, record.checks[0].limit) == ("incomplete", None)
 
@@ -157,7 +167,7 @@ def test_an_output_that_leaves_the_scope_in_doubt_asks_for_the_input():
     ],
 )
 def test_limits_for_existing_plants_come_into_force_by_size(mw, day, verdict):
-    visit = make_visit("eu-mcpd", input_kw=1000 * mw, built=date(2000, 1, 1))
+    visit = make_visit("eu-mcpd", input_kw=1000 * mw, built=date(2000, 1, 1), country="spain")
     record = typed(visit, datetime(*day, tzinfo=UTC), nox_ppm=200)
     assert record.verdict == verdict
     assert ("No limit applies" in record.summary.en) == (verdict == "pass")
@@ -215,7 +225,7 @@ def test_the_bulletin_wants_high_and_low_fire():
 
 def test_a_tune_up_is_a_record_with_no_limit():
     visit = make_visit("us-jjjjjj", "gas-oil", subject=Subject(actions="Cleaned the nozzle"))
-    both = [point(phase="before", co_ppm=3000), point(phase="after", co_ppm=900)]
+    both = [point(phase="before", co_ppm=3000), point(phase="after", co_ppm=800)]
     record = inspect(visit, both, NOW)
     assert (record.verdict, {check.limit for check in record.checks}) == ("pass", {None})
     assert inspect(visit, both[1:], NOW).verdict == "incomplete"
@@ -231,16 +241,16 @@ def test_a_tune_up_is_a_record_with_no_limit():
     [
         ({"o2_pct": 20.9, "co_ppm": 0}, "probe-in-air", "incomplete"),
         ({"o2_pct": 23}, "impossible", "incomplete"),
-        ({"o2_pct": 14, "flue_temp_c": 90}, "diluted", "pass"),
-        ({"co2_pct": 13}, "co2-mismatch", "pass"),
-        ({"flue_temp_c": 15}, "flue-colder", "incomplete"),
+        ({"o2_pct": 14, "flue_temp_c": 90}, "diluted", "incomplete"),
+        ({"co2_pct": 13}, "co2-misfit", "incomplete"),
+        ({"flue_temp_c": 15}, "flue-at-room", "incomplete"),
         ({"water_out_temp_c": 59}, "condition", "incomplete"),
-        ({"room_co_ppm": 50}, "room-co-danger", "incomplete"),
+        ({"room_co_ppm": 50}, "room-co-danger", "fail"),
         ({"co_ppm": 1500}, "very-high-co", "fail"),
     ],
 )
 def test_the_usual_mistakes_are_named(values, warning, verdict):
-    assert not typed(make_visit(GERMAN), water_out_temp_c=60).warnings
+    assert not typed(make_visit(GERMAN), water_out_temp_c=60, draught_pa=-10).warnings
     record = typed(make_visit(GERMAN), **values)
     assert (warning in ids(record.warnings), record.verdict) == (True, verdict)
 
@@ -261,7 +271,8 @@ def test_the_usual_mistakes_are_named(values, warning, verdict):
     ],
 )
 def test_an_analyzer_past_its_calibration_is_named(rules, dates, warnings):
-    assert ids(typed(make_visit(rules, subject=Subject(**dates))).warnings) == warnings
+    subject = Subject(site="Plant", technician="T", analyzer="A", **dates)
+    assert ids(typed(make_visit(rules, subject=subject), **CERTIFIED).warnings) == warnings
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 
 from orsat.inspection.measuring.live import Guide
 from orsat.inspection.measuring.stretch import Demand, find_stretch
-from tests.inspection.making import check_of, ids, logged, make_log, make_visit
+from tests.inspection.making import CERTIFIED, check_of, ids, logged, make_log, make_visit
 
 GERMAN = "de-1bimschv"
 
@@ -98,11 +98,13 @@ def test_a_log_that_shows_no_valid_measurement_is_incomplete(columns, warning):
         (GERMAN, 10, "none", "pass", {"no-time"}),
         (GERMAN, 29, "dated", "incomplete", {"too-short"}),
         (GERMAN, 30, "dated", "pass", set()),
-        ("good-practice", 29, "elapsed", "pass", {"too-short"}),
+        ("good-practice", 2, "none", "incomplete", {"too-short"}),
+        ("good-practice", 29, "elapsed", "incomplete", {"too-short"}),
+        ("good-practice", 30, "elapsed", "pass", {"too-short"}),
     ],
 )
 def test_a_short_log_says_what_it_cannot_show(rules, rows, clock, verdict, warnings):
-    record = logged(make_visit(rules), make_log(np.arange(rows), clock))
+    record = logged(make_visit(rules), make_log(np.arange(rows), clock, **CERTIFIED))
     assert (record.verdict, ids(record.warnings)) == (verdict, warnings)
 
 
@@ -131,8 +133,8 @@ def test_co_that_is_mostly_blank_is_not_averaged():
 
 def test_a_dead_nox_cell_passes_no_nox_limit():
     visit = make_visit("eu-mcpd", kw=2000)
-    assert logged(visit, make_log(np.arange(200), nox_ppm=20)).verdict == "pass"
-    assert logged(visit, make_log(np.arange(200), nox_ppm=0)).verdict == "incomplete"
+    assert logged(visit, make_log(np.arange(0, 1800, 10), nox_ppm=20)).verdict == "pass"
+    assert logged(visit, make_log(np.arange(0, 1800, 10), nox_ppm=0)).verdict == "incomplete"
 
 
 @pytest.mark.parametrize(

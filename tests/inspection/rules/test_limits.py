@@ -41,6 +41,20 @@ def smoke(burner, built, limit, kw=20, **facts):
     return DE, "smoke", OIL, {"kw": kw, "burner": burner, "built": built, **facts}, limit
 
 
+def solid(fuel, built, kw, co, dust, **facts):
+    facts |= {"kw": kw, "built": built}
+    return [(DE, "solid-co", fuel, facts, co), (DE, "dust", fuel, facts, dust)]
+
+
+def medium(fuel, built, mw, year=2030, facts=None, rules="de-44bimschv", **limits):
+    facts = {"kw": None, "input_kw": 1000 * mw, "built": built, "year": year, **(facts or {})}
+    return [(rules, check.replace("_", "-"), fuel, facts, n) for check, n in limits.items()]
+
+
+def brazil(fuel, mw, **limits):
+    return medium(fuel, date(2007, 1, 1), mw, rules="br-conama436", **limits)
+
+
 def annex_ii(check, built, mw, *limits):
     """A row of RD 1042/2017, Annex II, in the order of its columns."""
     fuels = ("bagasse", "coal", OIL, HEAVY, GAS, "propane")
@@ -77,6 +91,56 @@ CASES = [
     smoke("vaporising", date(1996, 10, 31), 3, kw=11),
     smoke("vaporising", date(1996, 11, 1), 2, kw=11),
     smoke("vaporising", date(1996, 10, 31), 2, kw=11.1),
+    # 1. BImSchV § 5(1)
+    *solid("coal", date(2014, 12, 31), 500, 1000, 90),
+    *solid("coal", date(2015, 1, 1), 500, 400, 20),
+    *solid("wood-chips", date(2014, 12, 31), 501, 500, 100),
+    *solid("wood-chips", date(2015, 1, 1), 501, 400, 20),
+    *solid("wood-pellets", date(2014, 12, 31), 20, 800, 60),
+    *solid("wood", date(2016, 12, 31), 20, 1000, 100, wood="logs"),
+    *solid("wood", date(2017, 1, 1), 20, 400, 20),
+    *solid("straw", date(2010, 1, 1), 100, 1000, 100),
+    *solid("wood", date(2010, 1, 1), 101, 500, 100, wood="treated-wood"),
+    *solid("wood", date(2010, 1, 1), 501, 300, 100, wood="treated-wood"),
+    *solid("wood", date(2015, 1, 1), 501, 300, 20, wood="treated-wood"),
+    *solid("wood", date(2017, 1, 1), 3.9, None, None),
+    # 44. BImSchV §§ 10 to 14 and 17
+    *medium(GAS, NEW, 9.9, co=80, nox=100, so2=None, flue_loss=9),
+    *medium(GAS, OLD, 9.9, co=110, nox=150),
+    *medium(GAS, OLD, 9.9, year=2036, nox=100),
+    *medium(GAS, NEW, 10, co=50, nox=100, so2=10),
+    *medium(GAS, NEW, 2, facts={"needs_permit": True}, so2=10, flue_loss=None),
+    *medium(GAS, OLD, 19, facts={"safety_setting": "up-to-210c"}, co=80, nox=110),
+    *medium(GAS, OLD, 20, facts={"safety_setting": "above-210c"}, co=50, nox=150),
+    *medium("lpg", NEW, 10, co=80, so2=5),
+    *medium("lpg", NEW, 2, facts={"needs_permit": True}, so2=5),
+    *medium(OIL, OLD, 2, co=150, nox=200, smoke=1, oil_derivatives=0),
+    *medium(OIL, NEW, 2, facts={"burner": "vaporising"}, co=80, smoke=2),
+    *medium(OIL, NEW, 10, facts={"safety_setting": "below-110c"}, nox=150),
+    *medium(OIL, NEW, 10, facts={"safety_setting": "up-to-210c"}, nox=170),
+    *medium("biogas", NEW, 2, co=80, nox=200, so2=100, dust=5),
+    *medium("biogas", OLD, 4.9, so2=200),
+    *medium("biogas", OLD, 5, so2=170),
+    *medium("wood", NEW, 4.9, co=220, nox=370, dust=35, organic_carbon=10),
+    *medium("wood", NEW, 5, nox=300, dust=20),
+    *medium("wood", NEW, 20, nox=200),
+    *medium("wood", OLD, 4.9, facts={"had_filter": True}, dust=50),
+    *medium("wood", OLD, 20, facts={"had_filter": True}, nox=370, dust=30, organic_carbon=15),
+    # CONAMA 436, by its one weak source
+    *brazil(HEAVY, 9, dust=300, nox=1600, so2=2700),
+    *brazil(HEAVY, 70, dust=250, nox=1000),
+    *brazil(HEAVY, 71, dust=100, so2=1800),
+    *brazil(GAS, 9, nox=None),
+    *brazil(GAS, 10, nox=400),
+    *brazil(GAS, 71, nox=320),
+    *brazil("bagasse", 49, dust=520, nox=None),
+    *brazil("bagasse", 100, dust=450, nox=350),
+    *brazil("bagasse", 101, dust=390),
+    *brazil("wood", 9, dust=730),
+    *brazil("wood", 50, dust=520, nox=650),
+    *brazil("wood", 51, dust=300),
+    # UNE 60670, by a secondary source
+    ("es-gas", "co", GAS, {"kw": 24}, 1000),
     # RITE IT 4.2.1
     (ES, "efficiency", GAS, {"kw": 70}, None),
     (ES, "efficiency", GAS, {"kw": 70.1}, 80),
@@ -135,6 +199,7 @@ CASES = [
     *r224(date(1998, 9, 14), 2000, 86, 85, 87, 84),
     *r224(date(1998, 9, 14), 10_000, 87, 86, 88, 85),
     france("wood-chips", date(2021, 1, 1), 500, 80),
+    france("wood-chips", date(1995, 1, 1), 500, 80),
     france(GAS, date(1998, 9, 15), 500, 83, "thermal-fluid"),
     france(GAS, date(1998, 9, 15), 2000, 85, "steam"),
     france(GAS, date(1998, 9, 15), 2001, 88, "water-above-110c"),
@@ -160,7 +225,9 @@ KNOBS = {
     "co-co2-ratio": ("co_ppm", 100, 900, 5e-5),
     "nox": ("nox_ppm", 10, 100, 0.5),
     "so2": ("so2_ppm", 10, 100, 0.5),
-    "dust": ("dust_mg_nm3", 10, 100, 0.5),
+    "dust": ("dust_mg_nm3", 10, 100, 0.6),
+    "solid-co": ("co_ppm", 100, 900, 80),
+    "organic-carbon": ("organic_carbon_mg_nm3", 10, 100, 0.5),
     "smoke": ("smoke_number", 1, 2, 0.6),
     "oil-derivatives": ("oily_filters", 1, 2, 1),
     "flue-integrity": ("inlet_co2_pct", 1, 2, 0.01),
@@ -190,12 +257,23 @@ def test_a_limit_passes_on_one_side_and_fails_on_the_other(rules, check_id, fuel
         return judge(situation, check, measure(0, taken, visit.method, UTC))
 
     at_low, at_high = judged(low).value, judged(high).value
-    under, over = (
-        judged(max(low + (wanted - at_low) * (high - low) / (at_high - at_low), 0))
-        for wanted in (limit - step, limit + step)
-    )
+
+    def at(wanted):
+        return judged(max(low + (wanted - at_low) * (high - low) / (at_high - at_low), 0))
+
+    edge = limit - check.allowance
+    if check.add_uncertainty:  # which itself grows with the value
+        edge -= at(limit - at(limit).uncertainty).uncertainty or limit
+    if check.add_uncertainty and edge < step:  # a typical analyzer cannot show so small a limit
+        assert (at(0).limit, judged(0).result, at(limit + step).result) == (
+            limit,
+            "incomplete",
+            "fail",
+        )
+        return
+    under, over = at(edge - step), at(edge + step)
     assert under.limit == over.limit == pytest.approx(limit, rel=1e-5)
-    assert under.value <= limit < over.value
+    assert under.value <= edge < over.value
     is_minimum = check_id in ("efficiency", "air-ratio")
     assert (under.result, over.result) == (("fail", "pass") if is_minimum else ("pass", "fail"))
 

@@ -11,7 +11,7 @@ from orsat.config.inspection import SHIPPED_RULES
 from orsat.inspection.quantities import FIGURES, label
 from orsat.inspection.rules.facts import situation_of
 from orsat.inspection.rules.pack import load_pack, pack_path
-from orsat.inspection.rules.schedule import add_months, after_pass
+from orsat.inspection.rules.schedule import add_months, next_date
 from tests.inspection.making import make_visit, typed
 
 OWN = """
@@ -38,6 +38,7 @@ def test_a_shipped_pack_is_translated(rules):
     pack = load_pack(rules)
     texts = [pack.title, *(part.label for part in (*pack.facts.values(), *pack.duties.values()))]
     texts += [part.text for part in (*pack.notes, *pack.conditions, *filter(None, [pack.scope]))]
+    texts += [part.text for part in (*pack.remarks, *pack.uncertain) if part.text]
     assert all(text.en not in (text.es, text.pt) for text in texts)
     choices = {f"report.choice.{choice}" for fact in pack.facts.values() for choice in fact.choices}
     assert choices <= catalogue("report").keys()
@@ -95,10 +96,10 @@ def test_a_weak_source_cannot_carry_a_legal_limit(tmp_path):
         ("de-1bimschv", {"built": date(2014, 3, 8)}, ["2028-12-31"]),
         ("de-1bimschv", {}, ["2028-12-31"]),
         ("de-1bimschv", {"self_calibrating": True}, ["2031-12-31"]),
-        ("de-1bimschv", {"condensing": True}, []),
+        ("de-1bimschv", {"condensing": True}, ["2027-12-31"]),
         ("es-rite", {"kw": 70}, ["2028-03-10"]),
-        ("es-rite", {"kw": 1000}, ["2026-06-10", "2030-03-10"]),
-        ("es-rite", {"kw": 1001}, ["2026-04-10", "2030-03-10"]),
+        ("es-rite", {"kw": 1000}, ["2026-06-10", "2030-03-10", "2041-03-10"]),
+        ("es-rite", {"kw": 1001}, ["2026-04-10", "2030-03-10", "2041-03-10"]),
         ("eu-mcpd", {"input_kw": 20_000}, ["2029-03-10"]),
         ("eu-mcpd", {"input_kw": 20_001}, ["2027-03-10"]),
         ("fr-r224", {"kw": 4999}, ["2026-06-10", "2029-03-10"]),
@@ -114,7 +115,8 @@ def test_the_intervals_of_the_cited_texts(rules, facts, days):
     situation = situation_of(
         visit.pack, visit.settings, visit.method.boiler.fuel, date(2026, 3, 10)
     )
-    assert [str(due.due_on) for due in after_pass(situation)] == days
+    dues = [next_date(situation, duty, None) for duty in visit.pack.duties]
+    assert [str(due.due_on) for due in dues if due] == days
 
 
 def test_high_co_is_rechecked_within_six_weeks_and_other_failures_at_once():

@@ -21,6 +21,14 @@ export function inspectionsTab(current, signal) {
       });
       render(
         node,
+        h(
+          "div.row",
+          h(
+            "a.button",
+            { href: url("visit", { site: site.id, boiler: boiler.id }) },
+            t("page_records.new"),
+          ),
+        ),
         card(t("inspection.due"), due ? dueTable(due) : notice(due_error)),
         card(t("inspection.records"), recordTable(site, records)),
       );
@@ -38,6 +46,7 @@ function dueTable(dues) {
     h(
       "div.row",
       h("b", due.due_on ? day(due.due_on) : MISSING),
+      due.danger && chip(t("page_records.danger"), "high"),
       due.overdue && chip(t("inspection.overdue"), "medium"),
     ),
     due.rules,
@@ -56,11 +65,12 @@ function recordTable(site, records) {
       correction && t("inspection.corrected", { id: correction.id }),
     ];
     const priority = !correction && { fail: "high", incomplete: "medium" }[record.verdict];
+    const area = record.outcome === record.verdict ? "inspection" : "page_records";
     return [
       [String(record.id), h("div.note", remarks.filter(Boolean).join(" · "))],
       dateTime(record.time_ms, site.timezone),
-      record.rules,
-      chip(t(`inspection.${record.verdict}`), priority),
+      [record.rules, h("div.note", record.duty ?? "")],
+      chip(t(`${area}.${record.outcome}`), priority),
       h(
         "a.button",
         {
