@@ -9,7 +9,7 @@ import time
 from contextlib import suppress
 
 UNITS_PER_PORT = 200
-_FLUE = {  # mean and spread
+FLUE = {  # mean and spread
     "o2_pct": (2.8, 0.1),
     "co_ppm": (25, 3),
     "co2_pct": (8.3, 0.05),
@@ -19,7 +19,7 @@ _FLUE = {  # mean and spread
     "load_pct": (70, 2),
     "draught_pa": (-20, 2),
 }
-QUANTITIES = list(_FLUE)
+QUANTITIES = list(FLUE)
 SPIKE_CO_PPM = 900.0
 
 
@@ -75,9 +75,7 @@ class LoadSource:
 
 def _serve(listeners, served, spike_every, spikes):
     rng = random.Random(0)
-    bodies = [
-        struct.pack(">8f", *(rng.gauss(*pair) for pair in _FLUE.values())) for _ in range(997)
-    ]
+    bodies = [struct.pack(">8f", *(rng.gauss(*pair) for pair in FLUE.values())) for _ in range(997)]
     spike = bodies[0][:4] + struct.pack(">f", SPIKE_CO_PPM) + bodies[0][8:]
     selector = selectors.DefaultSelector()
     for listener in listeners:

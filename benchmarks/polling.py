@@ -19,7 +19,7 @@ from .figure import Figure
 from .load_source import QUANTITIES, LoadSource
 
 MODPOLL = "modpoll==1.6.0"
-WINDOW_S = 120  # two rounds of minute summaries
+WINDOW_S = 60  # one round of minute summaries
 
 
 class Cost(NamedTuple):
@@ -37,8 +37,8 @@ def measure(folder):
         "200 units: CPU per reading, to modpoll's",
         f"{ratio:.2f} × ({small.cpu_us:.0f} µs and {small.rss_mib:.0f} MiB; "
         f"modpoll {peer.cpu_us:.0f} µs and {peer.rss_mib:.0f} MiB)",
-        "at most 1.0 ×, aim 0.5 ×",
-        ratio <= 1,
+        "at most 0.5 ×",
+        ratio <= 0.5,
     )
     yield Figure(
         "2000 units: CPU per reading, to that at 200",

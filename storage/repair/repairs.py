@@ -22,10 +22,11 @@ from ..sql.database import Database
 from ..sql.engines import connect_to_file, inode_of
 from .full_disk import RESERVE_BYTES, hand_back_free_pages, is_full, keep_reserve, make_room
 from .salvage import finish_swap, salvage
-from .write_ahead_log import read_log
+from .write_ahead_log import log_of, read_log
 
 log = logging.getLogger(__name__)
 
+_LIMIT_WITH_ROOM_FOR_THE_LOG = 200e6
 _DAY_S = 86_400.0
 _FIRST_WAIT_S = 5.0
 _LONGEST_WAIT_S = 600.0
@@ -134,6 +135,10 @@ class Repairs:
         limit = (self._site.storage.max_size_mb or inf) * 1e6
         if used < limit < self._file.stat().st_size and free > 2 * used + RESERVE_BYTES:
             self._shrink(database)
+        size = self._file.stat().st_size + log_of(self._file).stat().st_size
+        if used < limit < min(size, _LIMIT_WITH_ROOM_FOR_THE_LOG):
+            with database.connect() as connection:
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
         wasteful = unused_bytes(self._file, used) > max(RESERVE_BYTES, free / 4)
         if wasteful and free < 2 * LOW_DISK_MIB * 2**20 and self._handing_back.over:
             self._handing_back.begin()
@@ -149,14 +154,13 @@ class Repairs:
             log.info("Shrinking %s to max_size_mb", self._file)
             with database.connect() as connection:
                 connection.exec_driver_sql("VACUUM")
-                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def _check(self) -> None:
         """Read every page, to find damage where the daemon never goes. It may take minutes."""
         inode = inode_of(self._file)
         try:
             with closing(connect_to_file(self._file)) as self._checker:
-                damaged = self._checker.execute("PRAGMA quick_check(1)").fetchone() != ("ok",)
+                damaged = self._checker.execute("PRAGMA integrity_check(1)").fetchone() != ("ok",)
         except (sqlite3.Error, UnicodeError) as error:
             damaged = kind_and_cause(error)[0] is DamagedDatabase
         if damaged and inode == inode_of(self._file):

@@ -48,7 +48,9 @@ class LoopDisk:
     def cut_power(self):
         """Keep only what has reached the device. Whoever wrote must be dead already."""
         copy = self._image.with_suffix(".cut")
-        _run("cp", "--sparse=always", self._image, copy)
+        written_ns = None
+        while written_ns != (written_ns := self._image.stat().st_mtime_ns):  # as of one instant
+            _run("cp", "--sparse=always", self._image, copy)
         self.unmount()
         copy.replace(self._image)
         self.mount()
