@@ -26,11 +26,15 @@ class ChildProcess(Generic[Result]):
     """Iterates over what the job yields, and raises its `OrsatError`. Any thread may close it."""
 
     def __init__(
-        self, job: Callable[..., Iterable[Result]], *arguments: Any, longest_s: float = _LONGEST_S
+        self,
+        job: Callable[..., Iterable[Result]],
+        *arguments: Any,
+        longest_s: float = _LONGEST_S,
+        urgent: bool = False,
     ) -> None:
         self._request = pickle.dumps((job, arguments))  # not in argv: it may hold a password
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM],
+            [sys.executable, "-P", "-c", _PROGRAM, *(["urgent"] if urgent else [])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -85,7 +89,7 @@ def _yield_result(job: Callable[..., Result], args: Any, kwargs: Any) -> Iterato
 
 
 def _serve() -> None:
-    if sys.platform != "win32":
+    if sys.platform != "win32" and "urgent" not in sys.argv:
         os.nice(10)
     parent, sys.stdout = sys.stdout.buffer, sys.stderr  # a library's print must not reach the pipe
     job, arguments = pickle.load(sys.stdin.buffer)
