@@ -27,7 +27,7 @@ _KINDS: tuple[type[Instrument], ...] = (
     *(Ultramat23, FujiZpa, Servomex4000, Servomex4000Modbus, Ak),
     *(Hart, Eta),
 )
-_HAND_WRITTEN = {kind.name: kind for kind in _KINDS}
+HAND_WRITTEN = {kind.name: kind for kind in _KINDS}
 
 
 class _Shipped(Mapping[str, type[Instrument]]):
@@ -36,10 +36,10 @@ class _Shipped(Mapping[str, type[Instrument]]):
     def __getitem__(self, name: str) -> type[Instrument]:
         if name not in shipped_profiles():
             raise KeyError(name)
-        return _HAND_WRITTEN.get(name) or _from_shipped(name)
+        return HAND_WRITTEN.get(name) or _from_shipped(name)
 
     def __iter__(self) -> Iterator[str]:
-        return iter({**_HAND_WRITTEN, **shipped_profiles()})
+        return iter({**HAND_WRITTEN, **shipped_profiles()})
 
     def __len__(self) -> int:
         return len(shipped_profiles())

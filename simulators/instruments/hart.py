@@ -3,7 +3,7 @@
 import struct
 from dataclasses import dataclass
 from functools import reduce
-from math import isfinite
+from math import isfinite, nan
 from operator import xor
 
 from ...analysis.messages import msg
@@ -54,6 +54,7 @@ class Hart(Instrument):
         head = request[1 : 3 if request[0] == 0x02 else 7]  # the address and the command
         seen = self.look(head)
         o2_pct = seen.value("o2_pct")
+        o2_pct = o2_pct if abs(o2_pct) < 1e30 else nan
         follows = self.unit == 0 and isfinite(o2_pct)
         current_ma = min(4 + 16 * o2_pct / _RANGE_PCT, 20.5) if follows else 4.0
         first = struct.pack(">Bf", _PERCENT, o2_pct)

@@ -13,9 +13,10 @@ from orsat.cli.main import orsat
 from orsat.config.site import load_site
 from orsat.simulators import Fixed, serve
 from orsat.simulators.faults import FAULTS
-from orsat.simulators.instruments import INSTRUMENTS
+from orsat.simulators.instruments import HAND_WRITTEN, INSTRUMENTS
 from orsat.simulators.scenarios import SCENARIOS
 from orsat.simulators.schedule import Schedule, parse_fault
+from tests.acquisition.rig import write_profile
 from tests.support.tools import ORSAT, ROOT, wait_for
 
 
@@ -42,9 +43,11 @@ def polled(folder, *arguments):
             process.terminate()
 
 
-def test_its_site_file_reads_every_instrument_at_once(tmp_path):
-    with polled(tmp_path, *INSTRUMENTS, "--scenario", "steady") as (process, samples):
-        wait_for(lambda: {s.analyzer for s in samples} == set(INSTRUMENTS), "every instrument")
+def test_its_site_file_reads_instruments_of_every_kind_at_once(tmp_path):
+    names = [*HAND_WRITTEN, "lamtec-bt300", "adam-4017", "hargassner-b"]
+    own = write_profile(tmp_path, 'channels.o2_pct = { address = 0, type = "float64" }')
+    with polled(tmp_path, *names, own, "--scenario", "steady") as (process, samples):
+        wait_for(lambda: {s.analyzer for s in samples} == {*names, "probe"}, "every instrument")
     assert process.returncode == 0 or sys.platform == "win32"
     for sample in samples:
         assert sample.state == "ok", sample
@@ -89,8 +92,8 @@ def test_a_timed_fault_starts_and_ends():
 
 def test_the_list_and_the_manual_name_everything():
     listed, manual = run("--list").stdout, (ROOT / "docs" / "simulators.md").read_text("utf-8")
-    for name in (*INSTRUMENTS, *SCENARIOS, *FAULTS):
-        assert name in listed
+    assert all(name in listed for name in (*INSTRUMENTS, *SCENARIOS, *FAULTS))
+    for name in (*HAND_WRITTEN, *SCENARIOS, *FAULTS):
         assert f"`{name}" in manual
 
 

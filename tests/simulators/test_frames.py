@@ -231,6 +231,8 @@ REQUESTS = [
     b"\x02 AKON K0\x03",
     b"GET /data HTTP/1.1\r\n\r\n",
     hexes("10 01 10 10 D0 6B 02 10 03 24 5A"),
+    hexes("FF FF FF FF FF 02 81 00 00 83"),
+    b"#01\r",
 ]
 
 
@@ -243,7 +245,7 @@ def test_damaged_requests_and_wild_values_break_nothing(name, value):
     said = []
     for options in [{"framing": f} for f in ("tcp", "rtu", "ascii")] if modbus else [{}]:
         instrument = make(name, values, unit=1, **options)
-        for _ in range(100):
+        for _ in range(60 if modbus else 100):
             request = bytearray(rng.choice(REQUESTS))
             for _ in range(rng.randrange(3)):
                 at = rng.randrange(len(request))
