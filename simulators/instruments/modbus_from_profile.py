@@ -31,7 +31,6 @@ from .encoding import (
 from .modbus import COILS, DISCRETE, HOLDING, INPUT, ModbusInstrument, Table, block, words_of
 
 _FUNCTIONS = {"coil": COILS, "discrete": DISCRETE, "holding": HOLDING, "input": INPUT}
-_SPARE_ADDRESSES = 2000
 _DIVISOR = 5000
 _FOUR_DIGITS = 9999
 _FLAME_WEIGHT = 100
@@ -41,7 +40,7 @@ _FLAME_WEIGHT = 100
 class ModbusFromProfile(ModbusInstrument):
     profile: ClassVar[ModbusProfile]
 
-    unlisted: int | None = None  # what other addresses read; None refuses them
+    unlisted: int | None = None  # the word that other registers hold; None refuses them
 
     def tables(self, seen: Seen) -> dict[int, Table]:
         profile = self.profile
@@ -67,14 +66,28 @@ class ModbusFromProfile(ModbusInstrument):
         for quantity in {*missing, *dict(untold)} - {quantity for quantity, _ in holding}:
             channel = profile.channels[quantity]
             tables[_FUNCTIONS[channel.table]].pop(channel.address, None)
+        if self.unlisted is not None:
+            tables |= {f: _Everywhere(tables.get(f, {}), self.unlisted) for f in (HOLDING, INPUT)}
         return tables
 
     def _filled(self, table: Table) -> Table:
         gaps = (range(a + 1, b) for a, b in pairwise(sorted(table)))
         bridged = (at for gap in gaps if len(gap) <= self.profile.max_gap for at in gap)
-        if self.unlisted is None:
-            return dict.fromkeys(bridged, 0) | table
-        return dict.fromkeys(range(max(table) + _SPARE_ADDRESSES), self.unlisted & 0xFFFF) | table
+        return dict.fromkeys(bridged, self.unlisted or 0) | table
+
+
+class _Everywhere(dict[int, int]):
+    """A table that has every address."""
+
+    def __init__(self, listed: Table, unlisted: int) -> None:
+        super().__init__(listed)
+        self._unlisted = unlisted
+
+    def __contains__(self, address: object) -> bool:
+        return True
+
+    def __missing__(self, address: int) -> int:
+        return self._unlisted
 
 
 class _Image:
