@@ -13,6 +13,7 @@ from ...analysis.messages import joined, msg
 from ...analysis.quantities import QUANTITIES
 from ...config.site import Site, site_fuels
 from ...services.check import analyzer_results, check_database, check_delivery, known_room
+from ...services.inspecting.numbers import two_way_notes
 from ...services.learn import hold_against_display, read_shows
 from ...services.room import room_in_words
 from ...web.server import safe_binding
@@ -75,9 +76,9 @@ def command(
     results = analyzer_results(site, (o for o in outcomes if o.analyzer in chosen), not recording)
     unread = sorted({one["analyzer"] for one in results if one["error"] and not one["portable"]})
     ok = not unread and all(one.reachable for one in delivery)
-    for fuel in site_fuels(site).values():
-        if fuel.warning:
-            note(fuel.warning)
+    warnings = [fuel.warning for fuel in site_fuels(site).values()] + two_way_notes(site_file)
+    for warning in filter(None, warnings):
+        note(warning)
     if as_json:
         services = [service._asdict() for service in (*database, *delivery)]
         print_json(

@@ -240,7 +240,7 @@ class Connection:
             *["unit"] * modbus,
             *["echo"] * self.settings.echo,
         }
-        if modbus and self.settings.framing != LinkSettings().framing_over(self.scheme):
+        if modbus and self.settings.framing != ("tcp" if self.scheme == "tcp" else "rtu"):
             keys.add("framing")
         return self.settings.model_dump(include=keys)
 

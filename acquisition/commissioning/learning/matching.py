@@ -70,7 +70,7 @@ def _matching(
                     ((m - one.value) / one.step) ** 2 for m, one in zip(means, shown, strict=True)
                 )
                 found.append(
-                    Match(places[row], scaling, raw, float(worst), squares, furthest < 1e-3)
+                    Match(places[row], scaling, raw, float(worst), squares, bool(furthest < 1e-3))
                 )
     return found
 

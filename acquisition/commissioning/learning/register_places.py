@@ -71,13 +71,13 @@ def decode(readings: Sequence[Words]) -> tuple[list[Register], Floats]:
         firsts = np.arange(max(len(keys) - size + 1, 0))
         firsts = firsts[position[firsts + size - 1] - position[firsts] == size - 1]
         parts = np.stack([words[firsts + offset] for offset in range(size)], axis=-1)
-        for order in _ORDERS if size > 1 else ("ABCD", "BADC"):
+        for order in _ORDERS if size > 1 else _ORDERS[::2]:
             arranged = parts[..., ::-1] if order in ("CDAB", "DCBA") else parts
             as_sent = np.ascontiguousarray(arranged, "<u2" if order in ("BADC", "DCBA") else ">u2")
             with np.errstate(invalid="ignore"):
                 numbers = as_sent.view(code)[..., 0].astype(np.float64)
             raws.append(np.where(abs(numbers) < 1e12, numbers, np.nan))
-            places += [Register(*keys[first], type_, cast(Order, order)) for first in firsts]
+            places += [Register(keys[first][0], keys[first][1], type_, order) for first in firsts]
     return places, np.concatenate(raws)
 
 

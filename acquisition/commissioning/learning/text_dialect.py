@@ -66,6 +66,8 @@ def find_dialect(lines: Sequence[bytes]) -> LinesProfile:
     crowded = any(re.search(r"\d\S* +\S|\S +[-+]?\d", f) and as_number(f) is None for f in fields)
     keys = {"protocol": "lines", "separators": separators + " " * (crowded or not separators)}
     keys |= {"decimal_mark": ","} if decimal_comma else {}
+    if not separators and re.search(r"(?:[-+]\d*\.?\d+){3}", text):  # only their signs part them
+        keys = {"protocol": "lines", "field_pattern": r"[-+][0-9.]+"}
     try:
         summed = LinesProfile.model_validate(keys | {"checksum": "sum16"})
         for line in lines:

@@ -103,7 +103,7 @@ class TextInstrument:
         self, places: Mapping[str, NumberField]
     ) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
         assert self._dialect
-        own = self._dialect.model_dump(exclude_unset=True)
+        own = self._dialect.model_dump(mode="json", exclude_unset=True)
         own |= {"request": self._request} if self._request else {}
         if not all(place.after or place.prefix for place in places.values()):
             counts = {len(fields) for fields in self._lines}
