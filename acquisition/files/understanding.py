@@ -47,8 +47,8 @@ class Understanding:
 
     def _find_table(self, grids: list[Grid]) -> FoundTable:
         is_list = any(map(self._options.mapping.get, LIST_ROLES))
-        tables, have_numbers = ([], False) if is_list else find_tables(grids, self._options)
-        if not have_numbers and (lists := find_lists(grids, self._options)):
+        tables, is_sure = ([], False) if is_list else find_tables(grids, self._options)
+        if not is_sure and (lists := find_lists(grids, self._options)):
             self.pivot, tables = PivotedList(lists[0]), [layout.table for layout in lists]
             self.notes += self.pivot.notes()
         elif is_list:

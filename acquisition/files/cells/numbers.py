@@ -18,16 +18,18 @@ from .text_cells import plain
 from .unit_grammar import DEGREES, split_unit
 
 # What loggers write for "no value": the ends of 16- and 32-bit registers, and rows of nines.
-SENTINELS = np.array(
+_SENTINELS = np.array(
     [
         *(end / scale for end in (32767, -32767, -32768, 65535) for scale in (1, 10)),
         *(-327.68, 2**31 - 1, -(2**31), 2**32 - 1),
         *(999.9, 9999, 9999.9, 99999, 999999, -99, -99.9, -999, -999.9, -9999, -9999.9, -99999),
     ]
 )
+NO_VALUES = frozenset(_SENTINELS.tolist())
 _MAX_NUMBER_LETTERS = 64
 _NUMBER = re.compile(r"([+-]?)\s*(\d(?:[\d.,]|[ '’]\d{3})*|[.,]\d+)(e[+-]?\d+)?(-?)\s*(.*)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
+_OVER_RANGE = re.compile(r"(err_)?over([ _-]?(range|flow))?|ovr|>\s*\d.*|\+{3,}")
 _SWITCH = {
     **dict.fromkeys(("on", "true", "yes", "si", "sim", "ja", "ein", "oui", "wahr", "verdadero"), 1),
     **dict.fromkeys(("off", "false", "no", "nao", "nein", "aus", "non", "falsch", "falso"), 0),
@@ -70,6 +72,17 @@ def number_parts(cell: str) -> NumberParts | None:
 
 def is_number(cell: str) -> bool:
     return number_parts(cell) is not None
+
+
+def has_value(cell: str) -> bool:
+    """Whether it is a number that an instrument at rest would not give."""
+    value = cell_number(cell, ".")[0]
+    return isfinite(value) and value != 0 and value not in NO_VALUES
+
+
+def is_over_range(cell: str) -> bool:
+    """Whether the cell says that the value was too high for the instrument."""
+    return bool(_OVER_RANGE.fullmatch(plain(cell)))
 
 
 def mark_shown(cell: str, highest: float) -> DecimalMark | None:
@@ -116,7 +129,7 @@ def read_numbers(
     values = _all_plain(cells, mark)
     if values is None:
         values, units = _one_by_one(cells, column, mark)
-    sentinel = np.isin(values, SENTINELS)
+    sentinel = np.isin(values, _SENTINELS)
     converted = _converted(values, column.unit, column.quantity)
     for unit, places in units.items():
         converted[places] = _converted(values[places], unit, column.quantity)

@@ -11,7 +11,7 @@ from ....analysis.errors import OrsatError
 from ....analysis.messages import msg
 from ....analysis.quantities import DERIVED, MEASURED
 from ....analysis.units import unit_conversion
-from ..cells.numbers import SENTINELS, cell_number, number_parts
+from ..cells.numbers import NO_VALUES, cell_number, has_value, number_parts
 from ..cells.text_cells import plain
 from ..cells.unit_grammar import DEGREES, whole_unit
 from ..options import DecimalMark
@@ -27,7 +27,6 @@ from .vocabulary import SENSES
 _LEADING_GASES = ("o2_pct", "co2_pct")
 _WARMEST_FUEL_GAS_C = 50
 _FEWEST_TELLING = 3  # values
-_NO_VALUES = frozenset(SENTINELS.tolist())
 
 
 class Candidates:
@@ -38,9 +37,12 @@ class Candidates:
         self.basis_columns = basis_columns(table, self.unit_columns)
         self.headings = [self._whole_heading(index) for index in range(len(table.header))]
         self._words = {word for heading in self.headings for word in heading.words}
-        title = " ".join(cell for row in table.above[:-1] for cell in row)
+        self.is_document = table.grid.row_word == "measurement"
+        names = {cell.strip() for row in table.header_rows[:1] for cell in row}
+        title = " ".join(cell for row in table.above for cell in row if cell.strip() not in names)
         makers, results = vocabulary.HAND_HELD_MAKERS, vocabulary.HAND_HELD_RESULTS
         self._hand_held = bool(re.search(rf"(?i)\b({makers})", title) or results & self._words)
+        self._names_maker = bool(re.search(rf"(?i)(?<![a-z])({makers})(?![a-z])", " ".join(names)))
         self._ours = any(h.rank == OWN_NAME and h.target in _LEADING_GASES for h in self.headings)
 
     def _whole_heading(self, index: int) -> Heading:
@@ -54,7 +56,10 @@ class Candidates:
             units = filter(None, map(whole_unit, [*more, *self._header_cells(index)[1:]]))
             return replace(heading, unit=next(units, heading.unit))
         if not more and not heading.unit:
-            numbers = islice(filter(None, map(number_parts, self._table.column(index))), 50)
+            cells = self._table.column(index)
+            if heading.target in MEASURED and not any(map(has_value, cells)):
+                cells = [row[index] for row in self._table.later_rows] + cells
+            numbers = islice(filter(None, map(number_parts, cells)), 100)
             stuck = Counter(number.unit for number in numbers if number.unit)
             more = [unit for unit, _ in stuck.most_common(1)]
         if not more:
@@ -111,7 +116,7 @@ class Candidates:
         mark = self._decimal or ("." if any("." in cell for cell in cells) else ",")
         own = ("", DEGREES, self.headings[index].unit)
         pairs = (cell_number(cell, mark) for cell in cells)
-        return [v for v, unit in pairs if isfinite(v) and unit in own and v not in _NO_VALUES]
+        return [v for v, unit in pairs if isfinite(v) and unit in own and v not in NO_VALUES]
 
     def two_faced_meanings(self, flue_is_mapped: bool) -> dict[str, str]:
         """AT is the flue gas in German and the air in English; TA the reverse."""
@@ -179,7 +184,7 @@ class Candidates:
             return _unknown(unknown)
         if heading.unit and not unit_is_given and not converts(heading.unit, name):
             return msg("{name} is not measured in {unit}", name=name, unit=heading.unit)
-        if self._hand_held and heading.unit == "mg/m³":
+        if (self._hand_held or self._names_maker) and heading.unit == "mg/m³":
             return msg("hand-held analyzers give mg/m³ at a reference O₂")
         if self._hand_held and (name, heading.rank) == ("co2_pct", GENERAL) and "o2_pct" in taken:
             return msg("hand-held analyzers compute it from O₂")

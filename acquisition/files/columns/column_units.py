@@ -60,6 +60,8 @@ class ColumnUnits:
             return self._given(name, whole_unit(given) or given)
         if heading.rank == OWN_NAME and heading.unit == ours:
             return UnitVerdict(ours)
+        if heading.unit and self._candidates.is_document:  # whose units nobody typed
+            return UnitVerdict(heading.unit)
         stated = self._candidates.units_stated(index)
         if len({unit_conversion(unit, name) for unit in stated if converts(unit, name)}) > 1:
             doubt = msg("{column} is given two units, {units}", column=column, units=either(stated))

@@ -2,11 +2,12 @@
 
 import json
 from collections import Counter
+from math import inf
 from typing import Any
 
 from ....analysis.errors import OrsatError
 from ....analysis.messages import joined, msg
-from ..cells.numbers import read_numbers
+from ..cells.numbers import is_number, is_over_range, read_numbers
 from ..columns.choice import choose_columns
 from ..options import FileOptions
 from ..problems import quoted
@@ -20,6 +21,7 @@ _NO_VALUE = 4294967295
 def latest_values(document: bytes) -> dict[str, float]:
     """The newest value of each measured quantity, in the registry's units; NaN where it has none.
 
+    One that is above the instrument's range is infinite.
     Raises `OrsatError` on a document that is damaged or that reports testo's own error.
     """
     grid = tjf_grid(text_decoder(document).decode(document, final=True))
@@ -31,7 +33,9 @@ def latest_values(document: bytes) -> dict[str, float]:
         raise OrsatError(joined(choice.doubts, "\n"))
     last = next(grid.read()).cells[-1]
     return {
-        name: float(read_numbers([last[column.index]], column, ".")[0][0])
+        name: inf
+        if is_over_range(cell := last[column.index])
+        else float(read_numbers([cell], column, ".")[0][0])
         for name, column in choice.quantities.items()
     }
 
@@ -53,7 +57,12 @@ def _grid(document: dict[str, Any]) -> Grid:
         said = "; ".join(f"{error.get('description')} ({error.get('name')})" for error in errors)
         raise OrsatError(msg("the instrument reports an error: {said}", said=quoted(said, 300)))
     channels = document["channels"]
-    fuels = [p.get("description") for p in document.get("properties") or [] if _is_fuel(p)]
+    properties = document.get("properties") or []
+    if isinstance(properties, dict):  # from schema 2.0.0
+        properties = [
+            {"name": k, "description": v} for k, v in properties.items() if isinstance(v, str)
+        ]
+    fuels = [entry.get("description") for entry in properties if _is_fuel(entry)]
     fuel = [str(fuels[0] or "").strip("\0 ")] if fuels else []
     header = ["Timestamp", *map(_heading, channels), *(["Fuel"] if fuel else [])]
     rows = (
@@ -95,6 +104,10 @@ def _stamp(stamp: object) -> str:
 
 
 def _cell(entry: dict[str, Any]) -> str:
+    # testo's schema gives a status only to say: invalid, overrange, underrange or empty.
+    status = str(entry.get("status") or "").strip()
+    if status.lower() not in ("", "ok", "valid"):
+        return "----" if is_number(status) else status
     value = entry.get("value")
     if not isinstance(value, int | float) or isinstance(value, bool):
         return "" if value is None else str(value).replace(str(_NO_VALUE), "----")

@@ -40,9 +40,9 @@ def usable(grids: list[Grid]) -> list[Grid]:
 
 
 def find_tables(grids: list[Grid], options: FileOptions) -> tuple[list[FoundTable], bool]:
-    """The reading of the file under which most known columns have numbers, and whether any has.
+    """The reading of the file under which most known columns have numbers, and whether it is sure.
 
-    After it come the other sheets that hold readings too.
+    After it come the other sheets that hold readings too. An unsure one may be a line of a list.
     """
     mapped = frozenset(fold(name) for name in options.mapping.values() if name)
     found = list(filter(None, (_best_header(grid, mapped) for grid in grids)))
@@ -51,7 +51,8 @@ def find_tables(grids: list[Grid], options: FileOptions) -> tuple[list[FoundTabl
         return [], False
     (best, table), *others = found
     rivals = [t for score, t in others if t.grid.sheet and score.filled * 2 >= best.filled > 0]
-    return [table, *rivals], best.filled > 0
+    is_sure = best.filled > 0 or (best.named > 1 and not any(map(is_stamp, table.header)))
+    return [table, *rivals], is_sure
 
 
 def _best_header(grid: Grid, mapped: frozenset[str]) -> tuple[_Score, FoundTable] | None:

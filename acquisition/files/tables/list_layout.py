@@ -52,6 +52,7 @@ class ListLayout:
 def find_lists(grids: list[Grid], options: FileOptions) -> list[ListLayout]:
     """The likeliest reading of the file as a list, or one for each sheet that is a list."""
     found = [layout for grid in grids if (layout := _as_list(grid, options))]
+    found.sort(key=lambda layout: not _headed(layout.table.header, _VALUE))
     return found if found and found[0].table.grid.sheet else found[:1]
 
 
@@ -82,7 +83,8 @@ def _as_list(grid: Grid, options: FileOptions) -> ListLayout | None:
     numeric = [index for index in others if any(map(is_number, columns[index]))]
     if not any(header) and not stamps:  # with no headings, a count of seconds comes first
         times, numeric = numeric[:1], numeric[1:]
-    values = [index for index in _headed(header, _VALUE) if index in numeric]
+    values = [index for index in _headed(header, _VALUE) if index in others]
+    values.sort(key=lambda index: index not in numeric)
     value = said.get("value", (values or (numeric if len(numeric) == 1 else []) or [-1])[0])
     mapped = frozenset(map(fold, options.mapping.values()))
     named = {
@@ -93,7 +95,7 @@ def _as_list(grid: Grid, options: FileOptions) -> ListLayout | None:
         {*tags, *filter(named.get, named)}, key=lambda i: (-named[i], -len(set(columns[i])), i)
     )
     tag = said.get("tag", (tags or [-1])[0])
-    if min(tag, value) < 0 or not (times or stamps):
+    if min(tag, value) < 0 or not (times or stamps) or not (value in numeric or named.get(tag)):
         return None
     rest = [index for index in others if index not in (tag, value)]
     unit = next((i for i in rest if _holds_units(header[i], columns[i])), None)

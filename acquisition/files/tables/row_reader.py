@@ -9,8 +9,9 @@ import numpy as np
 from ....analysis.arrays import Floats
 from ....analysis.messages import joined, msg
 from ....analysis.quantities import MEASURED
+from ....analysis.readings.channel_notes import over_range_note
 from ....analysis.readings.records import Basis, Samples, State
-from ..cells.numbers import Column, read_numbers
+from ..cells.numbers import Column, is_over_range, read_numbers
 from ..cells.text_cells import borrowed_from_cell, plain, text_from_cell
 from ..cells.unit_grammar import whole_unit
 from ..columns.choice import Choice
@@ -107,7 +108,8 @@ def _cells(rows: Rows, column: Column) -> list[str]:
 @lru_cache(maxsize=256)
 def _with_bad_cell(note: str, name: str, cell: str) -> str:
     said = msg("{name} reads {cell}", name=name, cell=quoted(cell, 20))
-    return joined([note, said]) if note else said
+    parts = [note, said, over_range_note(name) if is_over_range(cell) else ""]
+    return joined(filter(None, parts))
 
 
 @lru_cache(maxsize=256)

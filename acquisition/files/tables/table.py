@@ -1,6 +1,7 @@
 """A table that has been found in a file, and which of its rows are data."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -9,7 +10,7 @@ from itertools import islice
 from ....analysis.errors import OrsatError, did_you_mean
 from ....analysis.messages import msg
 from ....analysis.quantities import MEASURED
-from ..cells.numbers import is_number
+from ..cells.numbers import has_value, is_number
 from ..cells.text_cells import plain
 from ..cells.unit_grammar import whole_unit
 from ..columns.headings import TWO_FACED, read_heading
@@ -29,6 +30,7 @@ from ..times.stamps import is_stamp
 from .unit_rows import as_units_row
 
 _LATER_BLOCKS = 4
+_FIRST_VALUES = 50  # of a column that has none in the head
 _LATER_STRIDE = 61  # a prime, so that no cycle of the logger's hides between the rows
 
 
@@ -49,15 +51,18 @@ class FoundTable:
         """Some rows from beyond the head, for a log that starts with its instrument at rest."""
         if len(self.grid.head.cells) < HEAD_ROWS // 2:
             return []
-        blocks = islice(self.grid.read(), _LATER_BLOCKS)
-        rows = [
-            row
-            for block in blocks
-            for line, row in zip(
-                block.lines[::-_LATER_STRIDE], block.cells[::-_LATER_STRIDE], strict=True
-            )
-            if line > self.grid.head.lines[-1]
-        ]
+        last_line = self.grid.head.lines[-1]
+        wanted = {
+            i: _FIRST_VALUES for i in self._measured if not any(map(has_value, self.column(i)))
+        }
+        rows: list[Row] = []
+        for block in islice(self.grid.read(), _LATER_BLOCKS):
+            later = block.cells[bisect_right(block.lines, last_line) :]
+            rows += later[::_LATER_STRIDE]
+            for index, count in wanted.items():
+                cells = set(filter(has_value, {row[index] for row in later if len(row) > index}))
+                found = [row for row in later if len(row) > index and row[index] in cells][:count]
+                rows, wanted[index] = rows + found, count - len(found)
         return self._plainly_data(rows)
 
     def _plainly_data(self, rows: list[Row]) -> list[Row]:

@@ -2,33 +2,23 @@
 
 import gzip
 import json
+import sys
 import zipfile
 from datetime import date, datetime, time
 from io import BytesIO
 from math import isnan
+from pathlib import Path
 
 import pytest
-from openpyxl import Workbook
 
 from orsat.acquisition.files.formats.tjf import latest_values
 from orsat.acquisition.files.fuel_names import fuel_named
 from orsat.analysis.errors import OrsatError
+from orsat.analysis.readings.channel_notes import over_range
 from tests.support.tools import require_sample
 
 from ..reading import Read
-
-
-def workbook(formats=(), **sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-        for cell, number_format in formats:
-            sheet[cell].number_format = number_format
-    book.save(saved := BytesIO())
-    return saved.getvalue()
+from .workbooks import ods, xlsx
 
 
 def test_a_workbook_with_notes_before_its_table(read):
@@ -39,7 +29,7 @@ def test_a_workbook_with_notes_before_its_table(read):
         [None, date(2026, 2, 1), time(0, 0), 0.035, 1.234, "180,5"],
         [None, date(2026, 2, 1), time(0, 1), 3.6, "#N/A", 181],
     ]
-    log = read(workbook([("D4", "0.0%"), ("D5", '0.0"%"')], Notes=[["O2 was low"]], Log=rows))
+    log = read(xlsx([("D4", "0.0%"), ("D5", '0.0"%"')], Notes=[["O2 was low"]], Log=rows))
     assert log.values == {
         "o2_pct": [3.5, 3.6],
         "co_ppm": [1.234, None],
@@ -51,12 +41,37 @@ def test_a_workbook_with_notes_before_its_table(read):
 
 def test_two_sheets_of_readings_need_a_choice(read):
     moment = datetime.fromisoformat("2026-02-01T10:00")
-    book = workbook(
+    book = xlsx(
         one=[["time", "o2_pct", "co_ppm"], [moment, 3, 1]], two=[["time", "o2_pct"], [moment, 4]]
     )
     with pytest.raises(OrsatError, match="--sheet"):
         read(book)
     assert read(book, sheet="two").values == {"o2_pct": [4]}
+
+
+def test_xls_and_ods_read_as_xlsx_does(read):
+    rows = [
+        ["Caldeira 2"],
+        [],
+        ["", "Hora", "O2 (%)", "CO (ppm)"],
+        ["", datetime.fromisoformat("2026-02-01T23:59:30"), 3.125, 1234],
+        ["", datetime.fromisoformat("2026-02-02T00:00:00"), 3.6, "OVER"],
+    ]
+    xls = Path(__file__).with_name("two_sheets.xls").read_bytes()  # the same, written by xlwt
+    for book in (xls, *(make(Notes=[["O2 was low"]], Log=rows) for make in (ods, xlsx))):
+        log = read(book)
+        assert log.values == {"o2_pct": [3.125, 3.6], "co_ppm": [1234, None]}
+        assert log.times == ["2026-02-01T23:59:30", "2026-02-02T00:00:00"]
+        assert "sheet 'Log'" in log.notes and "row 5 'OVER'" in log.problems
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits a process's memory")
+def test_a_small_ods_that_stands_for_a_vast_sheet_is_refused(read):
+    cell = '<table:table-cell table:number-columns-repeated="90" office:value-type="float"'
+    cell += ' office:value="1"/>'
+    vast = f'<table:table-row table:number-rows-repeated="1000000">{cell}</table:table-row>'
+    with pytest.raises(OrsatError, match="limit of 512 MiB"):
+        read(ods(Log=[["o2_pct"], vast]))
 
 
 def rewritten(book, part, change):
@@ -77,7 +92,7 @@ def rewritten(book, part, change):
 )
 def test_a_damaged_or_hostile_workbook_is_refused(read, change, cause):
     with pytest.raises(OrsatError, match=cause):
-        read(rewritten(workbook(log=[["o2_pct"], [3]]), "sheet1", change))
+        read(rewritten(xlsx(log=[["o2_pct"], [3]]), "sheet1", change))
 
 
 def channel(name, unit, *values, key="xmlid"):
@@ -119,6 +134,19 @@ def test_the_drivers_view_of_tjf_is_its_last_moment():
     values = latest_values(SERIES)
     assert isnan(values.pop("co_ppm"))
     assert values == {"o2_pct": 3.125, "flue_temp_c": 190, "draught_pa": -20}
+
+
+@pytest.mark.parametrize(
+    "status", ["overrange", "underrange", "invalid", "empty"]
+)  # testo's schema
+def test_a_value_with_a_status_is_no_number(read, status):
+    co = channel("CO_Dil", "ppm", 9, 9, 0)
+    co["values"][-1]["status"] = status
+    document = tjf(channel("O2", "%", 0.1, 0.2, 0.1), co)  # a rich flame, not a fraction
+    log, is_over = read(document), status == "overrange"
+    assert log.values == {"o2_pct": [0.1, 0.2, 0.1], "co_ppm": [9, 9, None]}
+    assert ("co_ppm" in over_range(log.column("note")[-1])) == is_over
+    assert str(latest_values(document)["co_ppm"]) == ("inf" if is_over else "nan")
 
 
 @pytest.mark.parametrize(
