@@ -27,8 +27,8 @@ import time
 real_ns, zero_ns = time.time_ns, int(__import__("sys").argv.pop(1))
 time.time_ns = lambda: zero_ns + (real_ns() - zero_ns) * {SPEED}
 from orsat.cli import main, service
-from orsat.monitoring import clock
-clock.STEP_S = 1e9
+from orsat.storage import clock_watch
+clock_watch.STEP_S = 1e9
 service.REVIEWS = [review._replace(first_after_s=5, every_s=20) for review in service.REVIEWS]
 main.main()
 """

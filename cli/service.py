@@ -1,5 +1,7 @@
 """The daemon, wired to its periodic reviews and its dashboard."""
 
+import logging
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -10,14 +12,19 @@ from ..monitoring.alarms.rules import site_rules
 from ..monitoring.alarms.states import Cause
 from ..monitoring.daemon import Daemon
 from ..monitoring.reviews import Findings, Review
+from ..monitoring.worker import Worker
 from ..services.due import due_today
+from ..services.monthly_reports import MonthlyReports
 from ..storage.child_process import run_in_child
 from ..storage.clock import now_ms
 from ..storage.schema import DAY_MS
 from ..storage.sql.database import open_database
 from .language import read_site
 
+log = logging.getLogger(__name__)
+
 DIAGNOSED_DAYS = 90
+_LISTEN_AGAIN_S = 3.0
 
 
 def _overdue_inspections(site: Site) -> Findings:
@@ -26,8 +33,9 @@ def _overdue_inspections(site: Site) -> Findings:
         dues = due_today(site, database)
     for due in dues:
         if due.overdue:
-            said: dict[str, str | float] = {"rules": due.rules, "due_on": str(due.due_on)}
-            causes[due.boiler][due.rules] = Cause("low", "alarm.inspection-overdue", said)
+            name = due.rules if due.routine else f"{due.rules}-{due.duty}"
+            said: dict[str, str | float] = {"rules": name, "due_on": str(due.due_on)}
+            causes[due.boiler][name] = Cause("low", "alarm.inspection-overdue", said)
     return causes.items()
 
 
@@ -67,17 +75,58 @@ def load_service_site(site_file: Path) -> Site:
     return site
 
 
+class _DashboardStarter(Worker):
+    """A port that is taken, or an address that is not up yet, must not stop the daemon."""
+
+    def __init__(self, site: Site, daemon: Daemon) -> None:
+        from ..web.server import Dashboard
+
+        super().__init__("dashboard", stop_wait_s=1)
+        self.dashboard = Dashboard(site, daemon.health, with_newest=daemon.newest_readings.over)
+        self._alarms = daemon.alerting.shared
+        self.listening = self._try_to_listen()
+
+    def _try_to_listen(self) -> bool:
+        from ..web.server import CannotListen
+
+        cause = ""
+        try:
+            self.dashboard.start()
+        except CannotListen as error:
+            cause = str(error)
+        with self._alarms.turn() as alarms:
+            alarms.follow("dashboard-failure", bool(cause), time.monotonic(), now_ms(), cause=cause)
+        if cause:
+            log.warning("No dashboard yet: %s", cause)
+        return not cause
+
+    def _run(self) -> None:
+        while not self.listening and not self._stopping.wait(_LISTEN_AGAIN_S):
+            try:
+                if self._try_to_listen():
+                    self.listening = True
+                    log.info("The dashboard is at %s", self.dashboard.url)
+            except OrsatError as error:
+                log.error("No dashboard yet: %s", error)
+
+    def stop(self) -> None:
+        super().stop()
+        self.dashboard.stop()
+
+
 @contextmanager
 def running_service(site: Site, record: Path | None = None) -> Iterator[tuple[Daemon, str | None]]:
-    """The started daemon, and its dashboard's address if it has one."""
+    """The started daemon, and its dashboard's address if that is up."""
     with ExitStack() as stack:
         daemon = stack.enter_context(Daemon(site, REVIEWS, record))
+        if any(target.monthly_report for target in site.notify.values()):
+            reports = MonthlyReports(site)
+            reports.start()
+            stack.callback(reports.stop)
         if site.web is None:
             yield daemon, None
             return
-        from ..web.server import Dashboard
-
-        dashboard = Dashboard(site, daemon.health)
-        dashboard.start()
-        stack.callback(dashboard.stop)
-        yield daemon, dashboard.url
+        starter = _DashboardStarter(site, daemon)
+        starter.start()
+        stack.callback(starter.stop)
+        yield daemon, starter.dashboard.url if starter.listening else None

@@ -4,6 +4,10 @@ import logging
 import time
 from dataclasses import replace
 from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from filelock import BaseFileLock, FileLock, Timeout
 
 from ..analysis.errors import OrsatError
 from ..analysis.readings.records import AlarmEvent
@@ -64,6 +68,21 @@ def _silence(site: Site, heartbeat: Heartbeat | None, name: str | None = None) -
     return Cause("high", f"alarm.site-{state}", said)
 
 
+def _own_folder(home: Site) -> tuple[Path, BaseFileLock]:
+    """A journal takes one process, and `orsat serve` may run twice on one file."""
+    numbers = count(1)
+    while True:
+        folder = home.state_dir / f"serve-{next(numbers)}"
+        lock = FileLock(folder / "watcher.lock", blocking=False, thread_local=False)
+        try:
+            lock.acquire()
+        except Timeout:
+            continue
+        except OSError as error:
+            log.warning("Notifications cannot wait on disk: %s", error)
+        return folder, lock
+
+
 class SiteWatcher(Worker):
     """Watches every site of the database. In its own journal, a site stands in the boiler's place.
 
@@ -73,7 +92,8 @@ class SiteWatcher(Worker):
     def __init__(self, home: Site) -> None:
         super().__init__("site-watch", stop_wait_s=3)
         self._home = home
-        self._journal = Journal(home.state_dir / "serve", [*map(notify_destination, home.notify)])
+        folder, self._lock = _own_folder(home)
+        self._journal = Journal(folder, map(notify_destination, home.notify))
         self._notifiers = [Notifier(home, target, self._journal) for target in home.notify]
         self._states = AlarmStates(Translator(home.site.language))
         self._own = {rule.name: Switch(rule, self._states) for rule in site_rules(home).daemon}
@@ -95,6 +115,7 @@ class SiteWatcher(Worker):
         super().stop()
         for notifier in self._notifiers:
             notifier.stop()
+        self._lock.release()
 
     def _run(self) -> None:
         looked_s = time.monotonic()
@@ -121,6 +142,7 @@ class SiteWatcher(Worker):
             if notifier.tried:
                 target = notifier.target
                 self._follow(notify_failure(target), notifier.error or "", now_s, target=target)
+        self._journal.retry()
         self._journal_events()
         self._stopping.wait(ROUND_S)
         return now_s

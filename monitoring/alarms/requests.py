@@ -42,6 +42,8 @@ def _shelve(request: AlarmRequest, states: AlarmStates, time_ms: int) -> str | N
     asked_ms = request.until_ms or 0
     # The operator's clock may be ahead of ours.
     until_ms = min(asked_ms, time_ms + asked_ms - request.time_ms)
+    if asked_ms > request.time_ms and until_ms <= time_ms:
+        return msg("by the daemon's clock, that time has passed")
     has_reason = bool(request.comment and request.comment.strip())
     if until_ms > time_ms and states.newest[key].priority == "high" and not has_reason:
         return NEEDS_A_REASON

@@ -87,7 +87,7 @@ class AlarmStates:
         ended = self._conditions.pop(key, None)
         if ended and self.newest[key].active:
             cause = cause or Cause(ended.priority, "alarm.over", {"alarm": key[1]}, ended.analyzer)
-            self._follow(key, "cleared", time_ms, active=False, **self._said(cause))
+            self._follow(key, "cleared", time_ms, active=False, **self._said(key, cause))
 
     def withdraw(self, key: Key, time_ms: int, cause: Cause | None = None) -> None:
         """End an alarm that nothing is left to judge. Nobody need acknowledge that."""
@@ -96,7 +96,9 @@ class AlarmStates:
         shelved = self._shelved_for_s.get(key, 0) > 0
         self._forget_shelving(key)
         if newest.active or shelved or not newest.acknowledged:
-            said = self._said(cause or Cause(newest.priority, "alarm.removed", {"alarm": key[1]}))
+            said = self._said(
+                key, cause or Cause(newest.priority, "alarm.removed", {"alarm": key[1]})
+            )
             ended = {"active": False, "acknowledged": True, "shelved_until_ms": None}
             self._follow(key, "cleared", time_ms, None, None, **ended, **said)
 
@@ -156,11 +158,14 @@ class AlarmStates:
         cause = self._conditions.get(key)
         changes = {"acknowledged": True, "active": cause is not None}
         if cause:  # it may have come back, unannounced, since the newest event
-            changes |= self._said(cause)
+            changes |= self._said(key, cause)
         self._follow(key, "shelved", time_ms, user, comment, shelved_until_ms=until_ms, **changes)
 
-    def _said(self, cause: Cause) -> dict[str, Any]:
-        message = self._translator.text(cause.message_key, **cause.message_values)
+    def _said(self, key: Key, cause: Cause) -> dict[str, Any]:
+        try:
+            message = self._translator.text(cause.message_key, **cause.message_values)
+        except (KeyError, OSError):  # restored, and worded by another version
+            message = self.newest[key].message if key in self.newest else key[1]
         return {name: getattr(cause, name) for name in Cause.__match_args__} | {"message": message}
 
     def _identity(self, time_ms: int) -> dict[str, Any]:
@@ -171,7 +176,7 @@ class AlarmStates:
     def _raise(self, key: Key, cause: Cause, time_ms: int) -> None:
         self._forget_shelving(key)
         self.raised_ms[key] = time_ms
-        details = self._identity(time_ms) | self._said(cause)
+        details = self._identity(time_ms) | self._said(key, cause)
         self._record(
             AlarmEvent(
                 boiler=key[0],

@@ -17,8 +17,7 @@ from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
 from ...analysis.messages import msg
-from .login import BrokerLimits
-from .login import BrokerLogin as BrokerLogin
+from .login import BrokerLimits, BrokerLogin
 
 CONNECT_TIMEOUT_S = 5.0
 PUBACK_TIMEOUT_S = 15.0

@@ -33,7 +33,7 @@ class Publisher(Worker):
     """Alarm events wait in the journal. Readings are live data: with no broker they are dropped."""
 
     def __init__(
-        self, site: Site, settings: MqttSettings, journal: Journal, alarms: Alarms | None = None
+        self, site: Site, settings: MqttSettings, journal: Journal, alarms: Alarms
     ) -> None:
         super().__init__("mqtt", _FAREWELL_S + 1)
         self.tried = False  # until then, having no error says nothing
@@ -43,7 +43,7 @@ class Publisher(Worker):
         self._login = BrokerLogin(settings)
         self._limits = BrokerLimits()
         self._journal = journal
-        self._alarms = alarms or Alarms(site, 0, ("inspection-overdue-", "finding-"))
+        self._alarms = alarms
         self._batches: deque[tuple[Sequence[Sample], Readings, list[int]]] = deque()
         self._due_s: dict[str, float] = {}  # when each analyzer's next reading is wanted
         self._refused = self._discarded = 0  # counted by the caller's thread and by ours

@@ -44,7 +44,9 @@ class Attempts:
     def __iter__(self) -> Iterator[str]:
         url, *rest = self._job
         try:
-            self._child = ChildProcess(_attempt, url.reveal(), *rest, longest_s=_LONGEST_S)
+            self._child = ChildProcess(
+                _attempt, url.reveal(), *rest, longest_s=_LONGEST_S, urgent=True
+            )
             with closing(self._child):
                 for failure in self._child:
                     self.succeeded = not failure

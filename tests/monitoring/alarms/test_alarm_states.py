@@ -1,9 +1,14 @@
 """The states and transitions are those of ISA-18.2."""
 
+from math import nan
+
 import pytest
 
 from orsat.analysis import OrsatError
+from orsat.analysis.readings.records import Sample
+from orsat.monitoring.alarms.requests import carry_out
 from orsat.monitoring.alarms.states import MAX_SHELVE_S, Cause
+from orsat.storage.records.alarms import AlarmRequest
 
 from ..bench import AIR, SITE, Bench
 
@@ -182,3 +187,71 @@ def test_changing_a_default_for_one_analyzer_leaves_it_to_the_others(change):
 def test_a_default_with_a_lowered_limit_can_still_clear():
     bench = Bench("[alarms.co-high]\nabove = 40").run(11, stack=HIGH).run(6, stack={"co_ppm": 5})
     assert bench.history("co-high") == ["raised", "cleared"]
+
+
+def test_frozen_outlasts_a_restart_and_clears_once_the_values_move():
+    still = {"o2_pct": 3.0123}
+    bench = Bench().run(1000, stack=still | {"load_pct": 30})
+    assert bench.run(1000, stack=still | {"load_pct": 90}).history() == {"stack-frozen"}
+    bench = Bench(earlier=bench).run(60, stack=still)
+    assert bench.history("stack-frozen") == []
+    assert bench.run(3, stack={}).history("stack-frozen") == ["cleared"]
+
+
+def test_a_link_that_keeps_relapsing_stays_offline_until_it_has_proved_itself():
+    bench = Bench()
+    for _ in range(8):
+        bench.run(20, stack={}).run(15)
+    assert bench.history("stack-offline") == ["raised", "cleared", "raised"]
+    assert bench.run(45, stack={}).history("stack-offline")[3:] == ["cleared"]
+
+
+def test_a_channel_that_is_mostly_lost_is_a_fault():
+    bench = Bench()
+    for _ in range(3):
+        bench.run(20, stack={"co_ppm": nan}).run(2, stack={})
+    assert bench.history() == {"stack-fault"}
+
+
+def test_an_alarm_whose_channel_is_gone_from_the_site_file_ends():
+    bench = Bench(earlier=Bench().run(11, stack={"co_ppm": 900, "o2_pct": 8}))
+    for _ in range(3):
+        bench.now_s += 1
+        values = {"o2_pct": 3 + bench.now_s / 100, "flue_temp_c": 160}
+        bench.pipeline.put(Sample("stack", "b1", "dry", bench.time_ms, bench.now_s + 9, values))
+        bench.pipeline.work()
+    bench.run(6, visit={})
+    assert bench.history("co-high") == bench.history("co-very-high") == ["cleared"]
+
+
+def test_a_priority_raised_in_the_site_file_raises_again_even_if_shelved():
+    bench = Bench(CO).run(1, stack=HIGH)
+    shelve(bench, 600)
+    bench = Bench(CO + 'priority = "high"', earlier=bench)
+    event = bench.newest("co")
+    assert (event.event, event.priority, event.shelved_until_ms) == ("raised", "high", None)
+
+
+def test_a_clock_set_back_does_not_prolong_a_shelving():
+    bench = Bench(CO).run(1, stack=HIGH)
+    shelve(bench, 60)
+    earlier_ms = bench.time_ms - 86_400_000
+    bench.alarms.tick(bench.now_s + 10, earlier_ms)
+    assert bench.newest("co").shelved_until_ms == earlier_ms + 50_000
+    bench.alarms.tick(bench.now_s + 60, earlier_ms + 50_000)
+    assert bench.history("co") == ["raised", "shelved", "shelved", "raised"]
+
+
+def test_an_uncertain_clock_ends_the_shelvings_of_an_earlier_run():
+    bench = Bench(CO).run(1, stack=HIGH)
+    shelve(bench, 600)
+    bench = Bench(CO, earlier=bench)
+    bench.alarms.follow("clock-uncertain", True, bench.now_s, bench.time_ms)
+    assert bench.history("co") == ["raised"]
+
+
+def test_acknowledging_an_alarm_leaves_a_worse_one_that_came_later():
+    bench = Bench().run(40, stack={"co_ppm": 500}).run(11, stack={"co_ppm": 3000})
+    request = AlarmRequest(1, bench.time_ms, "acknowledge", "b1", "co-high", *[None] * 5)
+    assert carry_out(request, bench.states, (), bench.time_ms) is None
+    assert bench.newest("co-high").acknowledged and not bench.newest("co-very-high").acknowledged

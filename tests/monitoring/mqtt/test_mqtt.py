@@ -6,19 +6,20 @@ import subprocess
 from datetime import datetime
 from math import nan
 
-import pytest
-
 from orsat.analysis import analyze
 from orsat.config import load_site
-from orsat.monitoring.alarms.journal import Journal
+from orsat.monitoring.alarms.judge import Alarms
 from orsat.monitoring.daemon import Daemon
 from orsat.monitoring.mqtt import publisher
+from orsat.services.delivery_checks import check_broker
+from orsat.storage.outbox.journal import Journal
 from tests.support.daemon import DaemonProcess, exported
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.relay import Relay
 from tests.support.tools import free_port, orsat, require_program, wait_for
 
 from ..conftest import CO_ALARM
+from ..running import running
 
 STATUS, ALARM = "orsat/plant/status", "orsat/plant/b1/alarms/co"
 
@@ -44,7 +45,7 @@ def test_topics_payloads_and_an_operators_actions(room, broker):
         assert (message.qos, reading["basis"], reading["status"]) == (0, "wet", "ok")
         assert datetime.fromisoformat(reading["time"]).utcoffset().total_seconds() == 0
         expected = analyze("natural-gas", basis="wet", **room.flue.values)["efficiency_net_pct"]
-        assert reading["efficiency_net_pct"] == pytest.approx(expected)
+        assert reading["efficiency_net_pct"] == round(float(expected), 2)
 
         room.flue.values = room.flue.values | {"co_ppm": 250, "flue_temp_c": nan}
         raised = heard.wait_for_event("co", "raised")
@@ -53,6 +54,7 @@ def test_topics_payloads_and_an_operators_actions(room, broker):
         reading = heard.on("/readings/stack")[-1].json
         assert reading["flue_temp_c"] is reading["efficiency_net_pct"] is None
         assert reading["excess_air_pct"] > 0
+        room.flue.values = room.flue.values | {"flue_temp_c": 160}  # before it becomes a fault
 
         assert "unacknowledged" in orsat("alarms", site).stdout
         orsat("alarms", site, "acknowledge", "co", "--user", "night shift", "--comment", "seen")
@@ -135,7 +137,7 @@ def test_the_database_restores_alarm_states_after_the_local_folder_is_lost(room,
 
 def test_a_broker_that_restarts_empty_gets_status_and_states_back(room, broker):
     room.set_co(250)
-    with DaemonProcess(room.write_site(broker.port)):
+    with running(room.write_site(broker.port)):
         before = wait_for(lambda: broker.retained().get(ALARM), "the alarm")
         broker.kill()
         broker.start()
@@ -158,7 +160,7 @@ def test_two_installations_with_the_same_site_file_stay_connected(room, broker, 
 def test_names_stay_one_topic_level(room, broker):
     site = room.write_site(broker.port)
     site.write_text(site.read_text().replace(".b1]", '."a/+#ñ"]').replace('"b1"', '"a/+#ñ"'))
-    with Subscriber(broker) as heard, DaemonProcess(site):
+    with Subscriber(broker) as heard, running(site):
         wait_for(lambda: heard.on("orsat/plant/a%2F%2B%23ñ/readings/stack"), "a reading")
 
 
@@ -200,7 +202,7 @@ def certificate(folder, name, *signer):
     )
 
 
-def test_tls_with_a_password_and_a_client_certificate(room, tmp_path):
+def test_tls_with_a_password_and_a_client_certificate(room, tmp_path, caplog):
     for name in ("ca", "stranger"):
         certificate(tmp_path, name)
     for name in ("server", "client"):
@@ -222,11 +224,12 @@ password_file {tmp_path}/users"""
             ("s3cret", "wr0ng", "Not authorized"),
             ("ca.crt", "stranger.crt", "certificate verify failed"),
         ):
-            with DaemonProcess(room.write_site(broker.port, mqtt.replace(right, wrong))) as daemon:
-                daemon.wait_for_log(said)
-            assert "wr0ng" not in daemon.log and "s3cret" not in daemon.log
+            with running(room.write_site(broker.port, mqtt.replace(right, wrong))) as service:
+                wait_for(lambda: said in caplog.text, said)  # noqa: B023
+                assert said in check_broker(service.site).finding
+            assert "wr0ng" not in caplog.text and "s3cret" not in caplog.text
         assert not heard.messages
-        with DaemonProcess(room.write_site(broker.port, mqtt)):
+        with running(room.write_site(broker.port, mqtt)):
             heard.wait_for_event("co", "raised")
     site = room.write_site(broker.port, 'ca_file = "absent.crt"', CO_ALARM)
     assert "ca_file" in orsat("run", site, expect=2).stderr
@@ -234,7 +237,9 @@ password_file {tmp_path}/users"""
 
 def test_with_no_broker_readings_are_counted_and_not_hoarded(room):
     site = load_site(room.write_site(free_port()))
-    sender = publisher.Publisher(site, site.mqtt, Journal(site.state_dir / "j", to_broker=True))
+    sender = publisher.Publisher(
+        site, site.mqtt, Journal(site.state_dir, ["broker"]), Alarms(site, 0)
+    )
     for _ in range(86_400):  # a day of polls
         sender.put(["a sample"], None)
     assert sender.health()["readings_dropped"] == 86_400 - publisher.MAX_WAITING_BATCHES

@@ -227,7 +227,7 @@ def play(seed, seconds, poll_s):
     return plant.counts + Counter(plant.oracle.checked)
 
 
-def main(days, poll_s=120, days_per_seed=5):
+def main(days, poll_s=300, days_per_seed=10):
     totals, violations = Counter(), Counter()
     for seed in range(-(-days // days_per_seed)):
         try:
