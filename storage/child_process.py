@@ -84,6 +84,13 @@ def run_in_child(
     return result
 
 
+def run_urgently(job: Callable[..., Result], *args: Any) -> Result:
+    """The same at full priority, for work that storing readings waits for."""
+    with closing(ChildProcess[Result](_yield_result, job, args, {}, urgent=True)) as child:
+        (result,) = child
+    return result
+
+
 def _yield_result(job: Callable[..., Result], args: Any, kwargs: Any) -> Iterator[Result]:
     yield job(*args, **kwargs)
 

@@ -131,9 +131,11 @@ class ClockWatch:
             return
         self._step_s, self._save_at_s, self._made_up = step_s, -inf, False
         memory.was_set = True
-        far_back = time_ms < memory.certain_ms - DAY_MS
-        memory.trial_since_ms = time_ms if far_back else None
-        if not far_back:
+        # A step from a certain time is somebody setting the clock, unless it goes far back.
+        was_behind = memory.seen_ms < memory.certain_ms - _STEP_MS
+        doubtful = time_ms < memory.certain_ms - (_STEP_MS if was_behind else DAY_MS)
+        memory.trial_since_ms = time_ms if doubtful else None
+        if not doubtful:
             memory.certain_ms, self._overruled = min(memory.certain_ms, time_ms), True
 
     def _follow(self, time_ms: int) -> None:

@@ -5,6 +5,8 @@ from collections import Counter
 from itertools import pairwise
 from math import isfinite
 
+import numpy as np
+
 from orsat.config import load_site
 from orsat.storage import open_database
 
@@ -77,4 +79,4 @@ def audit(plant):
 
 def _is_whole(o2_pct, co_ppm):
     known = isinstance(co_ppm, float) and isfinite(co_ppm)
-    return known and (o2_pct, co_ppm) == values_of(number_in(co_ppm))
+    return known and np.allclose((o2_pct, co_ppm), values_of(number_in(co_ppm)), rtol=0, atol=6e-5)

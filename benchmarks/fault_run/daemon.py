@@ -14,7 +14,14 @@ from tests.support.tools import wait_for
 _FORKING = multiprocessing.get_context("forkserver")
 _FORKING.set_forkserver_preload(
     [
-        *("benchmarks.faults", "orsat.cli.main", "orsat.cli.service", "orsat.cli.commands.run"),
+        *(
+            "benchmarks.fault_run.plant",
+            "benchmarks.fault_run.audit",
+            "tests.support.databases",
+            "orsat.cli.main",
+            "orsat.cli.service",
+            "orsat.cli.commands.run",
+        ),
         *("sqlalchemy.dialects.sqlite", "sqlalchemy.dialects.postgresql", "psycopg"),
         *("sqlalchemy.dialects.mysql", "pymysql"),
     ]

@@ -20,7 +20,7 @@ id = "plant"
 state_dir = "disk/state"
 [storage]
 url = "{url}"
-retention_days = 3650
+{retention}
 {commit}
 [mqtt]
 port = {broker_port}
@@ -77,6 +77,7 @@ class Plant:
     def _start(self):
         text = _SITE.format(
             url=self._url,
+            retention=self._rng.choice(["", "", "", "retention_days = 3650"]),
             commit=self._rng.choice(["", "commit_s = 4"]),
             broker_port=self._network.port,
             link_port=self.instrument.server_address[1],

@@ -12,7 +12,7 @@ from pathlib import Path
 from ...analysis.errors import OrsatError
 from ...analysis.messages import msg
 from ...config.site import Site
-from ..child_process import run_in_child
+from ..child_process import run_urgently
 from ..disk import free_bytes
 from ..errors import DamagedDatabase, DatabaseAway, kind_and_cause
 from ..outbox.losses import Losses
@@ -67,6 +67,7 @@ class Repairs:
         self._making_room = _Backoff(_LONGEST_WAIT_S)
         self._handing_back = _Backoff(_DAY_S)
         self._shrink_at_s = self._check_at_s = -inf
+        self._holder: sqlite3.Connection | None = None
         self._checker: sqlite3.Connection | None = None
 
     def note_failure(self, error: Exception) -> None:
@@ -103,17 +104,24 @@ class Repairs:
         # Twice, since another process may start the log again while it is read.
         if read_only or (read_log(self._file).damaged and read_log(self._file).damaged):
             self.note_failure(DamagedDatabase(msg("{file} is damaged", file=self._file)))
+            # The last connection to close deletes the log, so one stays until the repair is over.
+            with suppress(sqlite3.Error, UnicodeError):
+                self._holder = connect_to_file(self._file)
+                self._holder.execute("PRAGMA schema_version").fetchall()
 
     def _salvage(self) -> Path | None:
-        log.error("%s; copying what is sound to a new file", self.error)
+        # Noted first, since a power cut may come between the repair and its report.
+        self._losses.report(msg("{file} was found damaged", file=self._file))
         try:
-            aside = run_in_child(salvage, self._file, self._damaged_inode)
+            aside = run_urgently(salvage, self._file, self._damaged_inode)
         except (DatabaseAway, RuntimeError, OSError) as error:  # the rest of it stays in use
             log.error("%s", error)
             self.error = str(error)
             return None
         finally:
             self._salvaging.begin()
+            if self._holder:
+                self._holder.close()
         self.error = None
         return aside
 
@@ -121,7 +129,7 @@ class Repairs:
         log.warning("The disk of %s is full; pruning what the site file allows", self._file)
         self._spool.spare_the_disk = True
         try:
-            run_in_child(make_room, self._site, self._file)
+            run_urgently(make_room, self._site, self._file)
         except (OrsatError, RuntimeError, OSError) as error:
             log.warning("No room could be made: %s", error)
         finally:
@@ -142,7 +150,7 @@ class Repairs:
         wasteful = unused_bytes(self._file, used) > max(RESERVE_BYTES, free / 4)
         if wasteful and free < 2 * LOW_DISK_MIB * 2**20 and self._handing_back.over:
             self._handing_back.begin()
-            run_in_child(hand_back_free_pages, self._file)
+            run_urgently(hand_back_free_pages, self._file)
         if time.monotonic() >= self._check_at_s:
             self._check_at_s = time.monotonic() + _DAY_S
             threading.Thread(target=self._check, name="storage-check", daemon=True).start()

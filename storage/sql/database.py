@@ -12,7 +12,7 @@ from sqlalchemy import Connection, Engine, exc, update
 
 from ...analysis.messages import joined, msg
 from ...config.site import Site
-from ..child_process import run_in_child
+from ..child_process import run_urgently
 from ..errors import Conflict, DamagedDatabase, DatabaseAway, NoDatabase, RowRefused, kind_and_cause
 from ..migrate import FORMATS, known_format, migrate, stored_format
 from ..schema import writers
@@ -177,7 +177,7 @@ def _make_ready(database: Database, create: bool, on_migration: Callable[[], Non
     if found != FORMATS[-1]:
         if on_migration:
             on_migration()
-            run_in_child(_open_and_close, database.address, database.site_id)
+            run_urgently(_open_and_close, database.address, database.site_id)
             return
         database._behind.set()
     if create:

@@ -32,7 +32,7 @@ class Lease:
         self.address = address
         self._lineage = f"{socket.gethostname()}:{state_dir.resolve()} {boot_id()}/"
         self._name = self._lineage + uuid.uuid4().hex
-        self._has_held = False
+        self._has_held = self._given_up = False
         paths = [state_dir / "daemon.lock"]
         if file := address.file:
             site = sha256(site_id.encode()).hexdigest()[:8]
@@ -43,6 +43,10 @@ class Lease:
 
     def lock_files(self) -> None:
         """Raises `SecondDaemon`. A disk that takes no lock file is no reason not to run."""
+        if self._given_up:  # by a stop that left the database's thread behind
+            raise DatabaseAway(
+                msg("{name}: stopped while waiting for the lease", name=self.address.name)
+            )
         file = self.address.file
         # Nothing is left in the place of a database whose disk is not mounted.
         for lock in self._locks if file and inode_of(file) else self._locks[:1]:
@@ -55,6 +59,7 @@ class Lease:
                 continue
 
     def unlock_files(self) -> None:
+        self._given_up = True
         for lock in self._locks:
             lock.release(force=True)
 

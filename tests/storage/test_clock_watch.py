@@ -93,6 +93,11 @@ def test_a_clock_that_fell_back_is_uncertain_while_either_store_remembers(box, l
     assert box.run(0, set_to_day=31).prunes_as_of_day == 31
 
 
+def test_a_step_that_leaves_a_clock_behind_does_not_make_it_certain(box):
+    box.start().run(30)
+    assert box.start(boot_on_day=29.5).run(0, set_to_day=29.6).watch.uncertain
+
+
 def test_a_clock_set_far_back_is_believed_only_after_a_day(box):
     box.start().run(30)
     assert box.run(0.5, set_to_day=5).prunes_as_of_day is None

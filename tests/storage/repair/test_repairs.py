@@ -17,7 +17,7 @@ from orsat.storage.repair import repairs
 from orsat.storage.repair.full_disk import keep_reserve, make_room
 from orsat.storage.schema import DAY_MS
 from tests.storage.conftest import on_sqlite, until
-from tests.storage.making import make_readings, make_site, sql, stored
+from tests.storage.making import make_readings, make_site, numbered, sql, stored
 from tests.storage.test_frozen_formats import FROZEN
 from tests.support.disks import LoopDisk, NoLoopDevice
 from tests.support.tools import wait_for
@@ -28,7 +28,7 @@ OLD_MS = NOW_MS - 100 * DAY_MS
 
 @pytest.fixture
 def in_process(monkeypatch):
-    monkeypatch.setattr(repairs, "run_in_child", lambda job, *arguments: job(*arguments))
+    monkeypatch.setattr(repairs, "run_urgently", lambda job, *arguments: job(*arguments))
 
 
 @on_sqlite
@@ -74,6 +74,29 @@ def test_damage_that_no_commit_runs_into_is_found(site, database, start, in_proc
     writer.put(make_readings([NOW_MS], co_ppm=1))
     until(writer, damaged=1, stored=1)
     assert stored(database) == [1]
+
+
+@on_sqlite
+def test_a_damaged_log_outlasts_a_reader_that_comes_before_its_repair(
+    database, tmp_path, start, monkeypatch
+):
+    site = make_site(crashed := tmp_path / "crashed")
+    for number in range(3):
+        add_readings(database, numbered(number, 1))
+    shutil.copy(tmp_path / "orsat.db", crashed)
+    log = bytearray((tmp_path / "orsat.db-wal").read_bytes())
+    log[200] ^= 1  # in the first frame
+    (crashed / "orsat.db-wal").write_bytes(log)
+
+    def after_a_reader(job, *arguments):
+        with closing(sqlite3.connect(crashed / "orsat.db")) as reader:
+            reader.execute("SELECT * FROM sqlite_master").fetchall()
+        return job(*arguments)
+
+    monkeypatch.setattr(repairs, "run_urgently", after_a_reader)
+    until(start(site), damaged=1, connected=True)
+    with open_database(site) as repaired:
+        assert stored(repaired) == [0, 1, 2]
 
 
 @pytest.fixture
