@@ -95,7 +95,7 @@ def _as_list(grid: Grid, options: FileOptions) -> ListLayout | None:
         {*tags, *filter(named.get, named)}, key=lambda i: (-named[i], -len(set(columns[i])), i)
     )
     tag = said.get("tag", (tags or [-1])[0])
-    if min(tag, value) < 0 or not (times or stamps) or not (value in numeric or named.get(tag)):
+    if min(tag, value) < 0 or not (times or stamps):
         return None
     rest = [index for index in others if index not in (tag, value)]
     unit = next((i for i in rest if _holds_units(header[i], columns[i])), None)

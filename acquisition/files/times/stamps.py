@@ -26,7 +26,7 @@ _MONTHS = (
     "|sep set|oct out okt ott|nov|dec dic dez"
 )
 _MONTH_OF = {s: n for n, starts in enumerate(_MONTHS.split("|"), 1) for s in starts.split()}
-_NEARLY_A_STAMP = re.compile(r"\s*\d+([-/.]\w+[-/.]|:)\d")
+_NEARLY_A_STAMP = re.compile(r"\s*\d+([-/.](\d\d?|[^\W\d]{3,})[-/.]|:)\d")
 _CLOCK = (
     r"(?P<hour>00?)[:h.-](?P<minute>00)(?:[:.-](?P<second>00)(?:[.,:](?P<fraction>0+))?)?"
     r"\s*(?:(?P<half>[ap])\.? ?m\.?(?![a-z]))?(?: ?(?:uhr|hr?s?|local)\b)?"

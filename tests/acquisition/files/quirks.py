@@ -66,6 +66,7 @@ class QuirkyLog:
         dead = chance.choice([0, 0, 0, 35, 520] if self.format != "xlsx" else [0, 35])
         self.values = {name: [None] * dead + values for name, values in VALUES.items()}
         self.times = [START + timedelta(seconds=30 * n) for n in range(dead + 6)]
+        self._digits = chance.choice([".8f", ".8f", ".8e"])
         self._missing = chance.choice(["----", "N.A.", "", "-9999"])
         # A wrong unit in the file is a quirk that can only be refused.
         self.lies = chance.random() < 0.1
@@ -91,7 +92,7 @@ class QuirkyLog:
             return self._missing
         factor = UNITS[column][self._units[column]]
         scale, offset = factor if isinstance(factor, tuple) else (factor, 0)
-        text = f"{value * scale + offset:.8f}".replace(".", self._mark)
+        text = format(value * scale + offset, self._digits).replace(".", self._mark)
         return (
             text + self._chance.choice(["", " "]) + self._unit(column)
             if self.place == "stuck"
