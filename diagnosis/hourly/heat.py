@@ -22,6 +22,9 @@ class HeatInput:
         kw, self.known_h, self.fuel_shares = metered_heat(operation, fuels)
         if not self.known_h.any():
             load_pct, self.known_h = operation.load
+            if fuels.boiler.load_pct and not self.known_h.any():  # a burner of one rate
+                load_pct = np.nan_to_num(operation.firing_share) * fuels.boiler.load_pct
+                self.known_h = operation.row_h * operation.witness
             rated_kw, efficiency_pct = fuels.boiler.rated_kw, self._efficiency_pct()
             self.source = "load" if rated_kw and np.isfinite(efficiency_pct).any() else None
             kw = load_pct * (rated_kw or nan) / efficiency_pct if self.source else load_pct

@@ -101,7 +101,7 @@ def period_report(
         now_ms,
         totals,
         read(before)[2],
-        heat_by_date(operation, heat, period, site.zone) if heat.source else {},
+        heat_by_date(operation, heat, ReportPeriod(*elapsed_ms), site.zone) if heat.source else {},
         _alarms(database, boiler, *elapsed_ms),
         _alarms(database, boiler, before.since_ms, before.until_ms),
         diagnose_scope(scope, operation, heat),

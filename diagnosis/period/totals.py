@@ -116,7 +116,7 @@ def heat_by_date(
     rows = zip(operation.rows.time_ms[counted].tolist(), heat.kwh[counted].tolist(), strict=True)
     for time_ms, kwh in rows:
         date = local_date(max(time_ms, period.since_ms), zone)[:letters]
-        found[date] = (found[date] or 0) + kwh
+        found[date] = (found.get(date) or 0) + kwh
     return found
 
 

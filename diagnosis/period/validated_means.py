@@ -69,7 +69,7 @@ class PermitMeans:
     lost_days: int
     exceedances: Exceedances
     mass_kg: float | None  # measured, before any deduction
-    unmeasured_mass_kg: float | None  # estimated, for the heat that came with no concentration
+    unmeasured_mass_kg: float | None  # estimated, for the gaps in the readings
     monthly: list[MonthlyMean]
     daily: list[DailyMean]
     hourly: list[HourlyMean]
@@ -137,7 +137,9 @@ def _pollutant(
     operating = int(valid.sum() + invalid.sum())
     mg_kwh = heat.mean(f"{gas}_mg_kwh") if heat.source else None
     measured_kwh = float(heat.weights(f"{gas}_mg_kwh").sum())
-    other_kwh = max(float(heat.kwh.sum()) - measured_kwh, 0)
+    # Time with no record of the fuel is taken to have fired like the rest.
+    covered_share = min(float(heat.known_h.sum()) / max(len(hours_ms), 1), 1) or 1
+    other_kwh = max(float(heat.kwh.sum()) / covered_share - measured_kwh, 0)
     return PermitMeans(
         pollutant=gas,
         limit=limit.stated,

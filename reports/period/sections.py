@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from ...analysis.fuels.names import fuel_label
 from ...analysis.messages import Message, msg
 from ...config.language import Translator
 from ...diagnosis.period.periods import ReportPeriod
@@ -65,7 +66,7 @@ def totals_section(report: PeriodReport, words: Translator) -> ReportSection:
             burnt = sum(use.amount for use in totals.fuels if use.fuel == name)
             return burnt if totals.heat_from else None
 
-        return row(msg("Fuel: {name}", name=name), unit, 0, amount)
+        return row(msg("Fuel: {name}", name=fuel_label(name)), unit, 0, amount)
 
     fuels = {use.fuel: use.unit for totals in both for use in totals.fuels}
     rows = [
@@ -80,7 +81,10 @@ def totals_section(report: PeriodReport, words: Translator) -> ReportSection:
         rows.append(row(msg("Boiler efficiency, net"), "%", 1, lambda t: t.boiler_efficiency_pct))
     rows += [
         row(msg("Firing time"), "h", 1, lambda t: t.firing_hours),
-        row(msg("Starts"), "", 0, lambda t: t.starts),
+        [
+            words.say(msg("Starts")),
+            *("≥ " * t.starts_are_lower_bound + words.number(t.starts, 0) for t in both),
+        ],
         row(msg("Time covered by readings"), "%", 1, lambda t: t.coverage_pct),
     ]
     periods = report.period, report.period.previous(report.site.zone)
@@ -121,6 +125,8 @@ def _gaps(report: PeriodReport) -> Iterator[Message]:
         )
     if totals.heat_from == "load":
         yield msg("No fuel flow was recorded, so the fuel is estimated from the load and rated_kw.")
+    elif report.previous.heat_from == "load":
+        yield msg("The fuel of the period before is estimated from the load.")
 
 
 def _basis(totals: PeriodTotals) -> Iterator[Message]:
@@ -137,7 +143,7 @@ def _basis(totals: PeriodTotals) -> Iterator[Message]:
         yield msg("An efficiency needs O₂ or CO₂, and the flue and air temperatures.")
     for use in totals.fuels:
         if use.cost is None:
-            yield msg("The cost needs a price for {fuel} in the site file.", fuel=use.fuel)
+            yield msg("The cost needs a price for {fuel} in the site file.", fuel=fuel_label(use.fuel))
     if totals.starts_are_lower_bound:
         yield msg("Readings are over 2 minutes apart, so there may have been more starts.")
 

@@ -199,6 +199,12 @@ def test_with_no_meter_the_load_gives_an_estimate_and_with_no_rating_nothing(tmp
     assert (got["heat_input_kwh"], got["co2_kg"], got["firing_hours"]) == (None, None, 10)
 
 
+def test_a_burner_of_one_rate_needs_only_its_rating(tmp_path):
+    site = make_site(tmp_path, "rated_kw = 200\nload_pct = 100")
+    load(site, {m: firing(m) if m < 180 else {"o2_pct": 20.9} for m in range(0, 600, 10)})
+    assert report(site)["heat_input_kwh"] == pytest.approx(600 / efficiency(150) * 100, rel=1e-4)
+
+
 def test_validated_means_follow_the_worked_example_and_the_rules_of_validity(tmp_path):
     site = make_site(tmp_path, "permit = { nox_mg_nm3 = 100, o2_reference_pct = 3 }")
     one_ppm = analyze(GAS, o2_pct=3, nox_ppm=1)
@@ -227,6 +233,8 @@ def test_validated_means_follow_the_worked_example_and_the_rules_of_validity(tmp
     mg_hours = 310 + 0.75 * 250 + 0.7 * 900 + 20 * 150 + 20 * 50  # before any deduction
     dry_nm3_h = 100 * (2 / 0.2095 - 1) * 20.95 / 17.95
     assert nox["mass_kg"] == pytest.approx(mg_hours * dry_nm3_h / 1e6, rel=3e-3)
+    fired_h = 3 + 0.75 + 0.7 + 40  # of 65.45 h that the readings cover, out of 72
+    assert nox["unmeasured_mass_kg"] == pytest.approx(nox["mass_kg"] * (72 / (fired_h + 21) - 1))
     assert "not a certified" in got["notice"]
 
     site = make_site(tmp_path, "permit = {nox_mg_nm3=100, o2_reference_pct=6, normal_temp_c=25}")

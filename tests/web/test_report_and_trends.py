@@ -42,7 +42,7 @@ def test_the_route_gives_a_pdf_and_names_a_bad_month(client):
 def test_the_ranking_leads_to_a_boilers_report_of_the_same_month(client, page):
     page.goto(f"{client.url}#/ranking?month=2026-01")
     page.get_by_role("link", name="plant · b1").click()
-    expect(page.get_by_role("row", name="Fuel: methane")).to_contain_text("500")
+    expect(page.get_by_role("row", name=re.compile("Fuel: methane", re.I))).to_contain_text("500")
     expect(page.get_by_text("not a certified emissions")).to_be_visible()
     expect(page.get_by_role("link", name="PDF")).to_have_attribute("href", re.compile("2026-01"))
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]

@@ -6,7 +6,7 @@ import { priorityMark } from "../parts/marks.js";
 import { colour, rem } from "./plot.js";
 
 const ALARMS_LISTED = 12;
-const LEAST_WIDTH = 0.002; // of the chart, so that a brief alarm still shows
+const LEAST_WIDTH = 0.005; // of the chart, so that a brief alarm still shows
 
 /** The lowest upper limit and the highest lower one: those that a value would reach first. */
 export function nearestLimits(limits) {
@@ -53,11 +53,12 @@ export const limitLabels = (limits, quantity, yref) =>
 export const alarmShapes = (alarms, quantities, [sinceMs, untilMs], axisOf) =>
   alarms.map(({ quantity, priority, since_ms, until_ms }) => {
     const row = quantities.indexOf(quantity);
+    const widening = Math.max(0, LEAST_WIDTH * (untilMs - sinceMs) - (until_ms - since_ms)) / 2;
     return {
       type: "rect",
       layer: "below",
-      x0: since_ms,
-      x1: Math.max(until_ms, since_ms + LEAST_WIDTH * (untilMs - sinceMs)),
+      x0: since_ms - widening,
+      x1: until_ms + widening,
       yref: row < 0 ? "paper" : `${axisOf(row)} domain`,
       y0: 0,
       y1: row < 0 ? 0.015 : 1,

@@ -117,9 +117,16 @@ function periodControls(period, pick) {
 }
 
 function boilerReport(report) {
-  const [totals, ...others] = report.sections.map((section) => sectionCard(section));
+  const cards = (...ids) => report.sections.filter(({ id }) => ids.includes(id)).map(sectionCard);
   const chart = heatBars(report.heat_input_kwh_by_date);
-  return h("div.columns", h("div.stack", totals, chart), h("div.stack", others));
+  return [
+    h(
+      "div.columns",
+      h("div.stack", cards("totals"), chart),
+      h("div.stack", cards("findings", "losses", "alarms")),
+    ),
+    h("div.columns", cards("emissions", "emission-days")),
+  ];
 }
 
 function ranking({ boilers, sections: [section] }, period) {
@@ -159,5 +166,5 @@ function heatBars(byDate) {
       h("span", index % every ? "" : date.slice(-2)),
     );
   const title = [words("heat"), h("span.note", words("highest", { kwh: number(most) }))];
-  return most > 0 && card(title, h("div.heat-bars", { role: "img" }, entries.map(bar)));
+  return most > 0 && card(title, h("div.heat-bars", { role: "img", "aria-label": title[0] }, entries.map(bar)));
 }

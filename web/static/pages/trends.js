@@ -123,11 +123,12 @@ function timeControls({ site, boiler }, view, [since_ms, until_ms], change) {
       ),
     ),
     datePicker(site.timezone, [since_ms, until_ms], change),
+    h("span.grow"),
+    h("a.button", { href: csv, download: true }, t("files.download")),
     h(
-      "span.note.grow",
+      "span.note",
       `${dateTime(since_ms, site.timezone)} – ${dateTime(until_ms, site.timezone)} · ${site.timezone}`,
     ),
-    h("a.button", { href: csv, download: true }, t("files.download")),
   );
 }
 
