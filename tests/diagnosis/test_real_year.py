@@ -3,16 +3,20 @@
 import csv
 import json
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
 
 from orsat.cli.main import orsat
+from orsat.config import load_site
+from orsat.storage import open_database, read_summaries
 from tests.diagnosis.plant import DAY, HOUR, SITE, drift
 from tests.support.tools import require_sample
 
 FLUE, CO, O2 = " B-2 Exhaust Temp, °C", " B-2 Exhaust CO, ppm", " B-2 Exhaust O2, %"
+LOAD = " B-2 Firing Rate, %"
 
 
 def run(*arguments):
@@ -48,8 +52,16 @@ def sample():
         return list(csv.DictReader(file))
 
 
-def test_the_sample_has_drifting_cells_and_no_fouling(tmp_path, sample):
+def test_the_sample_has_no_held_value_in_its_summaries_and_no_fouling(tmp_path, sample):
     site = imported(tmp_path, sample)
+    with open_database(load_site(site)) as database:
+        summed = read_summaries(database, ["o2_pct"], 1000 * HOUR).ok_rows
+    held = [
+        number
+        for number, (last, row) in enumerate(pairwise(sample), 1)
+        if row[LOAD] == "0" and (row[O2], row[FLUE]) == (last[O2], last[FLUE])
+    ]
+    assert (len(summed), len(held) > 700, summed[held].sum()) == (len(sample), True, 0)
     results = diagnosed(site)
     assert found(results) == ["analyzer-health"]
     assert results["analyzer-health"]["evidence"]["co2_max_pct"] == [12.5, 11.8]  # by hand
