@@ -11,7 +11,6 @@ from ..storage.sql.database import Database
 from .analyzer_health import analyzer_health
 from .cycling import short_cycling
 from .excess_air import excess_air
-from .firing import Firing
 from .fouling import fouling
 from .high_co import high_co
 from .hourly.fuels import BoilerFuels
@@ -22,7 +21,7 @@ from .results import Diagnosis, Result, cannot_tell
 from .savings import Costing
 from .step_change import step_change
 from .stored import with_kept_visits
-from .survey import Scope, survey
+from .survey import Scope, Survey, survey
 
 _IDLE_SHARE = 0.02  # of the time; a burner that fired less was off
 
@@ -69,34 +68,39 @@ def diagnose_scope(scope: Scope, operation: Operation, heat: HeatInput) -> Diagn
         step_change(seen.firing, zone),
     ]
     health = analyzer_health(operation, model.fuel, zone)
-    rows = operation.rows
-    no_gas = (rows.share("flame") > 0) | ~(rows["o2_pct_max"] < model.off_above_o2_pct)
-    stops_are_seen = bool(((rows.status == "off") & no_gas).any())
-    cycling = short_cycling(seen.starts, seen.load_starts, stops_are_seen=stops_are_seen)
     visits_pct = operation.firing_pct(sum(visit.minutes for visit in visits) / 60)
-    watched_h = float(cycling.evidence.get("hours", 0))
-    known_h = float((operation.stopped_h + operation.maybe_firing_h).sum())
     return Diagnosis(
         boiler=scope.boiler,
         since_ms=seen.span_ms[0] if seen.span_ms else None,
         until_ms=seen.span_ms[1] + MINUTE_MS if seen.span_ms else None,
         results=[
-            _of_firing(health, Firing({}), operation),
+            _of_firing(health, 0, operation),
             *(result.resting_on(visits_pct) for result in by_visits),
-            *(_of_firing(result, seen.firing, operation) for result in by_firing),
-            cycling.resting_on(round(min(100 * watched_h / (known_h or inf), 100), 1)),
+            *(_of_firing(result, seen.firing.hours, operation) for result in by_firing),
+            _cycling(seen, operation, model.off_above_o2_pct),
         ],
         visits=history,
     )
 
 
-def _of_firing(result: Result, firing: Firing, operation: Operation) -> Result:
+def _of_firing(result: Result, usable_h: float, operation: Operation) -> Result:
     """With the share that it rests on. Where there was next to no firing, that is the reason."""
     firing_h, stopped_h = float(operation.maybe_firing_h.sum()), float(operation.stopped_h.sum())
     if result.verdict == "cannot_tell" and firing_h < _IDLE_SHARE * stopped_h:
         whole_h = round(firing_h + stopped_h)
         result = cannot_tell(result.id, "burner_off", off=round(stopped_h), hours=whole_h)
-    return result.resting_on(operation.firing_pct(result.evidence.get("hours", firing.hours)))
+    return result.resting_on(operation.firing_pct(result.evidence.get("hours", usable_h)))
+
+
+def _cycling(seen: Survey, operation: Operation, off_above_o2_pct: float) -> Result:
+    rows, whole_h = operation.rows, float((operation.stopped_h + operation.maybe_firing_h).sum())
+    shows_stop = (rows.share("flame") > 0) | ~(rows["o2_pct_max"] < off_above_o2_pct)
+    stops_are_seen = bool(((rows.status == "off") & shows_stop).any())
+    result = short_cycling(seen.starts, seen.load_starts, stops_are_seen=stops_are_seen)
+    if whole_h and not seen.starts:
+        result = cannot_tell(result.id, "cycling.pruned")
+    watched_h = float(result.evidence.get("hours", 0))
+    return result.resting_on(round(min(100 * watched_h / (whole_h or inf), 100), 1))
 
 
 def _mean(total: float, hours: Floats) -> float:

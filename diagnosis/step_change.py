@@ -115,10 +115,10 @@ def _steps(quantity: str, firing: Firing, values: Floats) -> Iterator[_Step]:
     least = max(_LEAST_STEP[quantity], _NOISE_TIMES * noise)
     sizes = {}
     for day in range(_LEAST_SIDE_DAYS, len(days) - _LEAST_SIDE_DAYS):
-        before, after = levels[max(day - _SIDE_DAYS, 0) : day], levels[day + 1 :][:_SIDE_DAYS]
-        size = float(np.median(after) - np.median(before))
+        earlier, later = levels[max(day - _SIDE_DAYS, 0) : day], levels[day + 1 :][:_SIDE_DAYS]
+        size = float(np.median(later) - np.median(earlier))
         if abs(size) >= least and days[day + 1] - days[day - 1] <= _LONGEST_GAP_DAYS:
-            gaps = np.subtract.outer(after[:_LEAST_SIDE_DAYS], before[-_LEAST_SIDE_DAYS:])
+            gaps = np.subtract.outer(later[:_LEAST_SIDE_DAYS], earlier[-_LEAST_SIDE_DAYS:])
             if (gaps / size).min() >= _SUDDEN_SHARE:
                 sizes[day] = size
     taken: list[int] = []
@@ -126,18 +126,26 @@ def _steps(quantity: str, firing: Firing, values: Floats) -> Iterator[_Step]:
         if any(abs(day - other) <= _LEAST_SIDE_DAYS for other in taken):
             continue
         taken.append(day)
-        series = Firing(firing.columns | {"value": values, "day": firing["time"] // DAY_MINUTES})
-        first, last = days[max(day - _SIDE_DAYS, 0)], days[min(day + _SIDE_DAYS, len(days) - 1)]
-        series = series.where((series["day"] >= first) & (series["day"] <= last))
-        near = series.where((series["day"] >= days[day - 1]) & (series["day"] <= days[day + 1]))
-        split = _best_split(near["value"])
-        is_after = series["time"] >= near["time"][split]
-        before, after = series.where(~is_after), series.where(is_after)
+        series = Firing(firing.columns | {"value": values})
+        before, after = _sides(series, days, day)
         size = _at_equal_load(before, after)
         if size / sizes[day] >= _SUDDEN_SHARE:
             uncertainty = rounded_up(2.5 * noise * sqrt(2 / _LEAST_SIDE_DAYS), 2)
-            times = near["time"][split - 1], near["time"][split]
+            times = before["time"][-1], after["time"][0]
             yield _Step(quantity, *times, median(before[quantity]), size, uncertainty)
+
+
+def _sides(series: Firing, days: Floats, day: int) -> tuple[Firing, Firing]:
+    """The weeks before and after the moment, within a day of this one, that parts them best."""
+
+    def around(reach: int) -> Firing:
+        return series.where(
+            np.isin(series["time"] // DAY_MINUTES, days[max(day - reach, 0) : day + reach + 1])
+        )
+
+    near, weeks = around(1), around(_SIDE_DAYS)
+    is_after = weeks["time"] >= near["time"][_best_split(near["value"])]
+    return weeks.where(~is_after), weeks.where(is_after)
 
 
 def _best_split(values: Floats) -> int:
@@ -151,7 +159,7 @@ def _at_equal_load(before: Firing, after: Firing) -> float:
     """The change within bands of load that both sides fired at; NaN if there are none."""
     bands = [np.nan_to_num(side["load_pct"]) // _LOAD_BAND_PCT for side in (before, after)]
     changes, weights = [], []
-    for band in np.intersect1d(*bands).tolist():
+    for band in np.intersect1d(bands[0], bands[1]).tolist():
         old, new = before["value"][bands[0] == band], after["value"][bands[1] == band]
         changes.append(median(new) - median(old))
         weights.append(min(len(old), len(new)))

@@ -1,6 +1,7 @@
 """The slow trend of one column once other columns are accounted for."""
 
 from collections.abc import Sequence
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -53,7 +54,7 @@ def own_movement(times: Floats, values: Floats, segments: int) -> float:
     """
     design = np.column_stack(_hats(times, segments))
     rest = values - design @ np.linalg.lstsq(design, values)[0]
-    return float(np.sqrt(max(np.mean(rest[1:] * rest[:-1]), 0)))
+    return sqrt(max(float(np.mean(rest[1:] * rest[:-1])), 0))
 
 
 def _hats(times: Floats, segments: int) -> list[Floats]:

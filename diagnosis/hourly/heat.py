@@ -68,4 +68,5 @@ class HeatInput:
             return np.full(len(rows), nan)
         sums, hours = (operation.by_hour(each, known) for each in (values * analysed_h, analysed_h))
         usual = np.full(len(hours), sums.sum() / hours.sum())
-        return np.divide(sums, hours, out=usual, where=hours > 0)[operation.hour_of_row]
+        np.divide(sums, hours, out=usual, where=hours > 0)
+        return usual[operation.hour_of_row]

@@ -82,7 +82,7 @@ class Operation:
     def _fuel_runs(self) -> Mask:
         """By row. With it, a probe that sees air has fallen out, and the burner has not stopped."""
         lows = [np.nan_to_num(self.rows[f"{name}_min"]) for name in FLOWS]
-        return np.any([low > _PILOT_SHARE * low.max(initial=0) for low in lows], axis=0)
+        return np.asarray(np.any([low > _PILOT_SHARE * low.max(initial=0) for low in lows], 0))
 
     def _running_share(self, demand: str) -> Floats:
         """A zero among other values means a stop for part of the time."""
@@ -143,7 +143,8 @@ class Operation:
     def firing_pct(self, hours: float) -> float:
         """So many hours, as a share of the firing time."""
         whole_h = float(self.maybe_firing_h.sum())
-        return round(min(100 * hours / whole_h, 100), 1) if whole_h else 0.0
+        share_pct = min(100 * hours / whole_h, 100) if whole_h else 0.0
+        return round(share_pct, 1) or float(f"{share_pct:.1g}")  # a visit in a year is not zero
 
     @cached_property
     def fuel_shares(self) -> dict[str, Floats]:

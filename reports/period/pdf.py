@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from io import BytesIO
+from typing import Literal
 
 from reportlab.graphics.shapes import Drawing, Line, Rect, String
 from reportlab.lib.colors import HexColor
@@ -94,7 +95,7 @@ def _bars(heat_by_date: Mapping[str, float | None], words: Translator) -> Drawin
     most = max(filter(None, heat_by_date.values()))
     step, every = WIDTH / len(heat_by_date), -(-len(heat_by_date) // _MOST_LABELS)
 
-    def write(x: float, y: float, text: str, anchor: str = "middle") -> None:
+    def write(x: float, y: float, text: str, anchor: Literal["start", "middle"] = "middle") -> None:
         label = String(x, y, text, fontName=REGULAR, fontSize=6, textAnchor=anchor)
         label.fillColor = HexColor(style.MUTED)
         drawing.add(label)

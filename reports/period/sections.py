@@ -143,7 +143,9 @@ def _basis(totals: PeriodTotals) -> Iterator[Message]:
         yield msg("An efficiency needs O₂ or CO₂, and the flue and air temperatures.")
     for use in totals.fuels:
         if use.cost is None:
-            yield msg("The cost needs a price for {fuel} in the site file.", fuel=fuel_label(use.fuel))
+            yield msg(
+                "The cost needs a price for {fuel} in the site file.", fuel=fuel_label(use.fuel)
+            )
     if totals.starts_are_lower_bound:
         yield msg("Readings are over 2 minutes apart, so there may have been more starts.")
 

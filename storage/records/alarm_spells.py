@@ -29,7 +29,7 @@ def read_alarm_spells(
     columns = select(*events["alarm", "priority", "quantity", "time_ms", "active"])
     last_before = (
         select(events.alarm, func.max(events.sequence).label("sequence"))
-        .where(*matching(alarm_events, until_ms=since_ms, **whose))
+        .where(*matching(alarm_events, None, since_ms, **whose))
         .group_by(events.alarm)
         .subquery()
     )

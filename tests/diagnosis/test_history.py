@@ -3,8 +3,25 @@
 import numpy as np
 import pytest
 
+from orsat.config.language import Translator
+from orsat.diagnosis.period.periods import ReportPeriod
+from orsat.diagnosis.period.report import period_report
 from orsat.diagnosis.statistics import student_t
-from tests.diagnosis.plant import DAY, HOUR, cycling, history, log, onset, results, wet_o2
+from orsat.reports.period.outline import as_text, report_sections
+from tests.diagnosis.plant import (
+    DAY,
+    HOUR,
+    START_MS,
+    cycling,
+    history,
+    log,
+    onset,
+    results,
+    stored,
+    wet_o2,
+)
+
+JANUARY_AND_FEBRUARY = ReportPeriod(START_MS, START_MS + 59_000 * DAY)
 
 
 @pytest.fixture
@@ -168,7 +185,7 @@ def test_calibrations_and_a_portable_in_and_out_are_not_starts():
     assert (result.verdict, result.value) == ("clear", 0)
 
 
-def test_any_jumble_of_columns_gets_an_answer_in_every_language():
+def test_any_jumble_of_columns_gets_a_report_and_an_answer_in_every_language():
     names = ("o2_pct", "co_ppm", "flue_temp_c", "load_pct", "flame", "fuel_flow_kg_h", "air_temp_c")
     for seed in range(15):
         rng = np.random.default_rng(seed)
@@ -181,6 +198,13 @@ def test_any_jumble_of_columns_gets_an_answer_in_every_language():
             )
             columns = {n: v for n, v in zip(names, values, strict=True) if rng.random() < 0.7}
             logs.append(log(analyzer, times, **columns))
-        for result in results(*logs, fuel=rng.choice(["hydrogen", "bagasse", "coal"])).values():
+        fuel = rng.choice(["hydrogen", "bagasse", "coal"])
+        with stored(*logs, fuel=fuel) as (site, database):
+            report = period_report(site, database, "b1", JANUARY_AND_FEBRUARY, START_MS)
+        totals = report.totals
+        assert 0 <= (totals.firing_hours or 0) <= totals.hours
+        assert all(np.isfinite(figure) for figure in vars(totals).values() if type(figure) is float)
+        assert "nan" not in as_text(report_sections(report, Translator("en")))
+        for result in report.diagnosis.results:
             assert all("–" not in result.message(language) for language in ("en", "es", "pt"))
             assert result.value is None or np.isfinite([result.value, result.uncertainty]).all()
