@@ -7,12 +7,11 @@ from typing import Any, get_args
 from ..arrays import require_within
 from ..errors import OrsatError, did_you_mean
 from ..messages import msg
+from .blends import BlendBasis, blend
 from .correlations import CORRELATIONS, estimate_heating_value, latent_mj_kg
 from .fuel import Fuel, Kind
 from .fuel_input import (
     AnalysisBasis,
-    BlendBasis,
-    blend,
     convert_analysis,
     formula_fuel,
     measured_fuel,

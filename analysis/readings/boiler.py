@@ -13,9 +13,9 @@ from ..arrays import Values, only, require_positive, require_within
 from ..combustion.emissions import REFERENCE_O2_PCT, SO3_PCT
 from ..combustion.losses import net_heat_kj_mol
 from ..errors import OrsatError
+from ..fuels.blends import blend
 from ..fuels.catalogue import find_fuel
 from ..fuels.fuel import Fuel
-from ..fuels.fuel_input import blend
 from ..messages import msg
 from ..properties.air import DEFAULT_RH_PCT
 from ..properties.steam import blowdown_share

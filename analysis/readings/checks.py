@@ -79,11 +79,12 @@ def check_temperatures(reading: "FlueGasSolver") -> Values:
         unusable = unusable | doubt(
             doubts.THERMOCOUPLE_OUT, at_room & np.equal(settings.condensing, 0)
         )
-        at_room &= (flue_c < np.minimum(air_c + 5.5, 30)) | (abs(flue_c - air_c) <= 2.5)
-        under_water_k = reading["water_in_temp_c"] - flue_c
-        unknown = np.isnan(settings.condensing) & np.isnan(under_water_k)
-        unexplained = unknown & reading.setup.of_a_boiler | (under_water_k > 5)
-        doubt(doubts.FLUE_AT_ROOM, at_room & unexplained & ~unusable)
+        above_air_k, under_water_k = flue_c - air_c, reading["water_in_temp_c"] - flue_c
+        at_room &= (above_air_k < 5.5) & (flue_c < 30) | (abs(above_air_k) <= 4)
+        # Few heating circuits return so cool that a condensing flue is below 26 °C.
+        unlikely = np.isnan(settings.condensing) | (flue_c < 26) & (abs(above_air_k) <= 3)
+        unexplained = unlikely & np.isnan(under_water_k) & reading.setup.of_a_boiler
+        doubt(doubts.FLUE_AT_ROOM, at_room & (unexplained | (under_water_k > 5)) & ~unusable)
     return unusable
 
 

@@ -71,7 +71,7 @@ def heat_and_co2(
     return input_kw, not_negative(co2_mol_h) * (SPECIES["CO2"].g_mol / 1000)
 
 
-class Demand(NamedTuple):
+class BurnerSignals(NamedTuple):
     """What the boiler's own signals say of the burner, row by row."""
 
     flow: Values  # the largest of the fuel flows, in its own unit
@@ -80,7 +80,7 @@ class Demand(NamedTuple):
     firing: Values
 
     @classmethod
-    def of(cls, columns: Mapping[str, Values]) -> "Demand":
+    def of(cls, columns: Mapping[str, Values]) -> "BurnerSignals":
         flame, load_pct = columns.get("flame", _MISSING), columns.get("load_pct", _MISSING)
         flow = reduce(np.fmax, (columns[name] for name in FLOWS if name in columns), _MISSING)
         unsettled, no_load, no_flow = np.isnan(flame), load_pct <= 0, flow <= NO_FLOW

@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Floats, Mask, Values
 from . import doubts
 from .doubts import Doubt
-from .flows import Demand
+from .flows import BurnerSignals
 from .records import Samples
 
 LOOK_BACK_MS = 4 * 24 * 3_600_000  # longer than any limit below
@@ -41,7 +41,7 @@ class Repeats(NamedTuple):
     long_unchanged: Values  # for so long that one contradiction shows the values to be frozen
 
 
-class _Row(NamedTuple):
+class _Values(NamedTuple):
     time_s: float
     gas: float
     flue_c: float
@@ -58,13 +58,13 @@ class _Run:
 
     __slots__ = ("_start", "fired_as", "load_moved", "repeats", "seconds", "water_moved")
 
-    def __init__(self, start: _Row) -> None:
+    def __init__(self, start: _Values) -> None:
         self._start = start
         self.fired_as = None if start.idle else start
         self.repeats, self.seconds = 0, 0.0
         self.load_moved = self.water_moved = False
 
-    def extend(self, row: _Row) -> None:
+    def extend(self, row: _Values) -> None:
         self.repeats += 1
         self.seconds = abs(row.time_s - self._start.time_s)  # some files run backwards
         if row.idle:  # a stop is no proof: many analyzers hold their values through it
@@ -87,7 +87,7 @@ class _Track:
 
     __slots__ = ("both", "firing_flow", "flue", "gas", "idle_rows", "last")
 
-    def __init__(self, row: _Row) -> None:
+    def __init__(self, row: _Values) -> None:
         self.last = row
         self.idle_rows = int(row.idle)
         self.firing_flow = nan
@@ -95,7 +95,7 @@ class _Track:
         self.flue: _Run | None = None
         self.both: _Run | None = None
 
-    def follow(self, row: _Row) -> int:
+    def follow(self, row: _Values) -> int:
         last, self.last = self.last, row
         self.idle_rows = self.idle_rows + 1 if row.idle else 0
         same_gas, same_flue = row.gas == last.gas, row.flue_c == last.flue_c
@@ -122,7 +122,7 @@ class _Track:
         # A held gas value may still creep, as the sample in the analyzer goes stale.
         return bool(flue and flue.seconds >= 45 * _MINUTE_S and not flowing)
 
-    def _frozen(self, row: _Row) -> int:
+    def _frozen(self, row: _Values) -> int:
         run = self.both
         if run is None or run.seconds < 30 * _MINUTE_S:
             return 0
@@ -134,7 +134,7 @@ class _Track:
             return _FROZEN
         return _LONG | _UNCHANGED * run.lasted((2 if fine else 72) * _HOUR_S, 4)
 
-    def _stuck(self, row: _Row) -> int:
+    def _stuck(self, row: _Values) -> int:
         """The gases alone, or the flue temperature alone."""
         gas, flue, found = self.gas, self.flue, 0
         if gas and gas.lasted(30 * _MINUTE_S, 4) and not (self.both and self.both.lasted(0, 4)):
@@ -147,7 +147,7 @@ class _Track:
         return found
 
 
-def _extended(run: _Run | None, last: _Row, row: _Row) -> _Run:
+def _extended(run: _Run | None, last: _Values, row: _Values) -> _Run:
     run = run or _Run(last)
     run.extend(row)
     return run
@@ -178,7 +178,7 @@ class RecentPast:
         return Repeats(by_doubt, bits & _LONG > 0)
 
 
-def _rows(samples: Samples, columns: Mapping[str, Floats]) -> "map[_Row]":
+def _rows(samples: Samples, columns: Mapping[str, Floats]) -> "map[_Values]":
     missing = np.full(len(samples), nan)
 
     def column(name: str) -> Floats:
@@ -189,7 +189,7 @@ def _rows(samples: Samples, columns: Mapping[str, Floats]) -> "map[_Row]":
         gas = gas + _WEIGHTS[name] * np.where(abs(columns[name]) < inf, columns[name], 0.0)
     o2_pct = column("o2_pct")
     has_gas = ~np.isnan(np.fmax(np.fmax(o2_pct, column("co2_pct")), column("air_ratio_measured")))
-    demand = Demand.of({**columns, "flame": column("flame")})
+    demand = BurnerSignals.of({**columns, "flame": column("flame")})
     lists = (
         samples.time_ms / 1000,
         np.where(has_gas, gas, nan),
@@ -201,4 +201,4 @@ def _rows(samples: Samples, columns: Mapping[str, Floats]) -> "map[_Row]":
         column("water_in_temp_c"),
         column("water_out_temp_c"),
     )
-    return map(_Row._make, zip(*(values.tolist() for values in lists), strict=True))
+    return map(_Values._make, zip(*(values.tolist() for values in lists), strict=True))

@@ -14,7 +14,7 @@ from ..quantities import MEASURED
 from . import checks, doubts, remarks
 from .boiler import Settings
 from .doubts import FLOWS, Doubt
-from .flows import Demand
+from .flows import BurnerSignals
 from .remarks import Defaults, Remarks
 
 Columns = dict[str, Values]  # by quantity; each is one number or an array of the batch's size
@@ -71,7 +71,7 @@ class FlueGasSolver:
             for name, values in columns.items()
             if name in doubts.OUT_OF_RANGE
         }
-        self.demand = Demand.of(self._values)
+        self.demand = BurnerSignals.of(self._values)
         self.remarks.doubt(doubts.IDLE, self.demand.idle)
         self.remarks.doubt(doubts.NO_FUEL, self.demand.stopped)
         self.air_temp_c = self.or_default("air_temp_c")

@@ -11,13 +11,13 @@ from ...analysis.fuels.names import fuel_label
 from ...analysis.messages import msg
 from ...analysis.readings.boiler import Boiler
 from ...analysis.readings.doubts import FLOWS
+from ...analysis.toolbox.engine import engine_balance
 from ...analysis.toolbox.heat_balance import (
     SHELL_LOSS_CURVES,
     HeatBalance,
     Share,
     boiler_balance,
     direct_efficiency,
-    engine_balance,
     steam_output_kw,
     typical_shell_loss_kw,
     water_output_kw,

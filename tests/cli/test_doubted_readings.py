@@ -28,6 +28,8 @@ def ids(document):
         (f"{GAS} --flue-temp 30 --air-temp 5 --water-out 95", "flue-below-water", False),
         ("calc --fuel fuel-oil --o2 3 --flue-temp 25 --air-temp 20", "thermocouple-out", False),
         (f"{GAS} --flue-temp 23 --air-temp 20", "flue-at-room", True),
+        (f"{GAS} --flue-temp 31 --air-temp 28", "flue-at-room", True),
+        (f"{GAS} --flue-temp 22 --air-temp 20 --condensing", "flue-at-room", True),
         (f"{GAS} --flue-temp 45 --air-temp 20 --not-condensing", "not-condensing", True),
         ("calc --fuel bagasse --o2 6 --flue-temp 170 --air-temp 180", "air-above-flue", False),
         ("calc --fuel bagasse --o2 6 --flue-temp 190 --air-temp 160", "hot-air", True),
