@@ -1,0 +1,1 @@
+"""The page that a customer reads, in front of the inspection report."""

@@ -1,0 +1,136 @@
+"""A technician's customers and their boilers, and when each is due."""
+
+from collections.abc import Sequence
+from secrets import token_hex
+from typing import Literal
+
+from pydantic import Field
+from sqlalchemy import Connection
+
+from ...analysis.errors import OrsatError
+from ...analysis.fuels.catalogue import find_fuel
+from ...analysis.messages import msg
+from ...config.table import Table
+from ...inspection.due import Due, inspections_due
+from ...inspection.rules.facts import situation_of
+from ...inspection.rules.pack import load_pack
+from ...storage.records.documents import write_document
+from .context import VisitContext
+from .documents import Customer, CustomerBoiler, Draft
+from .drafts import discard_draft
+from .firm import Line, Lines, shipped_rules
+from .typed import naming, past_day, typed_number
+
+_TRUTHS = {"true": True, "false": False}
+
+
+class CustomerForm(Table):
+    id: Line | None = None  # none for a new one
+    name: Line
+    address: Line = ""
+    phone: Line = ""
+    email: Line = ""
+    notes: Lines = ""
+
+
+class BoilerForm(Table):
+    """As it was typed. An empty field is a fact that is not known."""
+
+    id: Line | None = None
+    name: Line = ""
+    fuel: Line
+    rules: Line = ""
+    rated_kw: Line = ""
+    rated_input_kw: Line = ""
+    plant_kw: Line = ""
+    plant_input_kw: Line = ""
+    condensing: Literal["", "true", "false"] = ""
+    commissioned_on: Line = ""
+    last_on: Line = ""
+    facts: dict[Line, Line] = Field(default_factory=dict, max_length=50)
+
+
+def read_customer(context: VisitContext, form: CustomerForm) -> Customer:
+    if not form.name:
+        raise OrsatError(msg("a customer needs a name"))
+    id = context.customer(form.id).id if form.id else f"c-{token_hex(6)}"
+    return Customer(**form.model_dump(exclude={"id"}), id=id)
+
+
+def read_boiler(context: VisitContext, form: BoilerForm, customer_id: str) -> CustomerBoiler:
+    """Refuses what the boiler's rules would refuse at a visit."""
+    words = context.words
+    boiler = CustomerBoiler(
+        id=context.boiler(form.id).id if form.id else f"b-{token_hex(6)}",
+        customer=customer_id,
+        name=form.name or words.text("page_visit.boiler.name_example"),
+        fuel=_fuel_name(form.fuel),
+        rules=shipped_rules(form.rules or context.firm.rules),
+        condensing=_TRUTHS.get(form.condensing),
+        facts={name: _TRUTHS.get(text, text) for name, text in form.facts.items() if text},
+    )
+    for name in ("rated_kw", "rated_input_kw", "plant_kw", "plant_input_kw"):
+        with naming(words.text(f"page_visit.boiler.{name}")):
+            setattr(boiler, name, typed_number(getattr(form, name), 1, 1e6))
+    for name in ("commissioned_on", "last_on"):
+        with naming(words.text(f"page_visit.boiler.{name}")):
+            setattr(boiler, name, past_day(getattr(form, name), context.today))
+    pack, settings = load_pack(boiler.rules), context.site_with([boiler]).boiler(boiler.id)
+    for name, value in boiler.facts.items():
+        pack.check_fact(name, value)
+    situation_of(pack, settings, find_fuel(boiler.fuel), context.today)
+    return boiler
+
+
+def _fuel_name(text: str) -> str:
+    try:
+        return find_fuel(text).name
+    except OrsatError:  # whose list of every fuel would fill a phone's screen
+        raise OrsatError(msg("'{text}' is not a fuel that Orsat knows", text=text)) from None
+
+
+def save_customers(
+    context: VisitContext, customers: Sequence[Customer], boilers: Sequence[CustomerBoiler]
+) -> None:
+    """All or none. Each boiler is saved with the day on which it is next due."""
+    dues: dict[str, list[Due]] = {}
+    for due in inspections_due(context.site_with(list(boilers)), context.database, context.today):
+        dues.setdefault(due.boiler, []).append(due)
+    for boiler in boilers:
+        # A duty that he has never done, such as an official inspection, is not his to plan.
+        his = [due for due in dues.get(boiler.id, []) if due.routine or due.last_on]
+        done = [due for due in his if due.last_on]
+        boiler.due_on = min((due.due_on for due in done or his if due.due_on), default=None)
+        boiler.visited, boiler.danger = bool(done), any(due.danger for due in his)
+
+    def write(connection: Connection) -> None:
+        for one in (*customers, *boilers):
+            document = one.model_dump(mode="json")
+            write_document(connection, context.site.id, one.kind, one.id, document)
+
+    context.database.write(write)
+
+
+def save_boiler(context: VisitContext, boiler: CustomerBoiler) -> None:
+    """What was signed for in a draft may not hold for the changed boiler."""
+    if (draft := Draft.find(context.database, boiler.id)) and draft.signatures:
+        draft.signatures = {}
+        draft.save(context.database)
+    save_customers(context, [], [boiler])
+
+
+def boilers_of(context: VisitContext, customer_id: str) -> list[CustomerBoiler]:
+    own = (one for one in CustomerBoiler.every(context.database) if one.customer == customer_id)
+    return sorted(own, key=lambda boiler: boiler.name.casefold())
+
+
+def remove_boiler(context: VisitContext, id: str) -> None:
+    """Its inspection records stay, as all records do."""
+    discard_draft(context, id)
+    CustomerBoiler.delete(context.database, id)
+
+
+def remove_customer(context: VisitContext, id: str) -> None:
+    for boiler in boilers_of(context, id):
+        remove_boiler(context, boiler.id)
+    Customer.delete(context.database, id)

@@ -1,0 +1,1 @@
+"""The technician's app: its page, and the requests that only that page makes."""

@@ -1,0 +1,1 @@
+"""What each screen is sent, in the language of its page."""
