@@ -57,6 +57,7 @@ def triangle_figure(
     legend = axes.legend(
         fontsize=font_pt - 1,
         frameon=False,
+        markerfirst=beside,  # or a symbol would stand near the lines, like one more reading
         loc="upper left" if beside else "upper right",
         bbox_to_anchor=(1, 1),
     )

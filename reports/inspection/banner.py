@@ -11,6 +11,7 @@ from ..fonts import markup
 from ..style import BODY, BULLET, WIDTH, coloured, layout, padding
 
 _WHITE = "#ffffff"
+_TO_DO = BODY.clone("to do", spaceAfter=4)
 
 
 def in_banner(record: Record, note: Note) -> bool:
@@ -43,9 +44,9 @@ def banner(record: Record, words: Translator) -> Table:
     if record.danger:
         alert = [Paragraph(coloured(word, _WHITE), style.VERDICT)]
         alert += [Paragraph(coloured(note_markup(record, n, words), _WHITE), BODY) for n in causes]
-        actions = " ".join(markup(action[language]) for action in record.danger_actions)
+        actions = "<br/>".join(markup(action[language]) for action in record.danger_actions)
         to_do = f"<b>{words.text('report.section.what_to_do')}:</b> {actions}"
-        rows = [[alert, ""], [[Paragraph(to_do, BULLET.clone("", leftIndent=0)), summary], dues]]
+        rows = [[alert, ""], [[Paragraph(to_do, _TO_DO), summary], dues]]
         commands += [("SPAN", (0, 0), (1, 0)), ("BACKGROUND", (0, 0), (1, 0), HexColor(ink))]
     else:
         bullets = [Paragraph(note_markup(record, n, words), BULLET, bulletText="•") for n in causes]

@@ -51,7 +51,11 @@ def render_pdf(record: Record, language: Language, front: Front | None = None) -
     def story() -> list[Flowable]:
         own = _story(record, words, side_by_side(pictures, fit.plot_height, words), signed)
         if fit.one_page:
-            own = [KeepInFrame(WIDTH, _HEIGHT, own, mode="shrink", hAlign="CENTER")]
+            own = [
+                KeepInFrame(
+                    WIDTH, _HEIGHT, [layout([[own]], [WIDTH])], mode="shrink", hAlign="CENTER"
+                )
+            ]
         else:  # nobody signs a page that holds nothing else
             own[-_LAST_PARTS:] = [KeepTogether(own[-_LAST_PARTS:])]
         return [*(front() if front else ()), *own]
@@ -153,9 +157,12 @@ def _story(
 
 
 def _descriptions(record: Record, words: Translator) -> Iterator[Flowable]:
-    for point in record.points:
-        name = f"<b>{point.label[words.language]}</b>: " if point.load or point.phase else ""
-        yield Paragraph(name + markup(point.description[words.language]), SMALL)
+    texts = [markup(point.description[words.language]) for point in record.points]
+    if len(set(texts)) == 1:
+        yield Paragraph(texts[0], SMALL)
+    else:
+        for point, text in zip(record.points, texts, strict=True):
+            yield Paragraph(f"<b>{point.label[words.language]}</b>: {text}", SMALL)
     yield Spacer(0, 3)
 
 

@@ -96,7 +96,7 @@ def _stretches(
             column[0].set_title(title, fontsize=_FONT_PT - 1, pad=2)
     for axes, name in zip(grid[:, 0], names, strict=True):
         label = words.text("report.plot.flue") if name == "flue_temp_c" else words.label(name)
-        axes.set_ylabel(f"{label}, {MEASURED[name].unit}", fontsize=_FONT_PT)
+        axes.set_ylabel(f"{label}\n{MEASURED[name].unit}", fontsize=_FONT_PT)
         low, high = axes.get_ylim()
         room = max(_LEAST_SPAN[name] - (high - low), 0) / 2
         axes.set_ylim(low - room, high + room)

@@ -25,7 +25,7 @@ class TypedNumbers:
     """Reads `1.200` as 1.2, or as 1200 if it is among `as_thousands`, and remembers that it did."""
 
     def __init__(self, decimal: DecimalMark | None, as_thousands: Collection[str] = ()) -> None:
-        self._decimal, self.as_thousands = decimal, as_thousands
+        self._decimal, self._as_thousands = decimal, as_thousands
         self.two_ways: dict[str, tuple[float, ...]] = {}
 
     def read(self, name: str, typed: Typed, low: float = -inf, high: float = inf) -> float:
@@ -42,7 +42,7 @@ class TypedNumbers:
             raise OrsatError(msg("{name}: {error}", name=name, error=error)) from None
         if fitting:
             self.two_ways[text] = fitting
-        return fitting[1] if fitting and text in self.as_thousands else value
+        return fitting[1] if fitting and text in self._as_thousands else value
 
     def quantity(self, name: str, typed: Typed) -> float:
         low, high, unit = TYPED[name].low, TYPED[name].high, TYPED[name].unit

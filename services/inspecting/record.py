@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from ...analysis.errors import OrsatError
-from ...analysis.messages import joined, msg
+from ...analysis.messages import msg
 from ...inspection.inspection import inspect
 from ...inspection.judging.notes import warning
 from ...inspection.measuring.measurement import Taken
@@ -39,15 +39,7 @@ def make_record(
         return inspect(visit, typed, undated_at, request.corrects, unclear)
 
     numbers = TypedNumbers(request.file_options.decimal)
-    try:
-        record = read_as(numbers)
-    except OrsatError as error:  # such as a heat input of 1.200 kW for an output of 1000
-        if not numbers.two_ways:
-            raise
-        hint = msg(
-            "{text} can be read two ways; say which with --decimal", text=min(numbers.two_ways)
-        )
-        raise OrsatError(joined([error, hint])) from None
+    record = read_as(numbers)
     _refuse_future(record, now, typed_date=bool(request.time))
     if not numbers.two_ways:
         return record

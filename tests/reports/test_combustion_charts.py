@@ -22,6 +22,14 @@ def test_the_triangle_shows_its_readings_and_keeps_labels_as_text():
     assert axes.get_ylim()[1] > 14
 
 
+def test_six_points_have_six_symbols_and_a_legend_beside_the_lines():
+    figure = triangle_figure(ostwald_triangle("methane"), {str(n): [(n, 9)] for n in range(6)})
+    figure.draw_without_rendering()
+    (axes,) = figure.axes
+    assert len({line.get_marker() for line in axes.lines[-6:]}) == 6
+    assert axes.get_legend().get_window_extent().x0 >= axes.get_window_extent().x1
+
+
 def test_the_waterfall_runs_from_the_fuel_to_the_useful_heat():
     figure = heat_figure({"condensation": -5, "flue": 2, "unburnt": 0.5, "useful": 102.5}, "pt")
     (axes,) = figure.axes

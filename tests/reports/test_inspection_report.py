@@ -43,7 +43,7 @@ def test_the_report_speaks_each_language_and_keeps_text_as_text(language, phrase
         assert phrase in text
     assert text.count(MARKUP) == 2
     assert "U+" not in text
-    assert len(pages) <= 2
+    assert len(pages) == 1
     assert sum(len(page.images) for page in pages) == 2
 
 
@@ -63,6 +63,40 @@ def test_four_load_points_with_long_names_fit_two_pages():
         for load in ("high", "low")
     ]
     assert len(read(inspect(visit, taken, NOW), "es")[1]) == 2
+
+
+@pytest.mark.parametrize(
+    ("language", "danger", "to_do", "signature", "sources"),
+    [
+        ("en", "DANGER · FAIL", "What to do now", "signature", "Note on sources"),
+        ("es", "PELIGRO · NO CONFORME", "Qué hacer ahora", "firma y fecha", "Nota sobre las"),
+        ("pt", "PERIGO · NÃO CONFORME", "O que fazer agora", "assinatura", "Nota sobre as"),
+    ],
+)
+def test_danger_leads_the_one_page_and_the_laws_doubts_follow_the_signatures(
+    language, danger, to_do, signature, sources
+):
+    visit = make_visit("es-rite", "gas-oil", subject=Subject())
+    record = typed(visit, co_ppm=5000, smoke_number=9, room_co_ppm=60, water_in_temp_c=61.5)
+    text, pages = read(record, language)
+    assert len(pages) == 1
+    places = [text.index(phrase) for phrase in (danger, to_do, "≥ 80", signature, sources)]
+    assert places == sorted(places)
+    assert text.index(record.assumptions[-1].text[language]) < text.index(signature)
+    assert text.index(visit.pack.notes[1].text[language][:30]) > text.index(signature)
+    assert text.replace(",", ".").count("61.5") == 1
+
+
+def test_before_and_after_stand_side_by_side_for_each_load():
+    o2_pct = {
+        ("high", "before"): 7,
+        ("low", "before"): 9,
+        ("low", "after"): 6,
+        ("high", "after"): 3,
+    }
+    points = [point(*key, o2_pct=value) for key, value in o2_pct.items()]
+    text, _ = read(inspect(make_visit(), points, NOW))
+    assert "7.00 3.00 -4.00 9.00 6.00 -3.00" in text
 
 
 def test_the_longest_text_allowed_is_printed_whole():
@@ -103,5 +137,8 @@ def test_a_record_of_format_1_still_prints():
     )
     text, _ = read(load_record(document), "es")
     assert "NO CONFORME" in text and "≤ 30 ppm" in text and "Clause 4" in text
+    for part in ("warnings", "assumptions", "advice"):
+        assert all(" ".join(note["text"]["es"].split()) in text for note in document[part])
+    assert document["summary"]["es"] in text
     with pytest.raises(OrsatError, match="newer Orsat"):
         load_record(document | {"format_version": 2})
