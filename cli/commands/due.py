@@ -70,7 +70,7 @@ def _by_site(home: Site) -> Iterator[tuple[Site, list[Due]]]:
 
 def _cells(site: Site, due: Due) -> tuple[str, ...]:
     last, due_on = (translator().date(day) if day else "–" for day in (due.last_on, due.due_on))
-    states = [msg("DANGER")] if due.danger else []
+    states: list[str] = [msg("DANGER")] if due.danger else []
     if due.due_on:
         states.append(_time_left(due.due_on, datetime.now(site.zone).date()))
     state = joined(states, ", ")

@@ -118,7 +118,8 @@ def request_of(options: dict[str, Any], points: list[PointRequest]) -> Inspectio
         subject=Subject.model_construct(
             site=options["site_name"],
             **{key: options[key] for key in _OF_THE_SUBJECT},
-            **{key: _day(options[key]) for key in ("calibrated_on", "calibration_due")},
+            calibrated_on=_day(options["calibrated_on"]),
+            calibration_due=_day(options["calibration_due"]),
         ),
     )
     reads_the_site = options["live"] or any(point.reads_stored for point in points)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...analysis.quantities import MEASURED
 from ...analysis.readings.checks import DILUTED_O2_PCT
-from ...analysis.readings.doubts import DILUTED, Doubt
+from ...analysis.readings.doubts import DILUTED, FLUE_HIGH, Doubt
 from ..measuring.figures import gas_of, inputs_of, is_emission
 from ..measuring.log import TimeSeries
 from ..measuring.measurement import Measurement, duration, when
@@ -22,6 +22,7 @@ from ..rules.possibilities import Situation
 from .notes import confirmable, warning
 
 _PEAK_RISE_PPM, _PEAK_FACTOR = 100, 2
+_FOULED_FLUE_C = 450  # up to here, a hot flue is what a failing boiler has, so a failure stands
 _LEAST_SHARE = 0.5  # of an averaging time that no law sets
 
 
@@ -48,7 +49,7 @@ def flaws_of(
     # Some doubts need the rows before, so the means alone do not show them.
     doubts = [*point.figures.doubts, *(log.usual_doubts(stretch.rows) if log and stretch else ())]
     flaws = [
-        _of_doubt(doubt, confirmed)
+        _of_doubt(doubt, point, confirmed)
         for doubt in dict.fromkeys(doubts)
         if doubt.status == "ok" or doubt.id in confirmed
     ]
@@ -74,9 +75,11 @@ def flaws_of(
     return flaws
 
 
-def _of_doubt(doubt: Doubt, confirmed: Collection[str]) -> Flaw:
+def _of_doubt(doubt: Doubt, point: Measurement, confirmed: Collection[str]) -> Flaw:
     note = Note(id=doubt.id, text=sentence(translated(doubt.sentence)), prevents_pass=True)
-    return Flaw(confirmable(note, confirmed) if doubt.confirmable else note, doubt.suspects)
+    fouled = doubt is FLUE_HIGH and point.figures.given("flue_temp_c") <= _FOULED_FLUE_C
+    suspects = frozenset() if fouled else doubt.suspects
+    return Flaw(confirmable(note, confirmed) if doubt.confirmable else note, suspects)
 
 
 def _with_causes(note: Note, doubts: Collection[Doubt]) -> Note:

@@ -73,7 +73,7 @@ class Check(Row):
     label: Text | None = None
     limits: tuple[LimitRow, ...] = (LimitRow(),)  # the first that applies counts
     adjustments: tuple[Adjustment, ...] = ()  # every one that applies counts
-    max_kw: float = Field(1e9, gt=0)  # caps the output in `per_log10_kw`
+    max_kw: float = Field(default=1e9, gt=0)  # caps the output in `per_log10_kw`
     loads: tuple[Load, ...] = ()  # at which the limit binds; none: at any
     samples: int = Field(default=1, ge=1, le=10)  # of the smoke number
     o2_pct: float | None = Field(default=None, ge=0, lt=20)  # instead of the pack's reference

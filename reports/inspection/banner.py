@@ -1,5 +1,7 @@
 """The verdict at the head of a report, with its causes and the next date."""
 
+from typing import Any
+
 from reportlab.lib.colors import HexColor
 from reportlab.platypus import Paragraph, Table
 
@@ -41,6 +43,7 @@ def banner(record: Record, words: Translator) -> Table:
         ("BACKGROUND", (0, 0), (-1, -1), HexColor(style.VERDICT_PAPER[outcome])),
         ("LINEBEFORE", (0, 0), (0, -1), 3, HexColor(ink)),
     ]
+    rows: list[list[Any]]
     if record.danger:
         alert = [Paragraph(coloured(word, _WHITE), style.VERDICT)]
         alert += [Paragraph(coloured(note_markup(record, n, words), _WHITE), BODY) for n in causes]

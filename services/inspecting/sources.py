@@ -70,7 +70,7 @@ class Sources:
         taken, analyzer = Taken(point.load, point.phase), self._setting.analyzer
         if point.samples is not None:
             log = live_log(self._setting, point.samples) if point.samples else None
-            stretch = point.stretch or (log and find_stretch(log, self._demand))
+            stretch = point.stretch or (find_stretch(log, self._demand) if log else None)
             source = say("report.source.live", name=analyzer)
             cut_short = point.cut_short or not point.samples
             return replace(taken, source=source, log=log, stretch=stretch, cut_short=cut_short)

@@ -126,6 +126,11 @@ def test_a_number_with_two_readings_matters_only_where_they_differ(words, verdic
     assert judged(f"{RITE} --flue-temp 180 {words}")["verdict"] == verdict
 
 
+def test_a_hot_flue_with_ordinary_air_is_a_failure():
+    assert judged(f"{RITE} --o2 9 --co 40 --flue-temp 380")["verdict"] == "fail"
+    assert judged(f"{RITE} --o2 3 --co 40 --flue-temp 1600")["verdict"] == "incomplete"
+
+
 def test_a_thousands_mark_in_the_site_file_is_seen(tmp_path):
     (site := tmp_path / "site.toml").write_text(
         '[site]\nid = "s"\n[boilers.b1]\nfuel = "natural-gas"\nrated_kw = 2.000\n'
@@ -283,7 +288,7 @@ def two_boilers(folder, kw, table, second=""):
 
 
 def test_the_boilers_of_one_room_count_together(tmp_path):
-    poor = f"{WATER} --o2 10 --co 40 --flue-temp 320"  # about 79 %
+    poor = f"{WATER} --o2 10 --co 40 --flue-temp 320"  # under 80 %
     together = two_boilers(tmp_path, 65, "rules = 'es-rite'")
     assert judged(f"{together} {poor}")["verdict"] == "fail"
     apart = two_boilers(tmp_path, 65, "rules = 'es-rite'", "room = 'annex'")
