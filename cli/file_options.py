@@ -1,7 +1,9 @@
 """The options of every command that reads a log file, and what it says of the file."""
 
+import gc
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from functools import wraps
 from pathlib import Path
@@ -19,6 +21,7 @@ from .typed_options import LOCAL_TIME
 Item = TypeVar("Item")
 DECIMAL_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
 _BAR_STEPS = 1000
+_OBJECTS_PER_COLLECTION = 100_000
 
 file_argument = click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 _OPTIONS = (
@@ -85,11 +88,23 @@ def file_options(command: Callable[..., None]) -> Callable[..., None]:
             start=start,
             sheet=others.pop("sheet"),
         )
-        command(file_options=options, **others)
+        with _rare_collections():
+            command(file_options=options, **others)
 
     for option in reversed(_OPTIONS):
         gathered = option(gathered)
     return gathered
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """A block's rows are many lists and no cycle, and looking for cycles among them is slow."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def open_and_describe(file: Path, options: FileOptions) -> LogFile:

@@ -131,6 +131,8 @@ class ColumnUnits:
         except OrsatError:
             return False
         quantity, least = MEASURED[name], self._least_peak(name)
+        if name.endswith("_ppm") and unit == "%":
+            least = 1.0  # nobody writes less than a ppm in per cent
         for further in (False, True):
             values = [value * scale + offset for value in self._numbers(name, further)]
             if unit != FRACTION and name != "o2_pct" and values and max(values) < 0:
@@ -170,6 +172,8 @@ class ColumnUnits:
         # A lone K may be kelvin or the type of a thermocouple, and F2 a unit or a tag.
         letters = {word.rstrip("0123456789") for word in words}
         if "f" in letters or ("k" in letters and min(self._numbers(name), default=0) > _COLDEST_K):
+            return ""
+        if name == "air_temp_c" and median(self._numbers(name) or [0]) > _COLDEST_K:
             return ""
         if stated:
             return stated.pop() if len(stated) == 1 else ""

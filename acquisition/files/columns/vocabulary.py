@@ -89,7 +89,7 @@ _GROUPS = {
     " bruleur bruciatore unit plant economizer economiser eco econ rate relative rel relativa"
     " number num nr numero index indice type tipo name id local vol volume ch channel canal"
     " kanal bacharach na nas nos nei nel dans les economizador economiseur economizzatore"
-    " valuey present presentvalue",
+    " valuey present presentvalue binary",
 }
 SENSES = {word: sense for sense, words in _GROUPS.items() for word in words.split()}
 # Words that an English heading would not use. Those who use them measure in Celsius.
@@ -127,6 +127,7 @@ PHRASES = {
     r"\b(lgr|sen) s n \d+": "",  # the serial numbers of a HOBO logger
     r"\b([atp]i?[tec]|[atp]i|fi?t) \d{2,}\b": "",  # a plant's tag, such as AIT 101
     r"\bo 2\b|^02$": "o2",
+    r"^x value$": "time",  # LabVIEW
 }
 
 # testo's and other makers' short names. AT, TA and VT depend on their neighbours.

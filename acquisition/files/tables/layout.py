@@ -70,7 +70,7 @@ def _best_header(grid: Grid, mapped: frozenset[str]) -> tuple[_Score, FoundTable
         elif trimmed(row) and not is_mostly_units(row):
             cells_left -= sum(map(bool, row))
             table = _table_at(grid, place, mapped)
-            score = _score(table, len(row), mapped)
+            score = _score(table, mapped)
             if score and best and rows_between and _same_names(table, best[1]):
                 best = max(score, best[0]), best[1]  # the logger started again
             elif score and (not best or _beats((score, table), best, rows_of_data)):
@@ -119,7 +119,8 @@ def _is_numeric(row: Row) -> bool:
     )
 
 
-def _score(table: FoundTable, width: int, mapped: frozenset[str]) -> _Score | None:
+def _score(table: FoundTable, mapped: frozenset[str]) -> _Score | None:
+    width = len(table.header_rows[0])
     named = measurement_places(table.header, mapped)
     below = [row for row in table.grid.head.cells[len(table.above) :][:_ROWS_TRIED] if any(row)]
     aligned = sum(len(row) == width for row in below) * 2 >= len(below)
@@ -135,6 +136,8 @@ def _score(table: FoundTable, width: int, mapped: frozenset[str]) -> _Score | No
 def _table_at(grid: Grid, place: int, mapped: frozenset[str]) -> FoundTable:
     rows = grid.head.cells
     header, end = [cell.strip("\ufeff \t") for cell in rows[place]], place + 1
+    if grid.separator.startswith(" ") and header[0] == "#" and len(rows[-1]) == len(header) - 1:
+        header = header[1:]  # the mark of a comment, which heads no column
     parts = [header]
     for below in range(end, min(place + _MOST_HEADER_ROWS, len(rows))):
         row = rows[below]

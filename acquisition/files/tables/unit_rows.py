@@ -8,7 +8,7 @@ from ..formats.grid import Row
 from ..times.stamps import is_stamp
 
 _LABEL = re.compile(
-    r"(?i)^[#\s]*(?:units?|einheit(?:en)?|unidad(?:es?)?|unit[eéà]s?)\b[\s:=]*|^#\s*"
+    r"(?i)^[#\s]*(?:y_unit_label|units?|einheit(?:en)?|unidad(?:es?)?|unit[eéà]s?)\b[\s:=]*|^#\s*"
 )
 _NO_UNIT = re.compile(r"(?i)[-–—_.\s()\[\]]*|n/?a|nan|none|null")
 
@@ -30,8 +30,8 @@ def as_units_row(row: Row, width: int, places: list[int]) -> Row | None:
     not count, and is not given back if it is a number or a time.
     """
     cells = [_LABEL.sub("", cell).strip() for cell in row[:1]] + [cell.strip() for cell in row[1:]]
-    while len(cells) > width and not cells[0] and cells[-1]:
-        del cells[0]  # a label in a cell of its own
+    while len(cells) > max(width, 1) and not cells[0] and cells[-1]:
+        cells[:2] = [_LABEL.sub("", cells[1])]  # a label in a cell of its own
     under = [cells[place] for place in places if place < len(cells)]
     units = list(filter(whole_unit, under))
     if any(map(is_stamp, cells)):  # beside a time, C or F is a flag

@@ -92,7 +92,8 @@ def find_time(
     unknown = [name for name in stamps.zones if not zone_named(name, options.zone)]
     if unknown and not column.doubt:
         template = msg(
-            "the zone {name} is not known, or has several meanings; give it as in --timezone -06:00"
+            "the zone {name} is not known, or has several meanings; give its offset as in "
+            "--timezone -06:00"
         )
         return replace(column, doubt=template.fill(name=quoted(unknown[0])))
     return column
