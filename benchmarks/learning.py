@@ -6,7 +6,7 @@ First made-up Modbus instruments, and then every shipped Modbus and line simulat
 import sys
 import tempfile
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
 from orsat.acquisition.commissioning.survey import survey
@@ -23,9 +23,11 @@ from .made_up_instruments import learn
 
 # Three looks, and then a state that the learner has not seen.
 STATES = {
+    "co2_pct": (9.14, 7.28, 10.63, 8.42),
     "o2_pct": (4.53, 7.87, 2.16, 5.94),
     "co_ppm": (137, 312, 41, 88),
     "nox_ppm": (63, 94, 27, 48),
+    "so2_ppm": (52, 77, 19, 36),
     "flue_temp_c": (101.4, 122.9, 73.6, 88.2),
     "air_temp_c": (21.7, 30.2, 12.4, 17.8),
     "water_out_temp_c": (66.3, 81.5, 47.1, 58.6),
@@ -38,7 +40,9 @@ def _analyzer(settings):
 
 def _values(settings):
     (outcome,) = survey({"a": _analyzer(settings)})
-    return outcome.sample.values if outcome.sample else {}
+    if outcome.error:
+        raise OrsatError(outcome.error)
+    return outcome.sample.values
 
 
 def _state(number):
@@ -61,7 +65,9 @@ def learn_simulator(name, folder):
         with Learning(simulator.connect, request=request) as learning:
             for looks, display in enumerate(displays[:3], start=1):
                 flue.values = _state(looks - 1)
-                digits = {q: 2 if q == "o2_pct" else 0 if q.endswith("ppm") else 1 for q in display}
+                digits = {
+                    q: 2 if q.endswith("pct") else 0 if q.endswith("ppm") else 1 for q in display
+                }
                 progress = learning.look(
                     read_shows(f"{q}={v:.{digits[q]}f}" for q, v in display.items())
                 )
@@ -94,13 +100,10 @@ def main(count="500", *names):
         print(f"{times} made-up instruments: {outcome} at look {looks}")
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(4) as pool:
         trials = {
-            name: pool.submit(learn_simulator, name, Path(folder)) for name in names or learnable()
+            pool.submit(learn_simulator, name, Path(folder)): name for name in names or learnable()
         }
-        for name, trial in trials.items():
-            try:
-                print(f"{name}: {trial.result()}", flush=True)
-            except OrsatError as error:
-                print(f"{name}: failed: {error}", flush=True)
+        for trial in as_completed(trials):
+            print(f"{trials[trial]}: {trial.exception() or trial.result()}", flush=True)
 
 
 if __name__ == "__main__":

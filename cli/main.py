@@ -51,6 +51,7 @@ COMMANDS = {
         "backup": "Copy the database, safely while running",
     },
     "Inspect": {
+        "visit": "The technician's app: customers, tuning and reports",
         "inspect": "Judge a boiler by a rule pack and write the report",
         "rules": "List the rule packs and their limits",
         "records": "List stored inspections and print one again",

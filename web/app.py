@@ -25,6 +25,7 @@ from .routes import (
     status,
     trend_marks,
 )
+from .visit import routes as visit
 
 
 def routes(credentials: Credentials) -> list[Route]:
@@ -42,6 +43,7 @@ def routes(credentials: Credentials) -> list[Route]:
         *fuel.ROUTES,
         *report.ROUTES,
         *trend_marks.ROUTES,
+        *visit.ROUTES,
         Route("/healthz", status.healthz),
         Route("/metrics", metrics.metrics),
         Route("/", page.file),

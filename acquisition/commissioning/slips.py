@@ -119,6 +119,7 @@ def _wrong_register(analyzer: AnalyzerSettings, shown: Shown) -> Iterator[Messag
         report.put(shown.quantity, channel, float(raw))
         if (
             place != own
+            and not place.point
             and abs(place.address - own.address) <= 1
             and _fits(value := report.values[shown.quantity], shown)
         ):

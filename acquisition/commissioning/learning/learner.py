@@ -58,10 +58,15 @@ class Learner:
         self._places, raw = self._instrument.read()
         self._looks.append(Look(display, raw))
         found = self._match_all()
-        while not all(found.values()) and self._instrument.search_further():
+        lacking = [quantity for quantity, matches in found.items() if not matches]
+        while lacking and self._instrument.search_further():
             self._places, raw = self._instrument.read()
             self._looks, self._contradicted = [Look(display, raw)], {}
             found = self._match_all()
+            # At one look some range of 4-20 mA fits anything, so that does not end the search.
+            lacking = [
+                q for q in lacking if not any(m.close and not m.scaling.is_loop for m in found[q])
+            ]
         for quantity in [name for name, matches in found.items() if not matches]:
             if len(self._shown(quantity)) > 1:  # a slip in one look must not spoil all the others
                 self._contradicted[quantity] = len(self._looks) - 1

@@ -114,7 +114,7 @@ def likeliest_unit(matches: list[Match], shown: Sequence[Shown]) -> list[Match]:
 
 def best_copy(matches: list[Match], shown: Sequence[Shown]) -> list[Match]:
     """Of places that have all followed the display up and down, the one to use."""
-    if not changes(shown) or not all(match.went_both_ways for match in matches):
+    if not matches or not changes(shown) or not all(match.went_both_ways for match in matches):
         return matches
     if changes(shown) < 2 and not all(match.moves for match in matches):
         return matches
@@ -135,7 +135,7 @@ def is_proof(match: Match, shown: Sequence[Shown], numbers: int, has_like: bool)
 
     `has_like` says that another quantity was found close by, written in the same way.
     """
-    if not all(key != "range" for key, _ in match.scaling.keys):
+    if match.scaling.is_loop:
         return changes(shown) >= 2 or (changes(shown) == 1 and has_like)
     if changes(shown):
         return match.close or match.moves or changes(shown) > 1

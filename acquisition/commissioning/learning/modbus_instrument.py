@@ -131,4 +131,4 @@ class ModbusInstrument:
         longest = max(span.size for span in self._survey.spans)
         if longest < sum(span.size for span in wanted):
             own["max_count"] = longest  # the unit took no longer read
-        return own, {name: place._asdict() for name, place in places.items()}
+        return own, {name: place.channel_keys() for name, place in places.items()}

@@ -16,6 +16,7 @@ Encodings = set[tuple[str, Order]]
 
 _ORDERS: tuple[Order, ...] = ("ABCD", "CDAB", "BADC", "DCBA")
 _TYPES = {"int16": ">i2", "uint16": ">u2", "int32": ">i4", "float32": ">f4", "float64": ">f8"}
+_MOST_PLACES = 4
 _NEARBY = 64
 # What an instrument for boilers must be able to show. A type too small for it is not the maker's.
 _USUAL_LARGEST = {"%": 20.0, "ppm": 500.0, "°C": 60.0, "Pa": 100.0}
@@ -26,6 +27,7 @@ class Register(NamedTuple):
     address: int
     type: str
     order: Order
+    point: str = ""  # "decimals" or "exponent", where the next register places the point
 
     @property
     def size(self) -> int:
@@ -37,7 +39,7 @@ class Register(NamedTuple):
 
     @property
     def step(self) -> float:
-        return 0.0 if self.type.startswith("float") else 1.0
+        return 0.0 if self.type.startswith("float") else 10.0**-_MOST_PLACES if self.point else 1.0
 
     @property
     def home(self) -> tuple[ModbusTable, int]:
@@ -52,6 +54,15 @@ class Register(NamedTuple):
     def __str__(self) -> str:
         order = f" {self.order}" if self.size > 1 or self.order != "ABCD" else ""
         return f"{self.table} {self.address} {self.type}{order}"
+
+    def channel_keys(self) -> dict[str, object]:
+        point = {f"{self.point}_address": self.address + 1} if self.point else {}
+        return {
+            "table": self.table,
+            "address": self.address,
+            "type": self.type,
+            "order": self.order,
+        } | point
 
     def is_like(self, other: "Register") -> bool:
         near = self.table == other.table and abs(self.address - other.address) <= _NEARBY
@@ -78,6 +89,11 @@ def decode(readings: Sequence[Words]) -> tuple[list[Register], Floats]:
                 numbers = as_sent.view(code)[..., 0].astype(np.float64)
             raws.append(np.where(abs(numbers) < 1e12, numbers, np.nan))
             places += [Register(keys[first][0], keys[first][1], type_, order) for first in firsts]
+    pairs = np.flatnonzero(np.diff(position) == 1)
+    digits, beside = (words[rows].astype(np.uint16).view(np.int16) for rows in (pairs, pairs + 1))
+    for point, power in (("decimals", np.where(beside < 0, np.nan, -beside)), ("exponent", beside)):
+        raws.append(digits * 10.0 ** np.where(abs(power) <= _MOST_PLACES, power, np.nan))
+        places += [Register(keys[at][0], keys[at][1], "int16", "ABCD", point) for at in pairs]
     return places, np.concatenate(raws)
 
 
@@ -95,6 +111,7 @@ def narrow(found: Mapping[str, list[Match]]) -> dict[str, list[Match]]:
         q: [m for m in matches if not m.place.step or m.place.home not in floats]
         for q, matches in found.items()
     }
+    found = _with_or_without_points(found)
     for fine in (True, False):  # where the fine evidence contradicts itself, it is not used
         alone = [_by_home(quantity, matches, None, fine) for quantity, matches in found.items()]
         # A maker keeps to one word order, so a value that shows it speaks for the others.
@@ -106,6 +123,31 @@ def narrow(found: Mapping[str, list[Match]]) -> dict[str, list[Match]]:
         if len({order for _, order in certain}) <= 1:
             break
     return {q: _by_home(q, matches, certain, fine) for q, matches in found.items()}
+
+
+def _with_or_without_points(found: Mapping[str, list[Match]]) -> dict[str, list[Match]]:
+    """A small number beside one value may be chance. Beside every value, it places the point."""
+    fixed = {name: [m for m in matches if not _at(m).point] for name, matches in found.items()}
+    for point in ("decimals", "exponent"):
+        placed = {
+            name: [m for m in matches if _is_placed(m, point)] for name, matches in found.items()
+        }
+        homes = {match.place.home for matches in placed.values() for match in matches}
+        telling = any(
+            m.place.home in homes and m.scaling.gain < 1 for ms in fixed.values() for m in ms
+        )
+        it_moved = not all(fixed.values())
+        if all(placed.values()) and (it_moved or (telling and len(found) > 1)):
+            return {
+                name: placed[name] + [m for m in fixed[name] if m.place.home not in homes]
+                for name in found
+            }
+    return fixed
+
+
+def _is_placed(match: Match, point: str) -> bool:
+    """With no further scale, but for that from % to ppm."""
+    return _at(match).point == point and dict(match.scaling.keys).get("scale", 1) in (1, 1e4)
 
 
 def _at(match: Match) -> Register:

@@ -16,7 +16,7 @@ TABLES: tuple[ModbusTable, ...] = ("holding", "input")
 MOST_REGISTERS = 6000
 _END = 0x10000
 _LARGEST_READ = 64
-_HOLE = 12  # registers beside a block, where the next one often starts
+_HOLE = 21  # registers beside a block, where the next one often starts
 _BLANK_RUN = 24
 _ALWAYS_READ = 256  # up to here, a run of blanks does not end a block
 
@@ -36,6 +36,8 @@ def likely_addresses() -> Iterator[int]:
 
 def other_addresses() -> Iterator[int]:
     """All the rest, coarse before fine, since a block is seldom one register long."""
+    starts = (*range(4096, _END, 4096), *range(1000, _END, 1000), *range(500, 10_000, 100))
+    yield from (start + off for start in starts for off in range(2, 16))
     for step, end in ((2, 1024), (10, 10_000), (100, _END), (8, _END), (4, _END), (1, _END)):
         yield from range(0, end, step)
 

@@ -34,6 +34,10 @@ class Scaling(NamedTuple):
     keys: tuple[tuple[str, Any], ...]
 
     @property
+    def is_loop(self) -> bool:
+        return "range" in dict(self.keys)
+
+    @property
     def is_plain(self) -> bool:
         """A power of ten of the registry's own unit."""
         return all(key == "scale" and value > 0 for key, value in self.keys)
@@ -53,6 +57,8 @@ def usual_scalings(quantity: str) -> list[Scaling]:
         scale = sign * float(f"1e{power}")
         keys = [("scale", scale)] * (scale != 1) + [("unit", unit)] * bool(unit)
         found.append(Scaling(gain * scale, shift, tuple(keys)))
+    if own == "°C":
+        found.append(Scaling(0.5, 0.0, (("scale", 0.5),)))  # boilers' controls count half degrees
     return found
 
 
