@@ -56,12 +56,13 @@ def list_records(database: Database, boiler: str | None = None) -> list[ListedRe
 
 def write_report(record: Record, pdf: Path, language: Language) -> list[str]:
     """The report, and the record beside it as JSON. Returns what to tell of it."""
-    from ..reports.inspection.pdf import has_unprintable_text, render_pdf
+    from ..reports.inspection.pdf import has_unprintable_text
+    from ..reports.visit.pdf import visit_pdf
 
     beside = pdf.with_suffix(".json")
     done = msg("replaced {pdf} and {beside}") if pdf.exists() else msg("wrote {pdf} and {beside}")
     beside.write_bytes(record.model_dump_json(indent=2).encode() + b"\n")
-    pdf.write_bytes(render_pdf(record, language))
+    pdf.write_bytes(visit_pdf(record, language))
     notes: list[str] = [done.fill(pdf=pdf, beside=beside)]
     if has_unprintable_text(record):
         notes.append(msg("the report's font lacks some characters; they are printed as [U+code]"))

@@ -8,8 +8,7 @@ import numpy as np
 from ..rules.pack_tables import Load
 from .log import Mask, Rows, TimeSeries
 from .other_stretches import BRIEF_S, OtherStretches
-from .windows import FULL_SPAN_S, MIN_ROWS, Windows
-from .windows import seconds_since_start as seconds_since_start
+from .windows import FULL_SPAN_S, MIN_ROWS, Windows, seconds_since_start
 
 _SAME_LOAD_PCT = 5
 _OTHER_STATE = {"o2_dry_pct": 1.0, "flue_temp_c": 15.0}

@@ -174,6 +174,11 @@ class Record(Part):
         return outcome_of(self.verdict, self.danger, self.only_recorded)
 
     @property
+    def is_of_first_release(self) -> bool:
+        """Its report may have been signed, so a new print must leave nothing out."""
+        return self.pack_verdict is None
+
+    @property
     def dangers(self) -> list[Note]:
         return [note for note in self.warnings if note.danger]
 

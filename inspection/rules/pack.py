@@ -31,8 +31,6 @@ from .pack_tables import (
     SiegertRow,
     Start,
 )
-from .pack_tables import Load as Load
-from .pack_tables import Phase as Phase
 
 FUEL_CLASSES = {
     "gas": (

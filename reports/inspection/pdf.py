@@ -80,8 +80,7 @@ def _fit(record: Record, words: Translator, signed: bool) -> _Fit:
     room = _HEIGHT - text_height - _PLOT_CAPTION
     if room + _HEIGHT * _MOST_SHRINKING >= _LEAST_PLOT_HEIGHT:
         return _Fit(min(max(room, _LEAST_PLOT_HEIGHT), _PLOT_HEIGHT), True)
-    keeps_plots = record.pack_verdict is None  # a record of the first release loses nothing
-    if text_height <= _HEIGHT * (1 + _MOST_SHRINKING) and not keeps_plots:
+    if text_height <= _HEIGHT * (1 + _MOST_SHRINKING) and not record.is_of_first_release:
         return _Fit(0, True)
     return _Fit(_PLOT_HEIGHT, False)
 

@@ -78,6 +78,8 @@ def _record_number(record: Record, words: Translator) -> str:
 def checks(record: Record, words: Translator) -> list[Flowable]:
     """Values that need only be recorded are named here, and stand once, with the measurement."""
     brief = [c for c in record.checks if is_only_recorded(c) and not c.notes and _shown(record, c)]
+    if record.is_of_first_release and len(record.points) == 1:
+        brief = []
     parts: list[Flowable] = []
     if rows := [_check_row(record, c, words) for c in record.checks if c not in brief]:
         names = ("check", "value", "limit", "result", "source")

@@ -70,8 +70,8 @@ async def report(request: Request) -> Response:
 
 def _render(access: SiteAccess, number: int, language: Language) -> Iterator[bytes]:
     from ...inspection.records.archive import read_record
-    from ...reports.inspection.pdf import render_pdf
+    from ...reports.visit.pdf import visit_pdf
 
     _, database = access.open()
     with database:
-        yield render_pdf(read_record(database, number), language)
+        yield visit_pdf(read_record(database, number), language)
