@@ -58,10 +58,10 @@ def restore(file: Path, address: DatabaseAddress, site_id: str) -> dict[str, int
                 if taken := sorted(sites & _sites(connection)):
                     raise OrsatError(
                         msg(
-                            "{name} already has data of site '{taken}'; stop the daemon and "
+                            "{name} already has data of site '{site}'; stop the daemon and "
                             "restore into an empty database",
                             name=address.name,
-                            taken=taken[0],
+                            site=taken[0],
                         )
                     )
             _copy_rows(backup, database)
@@ -107,8 +107,8 @@ def _make_one_sound_file(file: Path, source_name: str) -> None:
     if verdict != "ok":
         raise DamagedDatabase(
             msg(
-                "{source_name} is damaged, so no backup was made: {verdict}",
-                source_name=source_name,
+                "{name} is damaged, so no backup was made: {verdict}",
+                name=source_name,
                 verdict=verdict,
             )
         )

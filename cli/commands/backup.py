@@ -14,7 +14,7 @@ from ...storage.sql.address import address_of
 from ...storage.sql.database import open_database
 from ..language import read_site
 from ..options import site_argument
-from ..output import json_option, note, print_json
+from ..output import echo, json_option, note, print_json
 
 
 @click.command()
@@ -33,11 +33,11 @@ def command(site_file: Path, file: Path | None, force: bool, back: bool, as_json
         if file is None:
             raise OrsatError(msg("--restore needs the backup FILE"))
         address = address_of(site.storage)
-        rows, done = restore(file, address, site.id), f"Restored to {address.name}"
+        rows, done = restore(file, address, site.id), msg("Restored to {name}", name=address.name)
     else:
         file = _destination(site, file or Path(), force)
         with open_database(site) as database:
-            rows, done = back_up(database, file), f"Backed up to {file}"
+            rows, done = back_up(database, file), msg("Backed up to {file}", file=file)
         again = shlex.join(["orsat", "backup", str(site_file), str(file), "--restore"])
         note(
             msg(
@@ -48,9 +48,14 @@ def command(site_file: Path, file: Path | None, force: bool, back: bool, as_json
     if as_json:
         print_json({"file": str(file), "rows": rows})
     else:
-        click.echo(
-            f"{done}: {rows['readings']} readings, {rows['alarm_events']} alarm events, "
-            f"{rows['inspections']} inspections"
+        echo(
+            msg(
+                "{done}: {readings} readings, {events} alarm events, {inspections} inspections",
+                done=done,
+                readings=rows["readings"],
+                events=rows["alarm_events"],
+                inspections=rows["inspections"],
+            )
         )
 
 
@@ -58,7 +63,7 @@ def _destination(site: Site, file: Path, force: bool) -> Path:
     if file.is_dir():
         file /= f"orsat-{datetime.now(site.zone):%Y%m%d-%H%M%S}.db"
     if not file.parent.is_dir():
-        raise OrsatError(msg("{parent}: no such folder", parent=file.parent))
+        raise OrsatError(msg("{folder}: no such folder", folder=file.parent))
     live = address_of(site.storage).file
     if live and str(file.resolve()) in (f"{live}{ending}" for ending in ("", "-wal", "-shm")):
         raise OrsatError(

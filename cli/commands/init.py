@@ -13,7 +13,7 @@ from ...analysis.errors import OrsatError
 from ...analysis.messages import msg
 from ...config.site import Site
 from ...config.table import validate
-from ..output import json_option, print_json
+from ..output import echo, json_option, print_json
 
 _TEMPLATE = Path(__file__).parents[1] / "site_template.toml"
 
@@ -46,7 +46,7 @@ def command(site_file: Path, site_id: str, fuel: str, timezone: str | None, as_j
     if as_json:
         print_json({"file": str(site_file)})
     else:
-        click.echo(f"Wrote {site_file}. Edit it, then try: orsat check {site_file}")
+        echo(msg("Wrote {file}. Edit it, then try: orsat check {file}", file=site_file))
 
 
 def _local_zone() -> str:

@@ -18,6 +18,7 @@ from ..migrate import FORMATS, known_format, migrate, stored_format
 from ..schema import writers
 from .address import DatabaseAddress, address_of
 from .engines import engine_for, inode_of
+from .known import known_database, vanished
 from .older_format import read_as_newest
 from .statements import insert_columns
 
@@ -133,9 +134,14 @@ def open_database(site: Site, *, create: bool = False) -> Database:
     """The site's database, as it is. The first write migrates one of an older format.
 
     Raises `DatabaseAway` when trying later may help, which includes `NoDatabase` unless `create`
-    is set, and `DatabaseRefused` when it will not.
+    is set, and `DatabaseRefused` when it will not. One that has vanished is not created again.
     """
-    return open_address(address_of(site.storage), site.id, create=create)
+    address = address_of(site.storage)
+    known = bool(known_database(site, address))
+    try:
+        return open_address(address, site.id, create=create, must_exist=known)
+    except NoDatabase as error:
+        raise (vanished(site, address) if known else error) from None
 
 
 def open_address(
@@ -143,26 +149,32 @@ def open_address(
     site_id: str,
     *,
     create: bool,
+    must_exist: bool = False,
     on_migration: Callable[[], None] | None = None,
 ) -> Database:
-    """With `on_migration`, it is called before one, which then runs in another process."""
+    """`create` also migrates, and with `must_exist` does no more.
+
+    `on_migration` is called before a migration, which then runs in another process.
+    """
     database = Database(address, engine_for(address), site_id)
     try:
-        _make_ready(database, create, on_migration)
+        _make_ready(database, create, must_exist or not create, on_migration)
     except BaseException:
         database.close()
         raise
     return database
 
 
-def _make_ready(database: Database, create: bool, on_migration: Callable[[], None] | None) -> None:
+def _make_ready(
+    database: Database, create: bool, must_exist: bool, on_migration: Callable[[], None] | None
+) -> None:
     name, file = database.address.name, database.address.file
     absent = NoDatabase(
         msg("{name}: no data yet; `orsat run` or `orsat import` creates the database", name=name)
     )
     try:
         if file and not file.exists():
-            if not create:
+            if must_exist:
                 raise absent
             file.parent.mkdir(parents=True, exist_ok=True)
             file.touch(0o644)
@@ -172,7 +184,7 @@ def _make_ready(database: Database, create: bool, on_migration: Callable[[], Non
         ) from None
     with database.connect() as connection:
         found = stored_format(connection, name)
-    if found is None and not create:
+    if found is None and must_exist:
         raise absent
     if found != FORMATS[-1]:
         if on_migration:

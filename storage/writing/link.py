@@ -11,19 +11,19 @@ from ...analysis.messages import msg
 from ...config.site import Site
 from ..errors import (
     DamagedDatabase,
-    DatabaseAway,
     DatabaseRefused,
     ForeignDatabase,
     NewerDatabase,
+    NoDatabase,
     SecondDaemon,
 )
-from ..migrate import stored_format
 from ..outbox.losses import Losses
-from ..outbox.records import read_note, write_note
+from ..outbox.records import write_note
 from ..records.sites import read_heartbeat, save_site
 from ..repair.repairs import Repairs
 from ..sql.database import Database, open_address
 from ..sql.engines import engine_for, inode_of
+from ..sql.known import known_database, note_path, vanished
 from .lease import Lease
 
 log = logging.getLogger(__name__)
@@ -48,9 +48,7 @@ class DatabaseLink:
         self._stopping = stopping
         self._inode: int | None = None
         self._has_joined = False
-        self._note_path = site.state_dir / "database.note"
-        note = read_note(self._note_path)
-        self._note: dict[str, Any] = note if note and note["name"] == self.address.name else {}
+        self._note = known_database(site, self.address)
         self._note_is_saved = True
 
     def join(self) -> Database:
@@ -90,15 +88,23 @@ class DatabaseLink:
             with database.connect() as connection:
                 note["schema"] = _schema_of(connection)
         if note != self._note or not self._note_is_saved:
-            self._note, self._note_is_saved = note, write_note(self._note_path, note)
+            self._note, self._note_is_saved = note, write_note(note_path(self._site), note)
 
     def _open(self) -> Database:
         self._lease.lock_files()
-        if self._note:
-            self._check_that_it_is_there()
+        self._check_schema()
         # Only once apart: a migration that keeps failing must not start a process each second.
         apart = None if self.has_migrated else self._note_migration
-        database = open_address(self.address, self._site.id, create=True, on_migration=apart)
+        try:
+            database = open_address(
+                self.address,
+                self._site.id,
+                create=True,
+                must_exist=bool(self._note),
+                on_migration=apart,
+            )
+        except NoDatabase:
+            raise vanished(self._site, self.address) from None
         try:
             self._lease.claim(database, self._stopping)
             save_site(database, self._site)
@@ -113,26 +119,18 @@ class DatabaseLink:
             raise
         return database
 
-    def _check_that_it_is_there(self) -> None:
-        name, file = self.address.name, self.address.file
-        if file is None or file.exists():
+    def _check_schema(self) -> None:
+        """Every change of a table counts SQLite's schema version up. A flipped bit does not."""
+        if (
+            (known := self._note.get("schema"))
+            and self.address.file
+            and inode_of(self.address.file)
+        ):
             database = Database(self.address, engine_for(self.address), self._site.id)
             with database, database.connect() as connection:
-                # Every change of a table counts the schema's version up. A flipped bit does not.
-                if known := self._note.get("schema"):
-                    version, checksum = _schema_of(connection)
-                    if version == known[0] and checksum != known[1]:
-                        raise DamagedDatabase(msg("{name}: its tables are damaged", name=name))
-                if stored_format(connection, name):
-                    return
-        raise DatabaseAway(
-            msg(
-                "{name} has vanished. Bring it back or restore a backup. To start an empty "
-                "database instead, delete {note} and restart",
-                name=name,
-                note=self._note_path,
-            )
-        )
+                version, checksum = _schema_of(connection)
+            if version == known[0] and checksum != known[1]:
+                raise DamagedDatabase(msg("{name}: its tables are damaged", name=self.address.name))
 
     def _note_migration(self) -> None:
         self.has_migrated = True

@@ -42,6 +42,7 @@ _COMMIT_WAIT_S = 0.2
 
 MAX_WAITING_READINGS = 50_000
 _BEAT_EVERY_S = 1.0
+_MEASURE_EVERY_S = 2.0
 _HUNG_AFTER_S = 15.0
 _START_WAIT_S = 2.0
 _ROOM_WAIT_S = 30.0
@@ -105,10 +106,15 @@ class Writer:
         )
         self._upkeep = Upkeep(site, self.clock, self._committer, self._link, self._repairs)
         self._storing = Duty(self._committer.commit_some, at_stop=True)
+        self._measure_disks()
         self._duties = Duties(self._link)
         self._duties.add(self._storing, *self._upkeep.duties)
         if not file:
             self._duties.add(Duty(lambda database: database.write(self._lease.beat), _BEAT_EVERY_S))
+
+    def _measure_disks(self) -> None:
+        self._free_bytes = free_bytes(self._site.state_dir, self._address.file)
+        self._measure_at_s = time.monotonic() + _MEASURE_EVERY_S
 
     def add_duties(self, *duties: Duty) -> None:
         """More work for the database's thread. It comes before the readings."""
@@ -157,15 +163,16 @@ class Writer:
     def health(self) -> StorageHealth:
         spool, error = self._spool, self._duties.error
         hung = time.monotonic() - self._duties.alive_at_s > _HUNG_AFTER_S
-        problems = [
+        found = [
             error or (hung and msg("{name} does not answer", name=self._address.name)),
             self._repairs and self._repairs.error,
             spool.error,
             self.journal.error,
             self._losses.recent(),
         ]
+        problems = dict.fromkeys(filter(None, found))
         return {
-            "error": joined(dict.fromkeys(filter(None, problems))) or None,
+            "error": joined(problems) if problems else None,
             "tried": self._duties.tried,
             "connected": self._connected and not hung,
             "stored": self._committer.stored,
@@ -177,7 +184,7 @@ class Writer:
             "rejected": self.rejects.count,
             "damaged": self._losses.damaged,
             "set_aside": self._losses.set_aside,
-            "free_bytes": free_bytes(self._site.state_dir, self._address.file),
+            "free_bytes": self._free_bytes,
             "days_of_room": self._upkeep.days_of_room,
         }
 
@@ -198,6 +205,8 @@ class Writer:
                     self._spool.save_memory()
                 self.journal.retry()
                 self.clock.save(at_once=stopping)
+                if time.monotonic() >= self._measure_at_s:
+                    self._measure_disks()
             except Exception:  # a mistake of ours must cost one batch, not every later one
                 log.exception("a batch of readings could not be kept")
                 with self._lock:

@@ -51,17 +51,17 @@ def load_format_1(old_file, site):
         shutil.copy(old_file, address.file)
         return
     scripts = str(Path(migrate.__file__).with_name("migrations"))
-    with Database(address, engine_for(address), site.id) as database:
-        with database.transaction() as connection, closing(sqlite3.connect(old_file)) as old:
-            config = Config(attributes={"connection": connection})
-            config.set_main_option("script_location", scripts)
-            command.upgrade(config, "0001")
-            for name in set(inspect(connection).get_table_names()) - {"alembic_version"}:
-                rows = old.execute(f"SELECT * FROM {name}")
-                names = [column[0] for column in rows.description]
-                for row in rows:
-                    values = dict(zip(names, row, strict=True))
-                    connection.execute(metadata.tables[name].insert().values(values))
+    database = Database(address, engine_for(address), site.id)
+    with database, database.transaction() as connection, closing(sqlite3.connect(old_file)) as old:
+        config = Config(attributes={"connection": connection})
+        config.set_main_option("script_location", scripts)
+        command.upgrade(config, "0001")
+        for name in set(inspect(connection).get_table_names()) - {"alembic_version"}:
+            rows = old.execute(f"SELECT * FROM {name}")
+            names = [column[0] for column in rows.description]
+            for row in rows:
+                values = dict(zip(names, row, strict=True))
+                connection.execute(metadata.tables[name].insert().values(values))
 
 
 def version_of(site):

@@ -54,6 +54,7 @@ class LoopDisk:
         self.unmount()
         copy.replace(self._image)
         self.mount()
+        (self.folder / "filler").unlink(missing_ok=True)  # its removal may have been lost as well
 
     def fill(self):
         """Take every free block, and return the function that gives them back."""

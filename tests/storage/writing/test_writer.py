@@ -188,8 +188,8 @@ def test_a_database_that_has_vanished_is_not_made_again(site, database, start, o
         writer.put(numbered(5 + 5 * restarts, 5))
         until(writer, spooled=5 + 5 * restarts, error=lambda error: "vanished" in (error or ""))
         writer.stop()
-        with pytest.raises(NoDatabase):
-            open_database(site)
+        with pytest.raises(NoDatabase, match="vanished"):
+            open_database(site, create=True)
         if restarts and file:
             for path in away.iterdir():
                 path.rename(file.with_name(path.name))
