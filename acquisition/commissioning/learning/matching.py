@@ -108,7 +108,12 @@ def likeliest_unit(matches: list[Match], shown: Sequence[Shown]) -> list[Match]:
     """Tenths of mmH2O are within 2 % of pascals, so both may fit. The nearer is taken."""
     if len({match.place.home for match in matches}) > 1 or not changes(shown):
         return matches
-    best = min(matches, key=lambda m: m.squares * (1 if m.scaling.is_plain else 3), default=None)
+    by_rounding = 0.25 * len(shown)  # nearer than half a digit tells nothing
+    best = min(
+        matches,
+        key=lambda m: max(m.squares, by_rounding) * (1 if m.scaling.is_plain else 2),
+        default=None,
+    )
     return [match for match in matches if best and match.scaling == best.scaling]
 
 
