@@ -3,7 +3,7 @@ BIN := .venv/bin
 PACKAGES := acquisition analysis cli config diagnosis inspection monitoring reports services simulators storage web
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint types bench messages
+.PHONY: demo test lint types bench messages lowest
 
 demo: .venv/run.stamp
 	$(BIN)/orsat demo $(ARGS)
@@ -38,6 +38,13 @@ $(BIN)/python:
 	@echo "Installing into .venv ..."
 	@$(INSTALL) -e '.[dev]'
 	@touch $@ .venv/run.stamp
+
+# The tests again, with the oldest version of each dependency that pyproject.toml allows.
+lowest:
+	$(PYTHON) -m venv --clear .venv/lowest
+	sed -nE '/^dependencies/,/^]/s/ *"([A-Za-z-]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml >.venv/lowest/pins.txt
+	.venv/lowest/bin/python -m pip install --quiet -c .venv/lowest/pins.txt -e '.[dev]'
+	.venv/lowest/bin/pytest -n 4 --dist loadfile $(ARGS)
 
 messages: .venv/dev.stamp
 	$(BIN)/python -m tests.support.messages $(AREA)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import click
 
+from ...analysis.messages import msg
 from ...simulators import SimulatedBoiler
 from ...simulators.scenarios import SCENARIOS
 from ..demo.broker import embedded_broker
@@ -19,7 +20,7 @@ from ..service import running_service
 from ..signals import stop_requested
 from ..typed_options import NumberRange
 
-_INTRODUCTION = """\
+_INTRODUCTION = msg("""\
 A simulated boiler ({fuel}, scenario {scenario}), seen by two analyzers.
 The probe measures the wet gas and the portable dries it first: their O₂ differs,
 and Orsat finds the same excess air from both.
@@ -28,7 +29,7 @@ and Orsat finds the same excess air from both.
   MQTT       mosquitto_sub -h 127.0.0.1 -p {broker_port} -t 'orsat/#' -v
   Site file  {site_file}
 
-Ctrl-C stops the demo and removes its files."""
+Ctrl-C stops the demo and removes its files.""")
 
 
 @click.command()
@@ -53,7 +54,7 @@ def command(duration: float | None, scenario: str, port: int, as_json: bool) -> 
         daemon, url = stack.enter_context(running_service(site))
         boiler.restart()  # the steady opening must not pass while a slow machine starts up
         note(
-            _INTRODUCTION.format(
+            _INTRODUCTION.fill(
                 fuel=boiler.fuel.name,
                 scenario=scenario,
                 url=url,

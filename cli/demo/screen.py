@@ -18,21 +18,22 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from ...analysis.messages import msg
 from ...analysis.quantities import QUANTITIES
+from ..language import say, translator
 from ..output import figure
 
 Inbox = queue.Queue[tuple[str, dict[str, Any]]]
 
-_ROWS = {
-    "o2_pct": "O₂, as measured",
-    "o2_dry_pct": "O₂, on the dry basis",
-    "excess_air_pct": "Excess air",
-    "co_air_free_ppm": "CO, air-free",
-    "flue_temp_c": "Flue temperature",
-    "combustion_efficiency_pct": "Combustion efficiency",
-    "efficiency_net_pct": "Efficiency, net",
-    "efficiency_gross_pct": "Efficiency, gross",
-}
+_ROWS = (
+    "o2_pct",
+    "o2_dry_pct",
+    "excess_air_pct",
+    "co_air_free_ppm",
+    "flue_temp_c",
+    "efficiency_net_pct",
+    "efficiency_gross_pct",
+)
 _PRINT_EVERY_S = 4.0
 
 
@@ -81,7 +82,9 @@ class Screen:
             else:
                 self._console.print(_alert(topic, payload), soft_wrap=True)
         if is_live:
-            alerts = self._alerts or [Text("No alert has come through the broker yet.", "dim")]
+            alerts = self._alerts or [
+                Text(say(msg("No alert has come through the broker yet.")), "dim")
+            ]
             self._live.start()
             self._live.update(Group(self._table(), *alerts), refresh=True)
         elif not self._as_json and time.monotonic() >= self._print_at_s:
@@ -97,8 +100,9 @@ class Screen:
             table.add_column(f"{name} ({reading.get('basis', '…')})", justify="right")
         table.add_column()
         readings = self._readings.values()
-        table.add_row("Status", *(reading.get("status", "waiting") for reading in readings))
-        for name, label in _ROWS.items():
+        table.add_row(say(msg("Status")), *(reading.get("status", "…") for reading in readings))
+        for name in _ROWS:
+            label = say(msg("O₂, as measured")) if name == "o2_pct" else translator().label(name)
             quantity = QUANTITIES[name]
             figures = (figure(reading.get(name), quantity.decimals) for reading in readings)
             style = "bold" if name in ("o2_pct", "excess_air_pct") else None
