@@ -5,7 +5,7 @@ import shutil
 import socket
 import sqlite3
 import sys
-from contextlib import closing
+from contextlib import ExitStack, closing
 from itertools import pairwise
 from statistics import median
 
@@ -19,15 +19,16 @@ from orsat.config import load_site
 from orsat.config.site import site_boilers
 from orsat.monitoring.daemon import Daemon
 from orsat.simulators import Fixed, SimulatedBoiler, serve
-from orsat.storage import clock
+from orsat.storage import clock, read_latest
 from orsat.storage.readings.ingest import add_readings
 from orsat.storage.records.alarms import add_request, find_request, read_alarm_states
 from orsat.storage.sql.database import open_database
+from tests.storage.making import sql
 from tests.support.daemon import DaemonProcess, exported
 from tests.support.databases import Postgres
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.relay import Relay
-from tests.support.tools import orsat, wait_for
+from tests.support.tools import ROOT, orsat, wait_for
 
 from .conftest import CO_ALARM
 
@@ -41,9 +42,9 @@ main()
 """
 
 
-def query(site_file, sql):
+def query(site_file, statement):
     with closing(sqlite3.connect(site_file.with_name("orsat.db"))) as connection:
-        return connection.execute(sql).fetchall()
+        return connection.execute(statement).fetchall()
 
 
 def wait_for_more_rows(site_file, more=10):
@@ -226,3 +227,105 @@ def test_a_disk_that_runs_low_raises_an_alarm(room, monkeypatch):
         (event,) = wait_for(lambda: daemon.work() or read_alarm_states(database), "an alarm")
     assert (event.boiler, event.alarm) == ("site", "disk-low")
     assert event.message == "Only 150 MiB are free on the disk"
+
+
+def work_until(daemon, condition, what):
+    return wait_for(lambda: daemon.work() or condition(), what, 60)
+
+
+def state_of(daemon, alarm, boiler="site"):
+    event = daemon.alerting.shared.journal.newest().get((boiler, alarm))
+    return event and event.event
+
+
+def test_disk_low_comes_weeks_before_the_disk_is_full(room, monkeypatch):
+    # 20 readings a second, of about 400 bytes each, take 0.7 GB a day.
+    usage = shutil.disk_usage(room.site_file.parent)._replace(free=10 * 10**9)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+    site = load_site(room.write_site())
+    open_database(site, create=True).close()
+    with Daemon(site) as daemon:
+        work_until(daemon, lambda: state_of(daemon, "disk-low"), "the alarm")
+        event = daemon.alerting.shared.journal.newest()["site", "disk-low"]
+    assert 12 <= event.message_values["days"] <= 17
+
+
+def test_with_commit_s_alarms_and_the_newest_reading_do_not_wait(room):
+    site = load_site(room.write_site(more=CO_ALARM + "[storage]\ncommit_s = 3600"))
+    with open_database(site, create=True) as database, Daemon(site) as daemon:
+        work_until(daemon, lambda: len(read_latest(database)), "the first reading")
+        room.set_co(250)
+        work_until(daemon, lambda: read_alarm_states(database, boiler="b1"), "the alarm")
+        stored = read_latest(database)
+        assert stored.columns["co_ppm"].tolist() == [20]
+        assert daemon.newest_readings.over(stored).columns["co_ppm"].tolist() == [250]
+    room.assert_each_poll_stored_once()
+
+
+def test_an_alarm_event_that_the_database_refuses_blocks_no_other(room):
+    room.set_co(250)
+    site = load_site(room.write_site(more=CO_ALARM + "[alarms.storage-failure]\ndelay_s = 0"))
+    with open_database(site, create=True) as database:
+        refuse = "WHEN NEW.alarm = 'co' BEGIN SELECT RAISE(ABORT, 'no'); END"
+        sql(database, f"CREATE TRIGGER picky BEFORE INSERT ON alarm_events {refuse}")
+        with Daemon(site) as daemon:
+            (event,) = work_until(daemon, lambda: read_alarm_states(database), "an alarm")
+            assert daemon.health()["storage"]["rejected"] == 1
+    assert event.alarm == "storage-failure" and "rejected.jsonl" in event.message
+    assert '"alarm": "co"' in (site.state_dir / "rejected.jsonl").read_text()
+
+
+def test_a_storage_failure_is_not_cleared_before_the_database_has_been_tried(room, monkeypatch):
+    monkeypatch.setattr("orsat.storage.writing.writer._START_WAIT_S", 0)
+    site = load_site(room.write_site(more="[alarms.storage-failure]\ndelay_s = 0"))
+    with open_database(site, create=True) as database:
+        sql(database, "ALTER TABLE heartbeats RENAME TO elsewhere")
+        with Daemon(site) as daemon:
+            work_until(daemon, lambda: state_of(daemon, "storage-failure"), "the alarm")
+        sql(database, "ALTER TABLE elsewhere RENAME TO heartbeats")
+        with ExitStack() as lock:
+            lock.enter_context(database.transaction())
+            with Daemon(site) as daemon:
+                polls = room.flue.polls
+                work_until(daemon, lambda: room.flue.polls > polls + 15, "some rounds")
+                assert state_of(daemon, "storage-failure") == "raised"
+                lock.close()
+                work_until(daemon, lambda: state_of(daemon, "storage-failure") == "cleared", "it")
+
+
+@pytest.mark.parametrize("restored", ["outbox", "database"])
+def test_the_newest_alarm_state_wins_whichever_store_is_old(room, tmp_path, restored):
+    site = load_site(room.write_site())
+    path = site.state_dir / "alarms.journal" if restored == "outbox" else tmp_path / "orsat.db"
+    open_database(site, create=True).close()
+    for co_ppm, state in ((250, "raised"), (20, "cleared")):
+        old = path.read_bytes() if path.exists() else None
+        room.set_co(co_ppm)
+        with Daemon(site) as daemon:
+            work_until(daemon, lambda: state_of(daemon, "co", "b1") == state, state)  # noqa: B023
+    path.write_bytes(old)
+    room.probe.inject("silent")
+    with Daemon(site) as daemon:
+        work_until(daemon, lambda: daemon.health()["storage"]["tried"], "the database")
+        assert state_of(daemon, "co", "b1") == "cleared"
+    with open_database(site) as database:
+        assert [e.event for e in read_alarm_states(database) if e.alarm == "co"] == ["cleared"]
+
+
+def test_it_runs_with_no_state_folder_and_past_a_mistake_of_its_own(room, monkeypatch):
+    site = load_site(room.write_site())
+    site.site.state_dir.write_text("a file in the way")
+    with open_database(site, create=True) as database, Daemon(site) as daemon:
+        with monkeypatch.context() as broken:
+            broken.setattr(daemon.alerting, "tick", lambda *_: 1 / 0)
+            work_until(daemon, lambda: room.flue.polls > 10, "some rounds")
+        room.set_co(250)
+        work_until(daemon, lambda: read_alarm_states(database, boiler="b1"), "the alarm")
+        assert "journal cannot be written" in daemon.health()["storage"]["error"]
+
+
+def test_the_unit_loads_the_drivers_of_the_devices_that_it_allows():
+    lines = (ROOT / "deploy" / "orsat.service").read_text().splitlines()
+    for key in ("Wants=", "After="):
+        units = " ".join(line[len(key) :] for line in lines if line.startswith(key)).split()
+        assert {"modprobe@usbserial.service", "modprobe@cdc_acm.service"} <= set(units)

@@ -92,6 +92,7 @@ def test_readings_that_fall_into_a_pruned_period_overwrite_no_summary(
     assert [sorted(rows)[:1] for rows in summaries()] == before
 
 
+@pytest.mark.parametrize("kind", ["sqlite", "postgres"])
 def test_the_size_limit_takes_readings_then_minutes_and_never_records(database, tmp_path):
     def count(table):
         return sql(database, f"SELECT COUNT(*) FROM {table}")[0][0]
