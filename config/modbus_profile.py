@@ -49,7 +49,7 @@ class Location(NumberCondition):
     address: WireAddress
     type: NumberType = "uint16"
     order: Order | None = None  # the profile's when absent
-    mask: int | None = Field(None, ge=1, lt=2**64)  # these bits alone, moved down to bit 0
+    mask: int | None = Field(default=None, ge=1, lt=2**64)  # these bits alone, moved down to bit 0
 
     @property
     def registers(self) -> int:

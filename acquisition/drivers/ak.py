@@ -9,7 +9,7 @@ from ...analysis.readings.records import State
 from ...config.analyzer import AnalyzerSettings
 from ...config.vendor_profiles import AkChannel, AkProfile
 from ..driver import Driver
-from ..errors import BadReply, Refused, excerpt
+from ..errors import BadReply, NoAnswer, Refused, excerpt
 from ..links.exchange import Question
 from ..links.link import Link
 from ..report import Report
@@ -119,6 +119,9 @@ class AkDriver(Driver):
         try:
             return self._query(link, code)[1]
         except Refused:
+            return []
+        except NoAnswer:
+            self.exchange.give_up(link)
             return []
 
     def _query(self, link: Link, code: str) -> tuple[bool, list[str]]:

@@ -88,6 +88,7 @@ class LineRecord:
         text = self._status_text(rule, value_at)
         if text is not None and rule.matches:
             return rule if rule.matches.search(text) else None
+        number: float | None
         if text is not None and rule.hex:
             number = int(text, 16) if _HEX.fullmatch(text) else None
         else:

@@ -36,7 +36,7 @@ class Hart(Instrument):
 
     def take_request(self, received: bytearray) -> bytes | None:
         for start in range(2, len(received)):
-            if received[start - 2 : start + 1] in (b"\xff\xff\x02", b"\xff\xff\x82"):
+            if bytes(received[start - 2 : start + 1]) in (b"\xff\xff\x02", b"\xff\xff\x82"):
                 count_at = start + (3 if received[start] == 0x02 else 7)
                 end = count_at + 2 + (received[count_at] if count_at < len(received) else 0)
                 frame = bytes(received[start:end])
