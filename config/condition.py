@@ -48,6 +48,4 @@ class NumberCondition(Table):
             raise ValueError(
                 msg("give only one of {keys}", keys=", ".join(NumberCondition.model_fields))
             )
-        if self.between and self.between[0] > self.between[1]:
-            raise ValueError(msg("between: write the lower number first"))
         return self

@@ -32,26 +32,34 @@ class ChannelReader:
                 for key in ("sentinels", "absent", "over_range")
             }
         )
+        self.codes = {*self._channel.sentinels, *self._channel.absent, *self._channel.over_range}
         self._parts = _parts(channel, profile)
+        self._places: dict[str, int] = {}
         self._otherwise = channel.otherwise and ChannelReader(quantity, channel.otherwise, profile)
         self.cells: set[Cell] = set(self._parts.values())
         if self._otherwise:
             self.cells |= self._otherwise.cells
 
-    def put(self, report: Report, raws: Sequence[Any], place: Mapping[Cell, int]) -> None:
+    def locate(self, place: Mapping[Cell, int]) -> None:
+        """Learn where each cell's value will be among those of a poll."""
+        self._places = {part: place[cell] for part, cell in self._parts.items()}
+        if self._otherwise:
+            self._otherwise.locate(place)
+
+    def put(self, report: Report, raws: Sequence[Any]) -> None:
         quantity, channel = self._quantity, self._channel
-        parts = {part: raws[place[cell]] for part, cell in self._parts.items()}
+        parts = {part: raws[at] for part, at in self._places.items()}
         for part in parts.values():
             if isinstance(part, ReadError):
                 return report.lose(quantity, str(part))
         when = channel.when
         if when and self._otherwise and not when.holds(when.masked(parts["when"])):
-            return self._otherwise.put(report, raws, place)
+            return self._otherwise.put(report, raws)
         raw = shortest_float(parts["value"]) if channel.type == "float32" else parts["value"]
         report.raw[quantity] = raw
         if why := self._why_no_value(raw, parts):
             return report.lose(quantity, why)
-        if not (raw in channel.sentinels or raw in channel.absent or raw in channel.over_range):
+        if raw not in self.codes:
             raw = channel.masked(raw)
             if channel.bit is not None:
                 raw = int(raw) >> channel.bit & 1

@@ -13,7 +13,7 @@ from ..report import Report
 from .modbus_channel import SMALLEST_FLOAT32, ChannelReader, cell_at
 from .modbus_plan import plan_blocks, shortest_floats
 
-_PLAIN_KEYS = {"table", "address", "type", "order", "status"}
+_PLAIN_KEYS = {"table", "address", "type", "order", "status", "sentinels", "absent", "over_range"}
 
 Counters = dict[int, tuple[float, float]]  # by place: a counter's value, and since when
 
@@ -37,7 +37,9 @@ class RegisterMap:
         cells = {cell_at(at, profile) for _, rule in rules for at in (rule, rule.when) if at}
         cells.update(*(reader.cells for reader in self._readers.values()))
         self.blocks = plan_blocks(cells, profile.max_gap, profile.max_count)
-        self._place = place = {cell: index for index, cell in enumerate(sorted(cells))}
+        place = {cell: index for index, cell in enumerate(sorted(cells))}
+        for reader in self._readers.values():
+            reader.locate(place)
         self._rules = [
             _PlacedRule(
                 name,
@@ -54,6 +56,7 @@ class RegisterMap:
             for name, channel in channels.items()
             if channel.type == "float32" and channel.model_fields_set <= _PLAIN_KEYS
         }
+        self._codes = {code for name in self._plain for code in self._readers[name].codes}
         self._others = [name for name in channels if name not in self._plain]
 
     def report(self, raws: Sequence[Any], complete: bool, counters: Counters) -> Report:
@@ -61,11 +64,11 @@ class RegisterMap:
         report = Report()
         names: Iterable[str] = self._channels
         if complete and _all_usual(plain := [raws[at] for at in self._plain.values()]):
-            report.values = dict(zip(self._plain, shortest_floats(plain), strict=True))
-            report.raw = {**report.values}
-            names = self._others
+            values = dict(zip(self._plain, shortest_floats(plain), strict=True))
+            if self._codes.isdisjoint(values.values()):
+                report.values, report.raw, names = values, {**values}, self._others
         for name in names:
-            self._readers[name].put(report, raws, self._place)
+            self._readers[name].put(report, raws)
         for placed in self._rules:
             if raws[placed.at] or placed.counts_at_zero:
                 self._apply(report, placed, raws, counters)

@@ -1,5 +1,6 @@
 """Gateways and devices that users of other loggers reported, as mocks on loopback."""
 
+import json
 import socket
 import struct
 import threading
@@ -8,12 +9,16 @@ from contextlib import contextmanager, suppress
 from itertools import count, pairwise
 
 import pytest
+from click.testing import CliRunner
 
 from orsat.acquisition.drivers import modbus_tcp
 from orsat.acquisition.errors import BadReply, kind_of
 from orsat.acquisition.links import exchange
+from orsat.cli.main import orsat
 from orsat.config.analyzer import allow_for_neighbours, group_by_link
+from orsat.simulators import Fixed, serve
 from orsat.simulators.instruments.base import crc16
+from orsat.simulators.site_text import site_text
 from tests.acquisition.rig import (
     PATIENT_S,
     SILENCE,
@@ -190,3 +195,44 @@ def test_faults_that_differ_in_their_bytes_are_of_one_kind(profile):
     assert garbled != other
     assert kind_of(garbled) == kind_of(other) != kind_of(gateways)
     assert "needs tcp://" in gateways
+
+
+def test_a_unit_that_answers_is_polled_between_the_time_outs_of_dead_ones(profile):
+    asked = []
+
+    def bus(unit, address):
+        asked.append(unit)
+        return [reply(unit, address)] * (unit == 1)
+
+    with device("tcp", bus) as connect:
+        keys = QUICK | {"timeout_s": 0.1}
+        units = {f"u{n}": analyzer(profile, connect, unit=n, **keys) for n in (2, 3, 4, 1)}
+        units["u1"] = analyzer(profile, connect, interval_s=0.01, timeout_s=PATIENT_S)
+        with Watch(**units) as watch:
+            watch.failure_with("no answer", 6)
+    assert all(1 in pair for pair in pairwise(asked[asked.index(1) :]))
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "status", "air_ratio"),
+    [
+        ("hargassner-b", {"flame": 0, "o2_pct": 1}, "off", None),
+        ("eta", {"flame": 0, "o2_pct": 1}, "off", None),
+        ("probe.toml", {"air_ratio_measured": 1.2}, "ok", 1.2),
+    ],
+)
+def test_an_idle_boiler_and_a_lambda_probe_through_check(
+    tmp_path, monkeypatch, name, values, status, air_ratio
+):
+    monkeypatch.chdir(tmp_path)
+    write_profile(tmp_path, 'channels.air_ratio = { address = 0, type = "float32" }')
+    options = {"interval_s": 0.15} if name == "hargassner-b" else {}
+    with serve(name, Fixed(flue_temp_c=90, **values), **options) as simulator:
+        table = simulator.settings | {"timeout_s": PATIENT_S, "stale_after_s": PATIENT_S}
+        (tmp_path / "site.toml").write_text(site_text("wood", {"a": table}), encoding="utf-8")
+        result = CliRunner().invoke(orsat, ["check", "site.toml", "--json"])
+    (shown,) = json.loads(result.stdout)["analyzers"]
+    assert (shown["status"], shown["derived"].get("air_ratio")) == (
+        status,
+        pytest.approx(air_ratio),
+    )

@@ -12,6 +12,7 @@ from orsat.acquisition.links.link import Stopped
 from orsat.acquisition.links.replay import ReplayLink
 from orsat.acquisition.polling.polled_analyzer import PolledAnalyzer
 from tests.acquisition.drivers import frames
+from tests.acquisition.drivers.test_hart import IDENTITY, VARIABLES
 from tests.acquisition.drivers.test_modbus_instruments import fuji_values_only
 from tests.acquisition.drivers.test_testo import DOCUMENT, whole
 from tests.acquisition.rig import SILENCE, analyzer, known
@@ -59,6 +60,13 @@ CASES = {
         3.55,
         False,
         earlier=(b"\2 ASTZ 0 SREM SMGA\3",),
+    ),
+    "hart": Case(analyzer("hart"), bytes.fromhex(VARIABLES), 3.5, True, earlier=(IDENTITY,)),
+    "adam": Case(
+        analyzer("adam-4017", basis="dry", channels={"o2_pct": {"input": 0, "range": [0, 16]}}),
+        frames.ADAM_REPLY,
+        4.074,
+        False,
     ),
     "testo": Case(analyzer("testo-300", "http://127.0.0.1:9"), whole(DOCUMENT)[1], 3.5, False),
 }

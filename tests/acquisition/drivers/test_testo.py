@@ -73,3 +73,13 @@ def test_a_document_that_stays_the_same_is_a_stopped_measurement(wire, monkeypat
     monkeypatch.setattr(testo, "_STOPPED_AFTER_S", -1)
     assert wire.poll(*GET, whole(DOCUMENT)).state == "fault"
     assert wire.poll(*GET, whole(DOCUMENT.replace(b"3.5", b"3.6"))).state == "ok"
+
+
+def test_overrange_is_at_least_full_scale_and_not_zero():
+    co = O2 | {"type": {"xmlid": "CO_Dil"}, "unit": {"name": "ppm"}}
+    co["values"] = [{"value": 0, "status": "overrange"}]
+    settings = analyzer(
+        "testo-300", "http://127.0.0.1:9", channels={"co_ppm": {"full_scale": 4000}}
+    )
+    report = Transcript(settings).poll(*GET, whole(json.dumps({"channels": [O2, co]}).encode()))
+    assert (known(report.values), report.at_least) == ({"o2_pct": 3.5}, {"co_ppm": 4000})
