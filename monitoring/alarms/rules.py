@@ -166,7 +166,9 @@ def _check_that_it_can_clear(rule: AlarmRule) -> None:
 
 
 def _check_tables(site: Site, kind_of_alarm: dict[str, str]) -> None:
-    of_a_permit = {name: AlarmSettings(quantity=q, above=1) for q, name in PERMIT_ALARMS.items()}
+    of_a_permit = {
+        name: AlarmSettings(quantity=q, above=[(0, 1)]) for q, name in PERMIT_ALARMS.items()
+    }
     built_in = default_limits("gas", False) | of_a_permit | HEALTH_DEFAULTS | DAEMON_DEFAULTS
     for name, table in site.alarms.items():
         problem = None if table.quantity else _bad_change(name, table, built_in, kind_of_alarm)

@@ -31,6 +31,14 @@ class Cause:
     limit: float | None = None
 
 
+def _over(alarm: str, ended: Cause) -> Cause:
+    """It keeps what raised the alarm, for whoever reads it next morning."""
+    if was := ended.message_values.get("cause"):
+        said = {"alarm": alarm, "cause": was}
+        return Cause(ended.priority, "alarm.over-with-cause", said, ended.analyzer)
+    return Cause(ended.priority, "alarm.over", {"alarm": alarm}, ended.analyzer)
+
+
 class AlarmStates:
     """Turns conditions and operators' requests into events. It has no clock and no lock."""
 
@@ -86,7 +94,7 @@ class AlarmStates:
     def end_condition(self, key: Key, time_ms: int, cause: Cause | None = None) -> None:
         ended = self._conditions.pop(key, None)
         if ended and self.newest[key].active:
-            cause = cause or Cause(ended.priority, "alarm.over", {"alarm": key[1]}, ended.analyzer)
+            cause = cause or _over(key[1], ended)
             self._follow(key, "cleared", time_ms, active=False, **self._said(key, cause))
 
     def withdraw(self, key: Key, time_ms: int, cause: Cause | None = None) -> None:

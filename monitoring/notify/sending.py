@@ -1,5 +1,6 @@
 """Hand a notification to Apprise, in a child process, so that the daemon never loads it."""
 
+import logging
 import re
 import tempfile
 import time
@@ -75,12 +76,13 @@ def _attempt(
     import apprise
 
     sender = apprise.Apprise(asset=apprise.AppriseAsset(app_id="Orsat", app_desc="Orsat"))
+    capture: Any = apprise.LogCapture  # it has no types
     if not sender.add(url):
         yield msg("Apprise does not understand the URL")
         return
     for pause_s in (0, *pauses_s):
         time.sleep(pause_s)
-        with apprise.LogCapture(level=apprise.logging.WARNING, fmt="%(message)s") as said:
+        with capture(level=logging.WARNING, fmt="%(message)s") as said:
             if notification is None or _notify(sender, notification):
                 yield ""
                 return

@@ -48,7 +48,8 @@ def compose(
     if len(lines) > MOST_LINES:
         body.append(translator.say(msg("and {count:g} more", count=len(lines) - MOST_LINES)))
     if active:
-        advice = dict.fromkeys(what_to_do(event, translator) for event in active[:MOST_LINES])
+        worst_of = {event.quantity or event.alarm: event for event in reversed(active[:MOST_LINES])}
+        advice = dict.fromkeys(what_to_do(e, translator) for e in active if e in worst_of.values())
         body += ["", translator.say(msg("What to do:")), *list(advice)[:3], ""]
         body.append(translator.say(msg("Acknowledge on the dashboard or with `orsat alarms`.")))
     place = ", ".join(filter(None, (site_name(site), _boiler_name(site, worst.event))))

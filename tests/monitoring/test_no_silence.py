@@ -216,3 +216,15 @@ def test_a_taken_port_is_an_alarm_and_the_dashboard_comes_up_later(plant):
     plant.service.wait_until("site", "dashboard-failure", active=False)
     with urllib.request.urlopen(f"http://127.0.0.1:{port}/", timeout=30) as page:
         assert page.status == 200
+
+
+def test_a_shelving_outlasts_a_restart(room):
+    room.set_co(250)
+    site_file, until_ms = room.write_site(), now_ms() + 3600_000
+    with running(site_file) as service:
+        service.wait_until("b1", "co")
+        service.ask("shelve", "b1", "co", until_ms=until_ms)
+    with running(site_file) as service:
+        polls = room.flue.polls
+        wait_for(lambda: room.flue.polls > polls + 12, "some ticks")
+    assert history(service, "b1", "co") == ["raised", "shelved"]

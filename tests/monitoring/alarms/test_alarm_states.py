@@ -80,6 +80,7 @@ def test_offline_is_raised_once_with_its_cause_and_never_for_a_portable():
     assert "connection refused" in bench.newest("stack-offline").message
     assert bench.run(10, stack={}).history("stack-offline") == ["raised"]
     assert bench.run(1, stack={}).history("stack-offline") == ["raised", "cleared"]
+    assert "connection refused" in bench.newest("stack-offline").message
 
 
 @pytest.mark.parametrize(

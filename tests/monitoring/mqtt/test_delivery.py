@@ -3,14 +3,12 @@
 import os
 import resource
 import signal
-import ssl
 import time
 
 import pytest
 
 from orsat.config import load_site
 from orsat.monitoring.mqtt import alarm_delivery, round_trip
-from orsat.monitoring.mqtt.login import BrokerLogin
 from orsat.services.delivery_checks import check_broker
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.tools import free_port, wait_for
@@ -108,20 +106,6 @@ def test_a_client_id_and_more_than_1024_descriptors(room, tmp_path):
         finally:
             for descriptor in held:
                 os.close(descriptor)
-
-
-def test_an_authority_with_no_key_usage_is_not_refused(room, monkeypatch):
-    usual = ssl.create_default_context
-
-    def as_in_python_3_13(**options):
-        context = usual(**options)
-        context.verify_flags |= ssl.VERIFY_X509_STRICT
-        return context
-
-    monkeypatch.setattr(ssl, "create_default_context", as_in_python_3_13)
-    context = BrokerLogin(load_site(room.write_site(8883, "tls = true")).mqtt).tls
-    assert not context.verify_flags & ssl.VERIFY_X509_STRICT
-    assert context.check_hostname and context.verify_mode == ssl.CERT_REQUIRED
 
 
 def test_nothing_removed_lingers_on_the_broker(room, broker):

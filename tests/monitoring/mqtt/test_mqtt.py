@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import ssl
 import subprocess
 from datetime import datetime
 from math import nan
@@ -184,17 +185,13 @@ def test_publishing_goes_on_after_an_exception_and_a_dead_part_is_unhealthy(
 
 
 def certificate(folder, name, *signer):
+    """With no keyUsage, as in Mosquitto's own recipe."""
     subprocess.run(
         [
             *(require_program("openssl"), "req", "-x509", "-nodes", "-days", "2"),
             *("-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-subj", f"/CN={name}"),
             *("-keyout", f"{name}.key", "-out", f"{name}.crt", *signer),
-            *(
-                "-addext",
-                "subjectAltName=IP:127.0.0.1",
-                "-addext",
-                "keyUsage=keyCertSign,digitalSignature",
-            ),
+            *("-addext", "subjectAltName=IP:127.0.0.1"),
         ],
         cwd=folder,
         check=True,
@@ -202,7 +199,15 @@ def certificate(folder, name, *signer):
     )
 
 
-def test_tls_with_a_password_and_a_client_certificate(room, tmp_path, caplog):
+def test_tls_with_a_password_and_a_client_certificate(room, tmp_path, caplog, monkeypatch):
+    usual = ssl.create_default_context
+
+    def as_in_python_3_13(**options):
+        context = usual(**options)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    monkeypatch.setattr(ssl, "create_default_context", as_in_python_3_13)
     for name in ("ca", "stranger"):
         certificate(tmp_path, name)
     for name in ("server", "client"):
