@@ -13,7 +13,8 @@ from ...inspection.rules.pack_tables import Load
 
 BilledUnit = Literal["kWh", "m3", "l", "kg"]
 Strokes = list[list[tuple[int, int]]]  # on a pad of `PAD_SIZE`
-Signatures = dict[Literal["customer", "technician"], Strokes]
+Signer = Literal["customer", "technician"]
+Signatures = dict[Signer, Strokes]
 CurveName = Literal["before", "after", "breaks", "previous"]
 
 PAD_SIZE = 600, 240

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from math import ceil
+from typing import Literal
 
 from reportlab.graphics.shapes import Circle, Drawing, Line, PolyLine, Shape, String
 from reportlab.lib.colors import HexColor
@@ -12,11 +13,11 @@ from ..fonts import BOLD, REGULAR
 from .contents import LOADS, PAD_SIZE, BurnerCurve, CurveName, Strokes
 
 # Colour, width and dashes. The last is drawn on top.
-_LINES: dict[CurveName, tuple[str, float, list[float] | None]] = {
+_LINES: dict[CurveName, tuple[str, float, list[float]]] = {
     "previous": ("#8793a0", 1, [4, 3]),
     "breaks": (style.VERDICT_INK["fail"], 1, [1, 2]),
-    "before": ("#b86a00", 1, None),
-    "after": (style.ACCENT, 2, None),
+    "before": ("#b86a00", 1, []),
+    "after": (style.ACCENT, 2, []),
 }
 _LEFT, _TOP, _LEGEND_ROW = 22, 14, 10
 
@@ -77,6 +78,8 @@ def _line(name: CurveName, points: list[float]) -> PolyLine:
     return PolyLine(points, strokeColor=HexColor(colour), strokeWidth=width, strokeDashArray=dashes)
 
 
-def _text(x: float, y: float, words: str, anchor: str = "start") -> String:
+def _text(
+    x: float, y: float, words: str, anchor: Literal["start", "middle", "end"] = "start"
+) -> String:
     colour = HexColor(style.MUTED)
     return String(x, y, words, fontName=REGULAR, fontSize=7, fillColor=colour, textAnchor=anchor)

@@ -15,11 +15,13 @@ from ...analysis.fuels.names import fuel_label
 from ...analysis.messages import msg
 from ...config.language import Language, Translator
 from ...inspection.records.record import Record
+from ...inspection.records.text import Text
+from ...inspection.records.wording import banner_word
 from .. import style
 from ..fonts import BOLD, markup
 from ..inspection.pdf import render_pdf
 from ..style import MARGIN, WIDTH, coloured, layout, padding, ruled
-from .contents import LOADS, figures_of, page_of
+from .contents import LOADS, Signer, figures_of, page_of
 from .drawings import curve_drawing, signature_drawing
 from .wording import saving_amounts, saving_basis, saving_sentence
 
@@ -103,7 +105,7 @@ class _CustomerPage:
         widths = [WIDTH * share for share in (0.4, 0.32, 0.28)]
         yield layout([cells], widths, *padding(0, 12), ("RIGHTPADDING", (0, 0), (1, 0), 12))
 
-    def _aside(self, text: Any) -> str:
+    def _aside(self, text: Text) -> str:
         return "<br/>" + style.aside(markup(text[self._words.language]))
 
     def _block(self, key: str, name: str | None, detail: str) -> list[Flowable]:
@@ -121,7 +123,7 @@ class _CustomerPage:
             lines.append(markup(record.summary[language]))
         if record.danger:
             ink, paper = "#ffffff", ink
-        title = self._words.text(f"report.verdict.{outcome}").upper()
+        title = banner_word(self._words, record)
         cell = [Paragraph(coloured(title, ink), _LARGE)]
         cell += [Paragraph(coloured(one, ink) if record.danger else one, _TEXT) for one in lines]
         cell += [Paragraph(coloured(markup(record.rules.title[language]), ink), _NOTE)]
@@ -201,10 +203,11 @@ class _CustomerPage:
     def _signatures(self) -> Table:
         page = self._page
         pads, names = [], []
-        for who, name in (
-            ("technician", self._record.subject.technician),
-            ("customer", page.signer),
-        ):
+        signers: dict[Signer, str | None] = {
+            "technician": self._record.subject.technician,
+            "customer": page.signer,
+        }
+        for who, name in signers.items():
             pads.append(signature_drawing(page.signatures.get(who, []), 62))
             role = self._text(f"signature.{who}")
             names.append(Paragraph(f"{role}: {markup(name)}" if name else role, _NOTE))

@@ -173,5 +173,9 @@ class Draft(VisitDocument):
     signer: str = ""
     signatures: Signatures = {}
 
+    @property
+    def has_live_point(self) -> bool:
+        return any(point.log and not point.file_name for point in self.points)
+
     def point(self, load: Load, phase: Phase) -> KeptPoint | None:
         return next((p for p in self.points if (p.load, p.phase) == (load, phase)), None)

@@ -118,7 +118,7 @@ def change_draft(context: VisitContext, draft: Draft, changes: DraftChanges) -> 
         draft.signatures["technician"] = changes.technician_signature
     if changes.analyzer not in (None, *site_analyzers(context, draft.id)):
         raise OrsatError(msg("choose the analyzer from the list"))
-    if changes.analyzer and any(point.log and not point.file_name for point in draft.points):
+    if changes.analyzer and draft.has_live_point:
         raise OrsatError(msg("a visit has one analyzer; delete the other one's points first"))
     if changes.rules not in (None, *site_rules(context, draft.id)):
         raise OrsatError(msg("choose the rules from the list"))
@@ -148,7 +148,6 @@ def discard_draft(context: VisitContext, boiler: str) -> None:
 def request_of(context: VisitContext, draft: Draft) -> InspectionRequest:
     """The draft as `orsat inspect` would be asked for it."""
     firm, site = context.firm, context.site_of(draft.id)
-    written = {"notes": draft.notes, "actions": draft.actions, "technician": draft.technician}
     # The boiler's rules may have changed since the draft was begun.
     offered = site_rules(context, draft.id)
     rules = draft.rules if draft.rules and draft.rules in offered else offered[0]
@@ -159,29 +158,30 @@ def request_of(context: VisitContext, draft: Draft) -> InspectionRequest:
         duty=draft.duty if draft.duty in load_pack(rules).duties else None,
         confirm=draft.confirmed,
         basis=draft.basis,
+        subject=Subject(
+            technician=draft.technician or None,
+            notes=draft.notes or None,
+            actions=draft.actions or None,
+        ),
     )
-    live = any(point.log and not point.file_name for point in draft.points)
     if not context.own:
-        subject = Subject(**{name: text or None for name, text in written.items()})
-        return replace(request, subject=subject, analyzer=draft.analyzer if live else None)
-    written |= {"technician": firm.technician}
-    analyzer = firm.analyzer
-    if draft.simulated:
-        analyzer = context.words.say(msg("Simulated portable"))
-    else:
-        written["serial_number"] = firm.serial_number
-    subject = Subject(
-        **{name: text or None for name, text in written.items()},
-        analyzer=analyzer or None,
-        calibrated_on=firm.calibrated_on,
-    )
-    # The service takes an analyzer's name for one of the site's, so the boiler goes without.
+        return replace(request, analyzer=draft.analyzer if draft.has_live_point else None)
+    analyzer = context.words.say(msg("Simulated portable")) if draft.simulated else firm.analyzer
+    known = {
+        "site": site.site.name,
+        "address": site.site.address,
+        "technician": firm.technician or None,
+        "analyzer": analyzer or None,
+        "serial_number": None if draft.simulated else firm.serial_number or None,
+        "calibrated_on": firm.calibrated_on,
+    }
+    # With a site, the service would take the analyzer's name for one of that site's.
     return replace(
         request,
         site=None,
         settings=site.boiler(draft.id),
-        analyzer=analyzer or context.words.text("page_visit.analyzer.title"),
-        subject=subject.model_copy(update={"site": site.site.name, "address": site.site.address}),
+        analyzer=analyzer or None,
+        subject=request.subject.model_copy(update=known),
         file_options=replace(request.file_options, zone=context.zone),
     )
 

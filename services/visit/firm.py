@@ -21,7 +21,8 @@ Lines = Annotated[str, StringConstraints(strip_whitespace=True, max_length=MAX_N
 
 MAX_LOGO_BYTES = 8 * 2**20
 _MAX_LOGO_PIXELS = 25_000_000
-_LOGO_SIZE = 640, 220  # every record carries the logo, so it is kept small
+# Every record carries the logo, so it is kept small.
+_LOGO_SIZE, _USUAL_LOGO_BYTES = (640, 220), 40_000
 
 
 class FirmForm(Table):
@@ -91,6 +92,9 @@ def clean_png(picture: bytes) -> bytes:
     upright.thumbnail(_LOGO_SIZE)
     paper = Image.new("RGB", upright.size, "white")
     paper.paste(upright, mask=upright)
-    output = BytesIO()
-    paper.quantize(128).save(output, "PNG", optimize=True)
+    for version in (paper, paper.quantize(128)):  # a photograph does with fewer colours
+        output = BytesIO()
+        version.save(output, "PNG", optimize=True)
+        if output.tell() <= _USUAL_LOGO_BYTES:
+            break
     return output.getvalue()

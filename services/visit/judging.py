@@ -1,5 +1,6 @@
 """A draft's points, judged by the same service as `orsat inspect`."""
 
+import re
 import zlib
 from base64 import b64decode
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from math import nan
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from ...analysis.errors import OrsatError
 from ...analysis.readings.records import Sample
 from ...inspection.records.record import Record
 from ...storage.child_process import run_in_child
@@ -32,9 +34,14 @@ def judge_points(
         return _with_notes(request, [_asked(point, log) for point, log in points])
     with TemporaryDirectory(prefix="orsat-") as folder:
         asked = [_asked(*pair, Path(folder, str(index))) for index, pair in enumerate(points)]
-        if context.own:
-            return _with_notes(request, asked)
-        return run_in_child(_with_notes, request, asked)  # a daemon must not keep the readers
+        try:
+            if context.own:
+                return _with_notes(request, asked)
+            return run_in_child(_with_notes, request, asked)  # a daemon must not keep the readers
+        except OrsatError as error:  # which names the file by the path of its copy
+            raise OrsatError(
+                re.sub(rf"{re.escape(folder)}.\d.", "", context.words.say(error))
+            ) from None
 
 
 def _with_notes(request: InspectionRequest, points: list[PointRequest]) -> tuple[Record, list[str]]:

@@ -58,7 +58,9 @@ def _last_row(readings: Readings, boiler: Boiler) -> Glance:
     if samples.basis[-1] == "dry" and "o2_pct" in values:
         values.setdefault("o2_dry_pct", values["o2_pct"])  # also in air, where nothing is derived
     dangers = dangers_in({**values, **over_range(reason)}, boiler.fuel.kind)
-    doubts = [doubt.sentence for doubt in doubts_in(reason) if doubt not in (NEAR_AIR, NO_FLAME)]
+    doubts: list[str] = [
+        doubt.sentence for doubt in doubts_in(reason) if doubt not in (NEAR_AIR, NO_FLAME)
+    ]
     doubts += [samples.note[-1]] if samples.note[-1] else []
     # What cannot be true, or is no measurement yet, must not sit in its band with a tick.
     hidden = values.keys() if samples.state[-1] != "ok" else unusable(reason) - {"co_ppm"}
@@ -70,13 +72,13 @@ def feed_of(context: VisitContext, draft: Draft, setting: Setting) -> Feed:
         return context.own.feed(context.firm.connection, draft.id, setting.visit.method.boiler.fuel)
     if draft.analyzer is None:
         raise OrsatError(msg("no analyzer has been chosen"))
-    stale_after_s = context.site.analyzer(draft.analyzer).stale_after_s + stored_within_s(
+    stale_after_s = context.site.analyzer(draft.analyzer).stale_after_s + _stored_within_s(
         context.site
     )
     return StoredFeed(context.database, draft.analyzer, draft.id, stale_after_s)
 
 
-def stored_within_s(site: Site) -> float:
+def _stored_within_s(site: Site) -> float:
     return 2 + (site.storage.commit_s or 0)
 
 

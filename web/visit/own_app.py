@@ -25,7 +25,7 @@ from .views.app import analyzer_view, comparison_view, lesson_view
 from .views.customers import customer_view, customers_view, import_view
 from .visiting import visit_routes
 
-_SKIPPED_S = 100  # enough for the flue to settle and then be steady for a minute
+_SETTLING_S = 40  # of the simulated flue
 
 
 class _Customer(Parameters):
@@ -127,9 +127,11 @@ def _turn(call: Call, turn: _Turn) -> None:
     context = call.context
     if context.own and context.own.demo:
         draft = find_draft(context, call.query.boiler)
-        burner = feed_of(context, draft, setting_of(context, draft))
+        setting = setting_of(context, draft)
+        burner = feed_of(context, draft, setting)
         assert isinstance(burner, DemoFeed)
         burner.turn(turn.load, turn.screw)
-        burner.skip(_SKIPPED_S if turn.skip else 0)
+        if turn.skip:
+            burner.skip(_SETTLING_S + round(setting.visit.demand().average_s))
     else:
         raise NotFound(msg("only `orsat visit --demo` has a simulated burner"))

@@ -93,7 +93,7 @@ def test_from_an_empty_folder_through_three_loads_to_the_pdf_and_back_next_year(
             expect(page.locator("#toast")).to_contain_text(f"Fuego {load.lower()} · Inicial")
             for screw in screws:
                 settle(screw)
-            expect(page.locator("main")).to_contain_text(re.compile(r"Deje el O₂ en \d,\d %"))
+            expect(page.locator("main")).to_contain_text(re.compile(r"Deje el O₂ en \d,\d\s%"))
             thumb.tap("Final", "footer")
             expect(page.locator("#toast")).to_contain_text(f"Fuego {load.lower()} · Final")
         page.reload()

@@ -139,7 +139,8 @@ def test_a_file_gives_each_point_its_own_stretch(app):
     assert "kept already" in visit.refused("draft/file", log, name="a.csv", until="10:08")
     points = visit("draft/file", log, name="a.csv", since="10:09")["points"]
     assert [p["values"]["o2_dry_pct"] for p in points] == pytest.approx([8, 3.5], abs=0.02)
-    assert visit.refused("draft/file", b"\x00\x01\x02" * 50, name="b.csv", load="low")
+    junk = visit.refused("draft/file", b"\x00\x01\x02" * 50, name="b.csv", load="low")
+    assert junk.startswith("b.csv: ")
     closed = app("closed", **visit("draft/close", {}))
     assert (closed["date"], closed["verdict"]["tone"]) == ("2026-01-15", "good")
 

@@ -109,8 +109,8 @@ def _missing(record: Record) -> list[Document]:
     """For each point, the values that would settle a check."""
     missing = []
     for index, point in enumerate(record.points):
-        asking = (one for one in (*record.checks, *record.warnings) if one.point == index)
-        needs = {need for one in asking for need in one.needs}
+        needs = {need for check in record.checks if check.point == index for need in check.needs}
+        needs |= {need for note in record.warnings if note.point == index for need in note.needs}
         if names := [name for name in TYPED if value_option(name) in needs]:
             missing.append({"load": point.load, "phase": point.phase, "names": names})
     return missing
