@@ -10,7 +10,7 @@ from ..records.record import Note
 from ..records.text import Text, listed, say, verbatim
 from ..rules.facts import Room
 from ..rules.fuel_class import guessed_class, shipped_class
-from ..rules.limits import bound_of, possible_facts
+from ..rules.limits import bound_of, possible_facts, rows_of
 from ..rules.possibilities import Situation
 from ..rules.schedule import next_date
 from .judge import applies, fact_label
@@ -46,12 +46,15 @@ def fact_value(value: bool | str) -> Text:
         return verbatim(str(value))
 
 
-def _what_the_rules_ask(situation: Situation) -> object:
+def _what_the_rules_ask(situation: Situation, fact: str) -> object:
+    """As far as that fact can bear on it."""
     pack = situation.pack
     if not situation.may_be_in_scope:
         return None
-    bounds = [bound_of(pack, c, f) for c in pack.checks for f in possible_facts(situation, c)]
-    return bounds, [next_date(situation, duty, None) for duty in pack.duties]
+    checks = [c for c in pack.checks if any(fact in row.when for row in rows_of(pack, c))]
+    bounds = [bound_of(pack, c, f) for c in checks for f in possible_facts(situation, c)]
+    dated = any(fact in row.when for row in (*pack.intervals, *pack.remarks))
+    return bounds, [next_date(situation, duty, None) for duty in pack.duties if dated]
 
 
 def _of_the_rules(situation: Situation, points: list[Measurement]) -> Iterator[Note]:

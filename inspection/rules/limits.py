@@ -43,12 +43,16 @@ def bound_of(pack: Pack, check: Check, facts: Facts) -> Bound | None:
     return Bound(row.relation, round(limit, 9), source, notes, False, in_force, uncertain)
 
 
-def possible_facts(situation: Situation, check: Check) -> list[Facts]:
-    """Every case that this check can tell apart."""
-    pack = situation.pack
+def rows_of(pack: Pack, check: Check) -> list[Row]:
+    """All that bears on this check."""
     rows: list[Row] = [check, *check.limits, *check.adjustments, *pack.not_yet_in_force]
     rows += [*pack.reference_o2, *pack.uncertain]
-    rows += pack.siegert if "siegert_loss_pct" in (check.figure, check.beside) else ()
+    return rows + list(pack.siegert if "siegert_loss_pct" in (check.figure, check.beside) else ())
+
+
+def possible_facts(situation: Situation, check: Check) -> list[Facts]:
+    """Every case that this check can tell apart."""
+    rows = rows_of(situation.pack, check)
     by_power = ["rated_kw"] if any(row.per_log10_kw for row in check.limits) else []
     return list(situation.possibilities(rows, *by_power))
 

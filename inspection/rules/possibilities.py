@@ -99,15 +99,15 @@ class Situation:
     def certain(self, row: Row) -> bool:
         return all(row.applies(facts) for facts in self.possibilities([row]))
 
-    def assumptions(self, answer: Callable[["Situation"], object]) -> dict[str, bool | str]:
+    def assumptions(self, answer: Callable[["Situation", str], object]) -> dict[str, bool | str]:
         """The pack's assumptions that stand in for a fact and make a difference to `answer`."""
-        usual = answer(self)
         return {
             name: value
             for name, value in self.pack.assume.items()
             if name not in self.given
             and any(
-                answer(Situation(self.pack, {**self.given, name: other})) != usual
+                answer(Situation(self.pack, {**self.given, name: other}), name)
+                != answer(self, name)
                 for other in self.pack.choices[name]
                 if other != value
             )

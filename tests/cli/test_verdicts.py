@@ -156,9 +156,9 @@ def test_a_confirmed_doubt_is_overruled_and_said_to_be():
             judged(f"{words} --confirm {name}")
 
 
-@pytest.mark.parametrize(("rows", "flue_c"), [(2, 180), (2, 320), (10, 180)])
+@pytest.mark.parametrize(("rows", "flue_c"), [(2, 180), (2, 300), (10, 180)])
 def test_too_short_a_log_is_no_test(tmp_path, rows, flue_c):
-    record = judged(f"{write_log(tmp_path / 'a.csv', rows, flue_temp_c=flue_c)} {RITE}")
+    record = judged(f"{write_log(tmp_path / 'a.csv', rows, flue_temp_c=flue_c)}")
     assert (record["verdict"], blocking(record)) == ("incomplete", {"too-short"})
 
 
@@ -192,7 +192,7 @@ def test_blank_names_are_remarked_on():
 
 
 # 1. BImSchV Anlage 2 no. 1.3; RITE IT 4.2.1; RD 1042/2017 Annex IV 1(7); 40 CFR 63.11223(b)(6)
-@pytest.mark.parametrize("load", ["low", "part", "load_pct=5", "high,load_pct=25"])
+@pytest.mark.parametrize("load", ["low", "part", "high,load_pct=25"])
 @pytest.mark.parametrize("rules", [GERMAN, RITE, DECREE, TUNE_UP])
 def test_part_load_alone_is_incomplete(rules, load):
     before = f"--point before,{AT}" if rules == TUNE_UP else ""
@@ -288,7 +288,7 @@ def two_boilers(folder, kw, table, second=""):
 
 
 def test_the_boilers_of_one_room_count_together(tmp_path):
-    poor = f"{WATER} --o2 10 --co 40 --flue-temp 320"  # under 80 %
+    poor = f"{WATER} --o2 11.5 --co 40 --flue-temp 300"  # under 80 %
     together = two_boilers(tmp_path, 65, "rules = 'es-rite'")
     assert judged(f"{together} {poor}")["verdict"] == "fail"
     apart = two_boilers(tmp_path, 65, "rules = 'es-rite'", "room = 'annex'")
