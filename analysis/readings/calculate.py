@@ -114,7 +114,7 @@ def analyze(
     shape, columns, wet = _flattened(measured_columns(measured), is_wet(basis))
     size = int(np.prod(shape))
     figures: dict[str, Floats] = {}
-    masks = np.empty((2, size), dtype=np.int64)
+    masks = np.zeros((2, size), dtype=np.int64)
     with np.errstate(all="ignore"):
         for start in range(0, size, BLOCK_ROWS):
             rows = slice(start, min(start + BLOCK_ROWS, size))

@@ -164,9 +164,9 @@ def _check_hot_flue(reading: "FlueGasSolver") -> None:
 
 
 def _check_dilution(reading: "FlueGasSolver") -> None:
-    o2_pct = 100 * reading.o2_dry
-    if some(much_o2 := o2_pct > DILUTED_O2_PCT[reading.setup.fuel.kind]):
-        much_o2 &= _is_described(reading) | (o2_pct > _DILUTED_IN_ANY_PLANT_O2_PCT)
+    o2_dry = reading.o2_dry
+    if some(much_o2 := o2_dry > DILUTED_O2_PCT[reading.setup.fuel.kind] / 100):
+        much_o2 &= _is_described(reading) | (o2_dry > _DILUTED_IN_ANY_PLANT_O2_PCT / 100)
         reading.remarks.doubt(doubts.DILUTED, much_o2 & (reading["flue_temp_c"] < _DILUTED_FLUE_C))
 
 

@@ -1,4 +1,4 @@
-"""The one list of doubts. `checks.py` and `past.py` hold their tests.
+"""The one list of doubts. `checks.py` and `track.py` hold their tests.
 
 A reading's `reason` holds the sentence of each of its doubts, so they can be read back anywhere.
 """

@@ -1,4 +1,4 @@
-"""The tests of the doubts that need the recent past: values that are held, frozen or stuck.
+"""The recent past of each analyzer, for the doubts that one reading cannot show.
 
 Each row is judged by the rows before it alone, so a file gives what the live stream gave, wherever
 its blocks end.
@@ -9,18 +9,16 @@ from math import inf, nan
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Floats, Mask, Values
-from . import doubts
 from .doubts import Doubt
 from .flows import BurnerSignals
 from .records import Samples
+from .track import FOUND, LONG, SHORTEST_S, Track, TrackRow
 
-LOOK_BACK_MS = 4 * 24 * 3_600_000  # longer than any limit below
-
-_MINUTE_S, _HOUR_S = 60, 3600
-_LOAD_MOVES_PCT, _FLOW_MOVES_SHARE, _TEMPERATURE_MOVES_K = 15.0, 0.25, 10.0
-_SHUT_OFF_SHARE = 0.03  # of the flow while firing; an hour's mean may hold a few seconds of firing
+LOOK_BACK_MS = 4 * 24 * 3_600_000  # longer than any limit of a track
+_LONG_BLOCK = 100  # rows; fewer are quicker to follow than to sift
 # Any unrelated numbers: with them, one sum changes whenever any gas does.
 _WEIGHTS = {
     "o2_pct": 1.0,
@@ -30,8 +28,6 @@ _WEIGHTS = {
     "no_ppm": 0.1414213562,
     "nox_ppm": 0.5772156649,
 }
-_FOUND = (doubts.HELD, doubts.NO_FUEL, doubts.FROZEN, doubts.UNCHANGED, doubts.FLUE_UNCHANGED)
-_HELD, _NO_FUEL, _FROZEN, _UNCHANGED, _FLUE_UNCHANGED, _LONG = (1 << n for n in range(6))
 
 
 class Repeats(NamedTuple):
@@ -41,144 +37,55 @@ class Repeats(NamedTuple):
     long_unchanged: Values  # for so long that one contradiction shows the values to be frozen
 
 
-class _Values(NamedTuple):
-    time_s: float
-    gas: float
-    flue_c: float
-    fine: bool  # O2 has more digits than a steady flame could keep still
-    idle: bool
-    load_pct: float
-    flow: float
-    water_in_c: float
-    water_out_c: float
-
-
-class _Run:
-    """Rows in which a value has stayed the same, and what the boiler did meanwhile."""
-
-    __slots__ = ("_start", "fired_as", "load_moved", "repeats", "seconds", "water_moved")
-
-    def __init__(self, start: _Values) -> None:
-        self._start = start
-        self.fired_as = None if start.idle else start
-        self.repeats, self.seconds = 0, 0.0
-        self.load_moved = self.water_moved = False
-
-    def extend(self, row: _Values) -> None:
-        self.repeats += 1
-        self.seconds = abs(row.time_s - self._start.time_s)  # some files run backwards
-        if row.idle:  # a stop is no proof: many analyzers hold their values through it
-            return
-        first = self.fired_as = self.fired_as or row
-        self.load_moved |= abs(row.load_pct - first.load_pct) > _LOAD_MOVES_PCT or (
-            abs(row.flow - first.flow) > _FLOW_MOVES_SHARE * max(row.flow, first.flow)
-        )
-        self.water_moved |= (
-            abs(row.water_in_c - first.water_in_c) > _TEMPERATURE_MOVES_K
-            or abs(row.water_out_c - first.water_out_c) > _TEMPERATURE_MOVES_K
-        )
-
-    def lasted(self, seconds: float, repeats: int) -> bool:
-        return self.seconds >= seconds and self.repeats >= repeats
-
-
-class _Track:
-    """One analyzer's last row, and the runs that it is part of."""
-
-    __slots__ = ("both", "firing_flow", "flue", "gas", "idle_rows", "last")
-
-    def __init__(self, row: _Values) -> None:
-        self.last = row
-        self.idle_rows = int(row.idle)
-        self.firing_flow = nan
-        self.gas: _Run | None = None
-        self.flue: _Run | None = None
-        self.both: _Run | None = None
-
-    def follow(self, row: _Values) -> int:
-        last, self.last = self.last, row
-        self.idle_rows = self.idle_rows + 1 if row.idle else 0
-        same_gas, same_flue = row.gas == last.gas, row.flue_c == last.flue_c
-        self.gas = _extended(self.gas, last, row) if same_gas else None
-        self.flue = _extended(self.flue, last, row) if same_flue else None
-        self.both = _extended(self.both, last, row) if same_gas and same_flue else None
-        if not last.idle:
-            # The row before a stop may itself be mostly a stop, so a small flow counts for little.
-            before = self.firing_flow / 2
-            self.firing_flow = before if before > last.flow else last.flow
-        if row.idle:
-            shut_off = row.load_pct <= 0 and row.flow < _SHUT_OFF_SHARE * self.firing_flow
-            flowing = row.flow >= _SHUT_OFF_SHARE * self.firing_flow
-            return _HELD if self._held(flowing) else _NO_FUEL if shut_off else 0
-        return self._frozen(row) | self._stuck(row) if same_gas or same_flue else 0
-
-    def _held(self, flowing: bool) -> bool:
-        """Unchanged ever since the load fell to zero, or for longer than a flame would be."""
-        gas, flue, both = self.gas, self.flue, self.both
-        if gas and (gas.repeats >= self.idle_rows - 1 or not 0 < gas.seconds < 5 * _MINUTE_S):
-            return True
-        if both and both.seconds >= _MINUTE_S:
-            return True
-        # A held gas value may still creep, as the sample in the analyzer goes stale.
-        return bool(flue and flue.seconds >= 45 * _MINUTE_S and not flowing)
-
-    def _frozen(self, row: _Values) -> int:
-        run = self.both
-        if run is None or run.seconds < 30 * _MINUTE_S:
-            return 0
-        if run.repeats >= 2 and (run.load_moved or run.water_moved):
-            return _FROZEN
-        fine = row.fine or row.flue_c % 1 != 0
-        unwatched = row.load_pct != row.load_pct and row.flow != row.flow
-        if unwatched and run.lasted((2 if fine else 24) * _HOUR_S, 4 if fine else 12):
-            return _FROZEN
-        return _LONG | _UNCHANGED * run.lasted((2 if fine else 72) * _HOUR_S, 4)
-
-    def _stuck(self, row: _Values) -> int:
-        """The gases alone, or the flue temperature alone."""
-        gas, flue, found = self.gas, self.flue, 0
-        if gas and gas.lasted(30 * _MINUTE_S, 4) and not (self.both and self.both.lasted(0, 4)):
-            if row.fine:
-                found = _FROZEN if gas.load_moved or gas.seconds >= 2 * _HOUR_S else _UNCHANGED
-            elif gas.lasted((12 if gas.load_moved else 72) * _HOUR_S, 12):
-                found = _UNCHANGED  # O2 trim can hold a coarse figure still for a long time
-        if flue and flue.load_moved and flue.lasted(6 * _HOUR_S, 6):
-            found |= _FLUE_UNCHANGED
-        return found
-
-
-def _extended(run: _Run | None, last: _Values, row: _Values) -> _Run:
-    run = run or _Run(last)
-    run.extend(row)
-    return run
-
-
 class RecentPast:
     """What `derive` remembers of each analyzer. Give it one stream's blocks, in their order."""
 
     def __init__(self) -> None:
-        self._tracks: dict[tuple[str, str], _Track] = {}
+        self._tracks: dict[tuple[str, str], Track] = {}
 
     def follow(self, samples: Samples, columns: Mapping[str, Floats]) -> Repeats:
         """`columns` are the samples' values, with those that they borrowed."""
-        tracks, found = self._tracks, [0] * len(samples)
-        keys = zip(samples.boiler, samples.analyzer, strict=True)
-        rows = zip(keys, samples.state, _rows(samples, columns), strict=True)
-        for place, (key, state, row) in enumerate(rows):
-            if state != "ok":  # an instrument may hold its values while it calibrates
+        tracks, found = self._tracks, {}
+        table = _table(samples, columns)
+        places = _places_to_follow(samples, table)
+        rows = map(TrackRow._make, zip(*(c[places].tolist() for c in table), strict=True))
+        expected = 0
+        for place, row in zip(places.tolist(), rows, strict=True):
+            key, after_a_gap = (samples.boiler[place], samples.analyzer[place]), place > expected
+            expected = place + 1
+            if samples.state[place] != "ok":  # an instrument may hold values while it calibrates
                 continue
-            if track := tracks.get(key):
-                found[place] = track.follow(row)
-            else:
-                tracks[key] = _Track(row)
-        if not any(found):
+            if after_a_gap or key not in tracks:
+                tracks[key] = Track(row)
+            elif bits := tracks[key].follow(row):
+                found[place] = bits
+        if not found:
             return Repeats({}, np.False_)
-        bits = np.array(found)
-        by_doubt = {doubt: bits & 1 << n > 0 for n, doubt in enumerate(_FOUND)}
-        return Repeats(by_doubt, bits & _LONG > 0)
+        by_row = np.zeros(len(samples), dtype=np.int64)
+        by_row[list(found)] = list(found.values())
+        by_doubt = {doubt: by_row & 1 << n > 0 for n, doubt in enumerate(FOUND)}
+        return Repeats(by_doubt, by_row & LONG > 0)
 
 
-def _rows(samples: Samples, columns: Mapping[str, Floats]) -> "map[_Values]":
+def _places_to_follow(samples: Samples, table: list[Values]) -> NDArray[np.intp]:
+    """Of one analyzer's long block: its ends, its stops and its long runs, each from its start."""
+    size = len(samples)
+    places = np.arange(size)
+    labels = (samples.boiler, samples.analyzer, samples.state)
+    if size < _LONG_BLOCK or any(label.count(label[0]) < size for label in labels):
+        return places
+    time_s, gas, flue_c, _, idle, *_ = table
+    matters, since = idle | (places == size - 1), places - 2
+    for values in (gas, flue_c):
+        start = np.maximum.accumulate(np.where(values == np.roll(values, 1), 0, places))
+        matters |= (start == 0) | (abs(time_s - time_s[start]) >= SHORTEST_S)
+        since = np.minimum(since, start)
+    needed_from = np.minimum.accumulate(np.where(matters, since, size)[::-1])[::-1]
+    return np.flatnonzero(needed_from <= places)
+
+
+def _table(samples: Samples, columns: Mapping[str, Floats]) -> list[Values]:
+    """A column for each field of `TrackRow`."""
     missing = np.full(len(samples), nan)
 
     def column(name: str) -> Floats:
@@ -190,7 +97,7 @@ def _rows(samples: Samples, columns: Mapping[str, Floats]) -> "map[_Values]":
     o2_pct = column("o2_pct")
     has_gas = ~np.isnan(np.fmax(np.fmax(o2_pct, column("co2_pct")), column("air_ratio_measured")))
     demand = BurnerSignals.of({**columns, "flame": column("flame")})
-    lists = (
+    return [
         samples.time_ms / 1000,
         np.where(has_gas, gas, nan),
         np.where(has_gas, column("flue_temp_c"), nan),
@@ -200,5 +107,4 @@ def _rows(samples: Samples, columns: Mapping[str, Floats]) -> "map[_Values]":
         missing if np.ndim(demand.flow) == 0 else demand.flow,
         column("water_in_temp_c"),
         column("water_out_temp_c"),
-    )
-    return map(_Values._make, zip(*(values.tolist() for values in lists), strict=True))
+    ]

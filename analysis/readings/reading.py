@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Mask, Values, choose, highest, not_negative, only, some, unless
+from ..arrays import Mask, Values, choose, highest, lowest, not_negative, only, some, unless
 from ..combustion.flue_gas import Conditions, FlueGas, from_air_ratio, from_analysis
 from ..fuels.fuel import Fuel
 from ..properties.air import AIR, PREHEATED_ABOVE_C, WARMED_ABOVE_C, Air, humidity, saturation_limit
@@ -115,6 +115,8 @@ class FlueGasSolver:
 
     def _in_range(self, name: str, values: Values) -> Values:
         quantity = MEASURED[name]
+        if lowest(values) >= max(quantity.low, 0) and highest(values) <= quantity.high:
+            return values
         outside = (values < quantity.low) | (values > quantity.high)
         if some(self.remarks.doubt(doubts.OUT_OF_RANGE[name], outside)):
             values = only(~outside, values)

@@ -144,14 +144,17 @@ class Remarks:
 
     @property
     def masks(self) -> Masks:
-        masks = np.empty((2, self._size), dtype=np.int64)
+        masks = np.zeros((2, self._size), dtype=np.int64)
         self.write_masks(masks)
         return masks
 
     def write_masks(self, masks: Masks) -> None:
+        """Into zeros. Pages that stay zero are never touched, which saves a long batch time."""
         for word, bits in enumerate(self._on_every_row):
-            by_row = self._by_row.get(word)
-            masks[word] = bits if by_row is None else by_row | np.int64(bits)
+            if word in self._by_row:
+                masks[word] = self._by_row[word] | np.int64(bits)
+            elif bits:
+                masks[word] = bits
 
     def keep_figures(self, figures: dict[str, Values]) -> dict[str, Values]:
         """The figures, missing on the rows that allow none."""

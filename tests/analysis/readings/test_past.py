@@ -69,6 +69,28 @@ def test_values_that_ignore_the_load_are_frozen_wherever_the_blocks_end():
     assert found(rows, confirmed) == [""] * 7
 
 
+@pytest.mark.parametrize("step_s", [20, 900])
+def test_a_long_file_gives_what_its_rows_give_a_few_at_a_time(step_s):
+    rng, size = np.random.default_rng(step_s), 3000
+
+    def runs(*values):
+        lengths = rng.choice([1, 2, 5, 150], size, p=[0.7, 0.2, 0.09, 0.01])
+        return np.repeat(rng.choice(values, size), lengths)[:size]
+
+    load = runs(0, 30, 35, 50, 60, 70, 80, 90)
+    flow = np.where(load, 8 * load, runs(0, 5, 300))
+    o2, flue = runs(2.9, 3, 3.14, 3.2), runs(150, 151, 152.3)
+    rows = log(step_s, o2_pct=o2, flue_temp_c=flue, load_pct=load, meter_flow_m3_h=flow)
+
+    def in_blocks(length):
+        past, starts = RecentPast(), range(0, size, length)
+        return [ids for start in starts for ids in found(rows[start : start + length], past=past)]
+
+    whole = found(rows)
+    assert whole == in_blocks(50) == in_blocks(700)
+    assert {"", "held", "no-fuel", "frozen"} <= set(whole)
+
+
 def test_a_frozen_cold_flue_is_invalid_from_its_second_hour():
     rows = log(HOUR_S, flue_temp_c=[25] * 3, water_in_temp_c=89, load_pct=50)
     assert found(rows) == ["flue-below-water", "frozen", "frozen"]
@@ -80,6 +102,10 @@ def test_a_frozen_cold_flue_is_invalid_from_its_second_hour():
         (12, {}, ""),  # a steady burner on a coarse instrument
         (48, {"load_pct": 100}, ""),
         (30, {}, "frozen"),
+        (20, {"load_pct": np.resize([50, 54], 20)}, ""),
+        (26, {"load_pct": np.resize([50, 54], 26)}, "frozen"),
+        (8, {"fuel_flow_m3_h": np.resize([100, 118], 8)}, "frozen"),
+        (5, {"o2_pct": 3.14, "load_pct": np.resize([50, 51], 5)}, "frozen"),
         (80, {"load_pct": 100}, "unchanged"),
         (5, {"o2_pct": 3.14}, "frozen"),
         (6, {"o2_pct": 3.14, "flue_temp_c": np.arange(150, 156)}, "frozen"),
