@@ -148,7 +148,8 @@ def _all_plain(cells: Sequence[str], mark: DecimalMark) -> Floats | None:
     if mark == ",":
         cells = [cell.replace(",", ".") for cell in cells]
     try:
-        return np.array([cell or "nan" for cell in cells] if "" in cells else cells, np.float64)
+        filled = [cell or "nan" for cell in cells] if "" in cells else cells
+        return np.fromiter(map(float, filled), np.float64, len(cells))
     except ValueError:
         return None
 

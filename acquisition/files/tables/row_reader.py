@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from operator import itemgetter
 from typing import cast
 
 import numpy as np
@@ -96,7 +97,7 @@ class RowReader:
 
 def _cells(rows: Rows, column: Column) -> list[str]:
     """The column's cells, each with the unit beside it where that is not the usual one."""
-    cells = [row[column.index] for row in rows.cells]
+    cells = list(map(itemgetter(column.index), rows.cells))
     if column.unit_index is None:
         return cells
     units = [row[column.unit_index] for row in rows.cells]
