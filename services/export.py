@@ -35,16 +35,9 @@ def stored_alarm_events(site: Site, database: Database, chosen: Selection) -> It
 def _check_names(site: Site, database: Database, boiler: str | None, analyzer: str | None) -> None:
     """One that has left the site file may still have readings."""
     stored = read_latest(database).samples
-    for kind, name, known in (
-        ("boiler", boiler, {*site.boilers, *stored.boiler}),
-        ("analyzer", analyzer, {*site.analyzers, *stored.analyzer}),
+    for unknown, name, known in (
+        (msg("unknown boiler '{name}'{hint}"), boiler, {*site.boilers, *stored.boiler}),
+        (msg("unknown analyzer '{name}'{hint}"), analyzer, {*site.analyzers, *stored.analyzer}),
     ):
         if name is not None and name not in known:
-            raise OrsatError(
-                msg(
-                    "unknown {kind} '{name}'{hint}",
-                    kind=kind,
-                    name=name,
-                    hint=did_you_mean(name, known),
-                )
-            )
+            raise OrsatError(unknown.fill(name=name, hint=did_you_mean(name, known)))

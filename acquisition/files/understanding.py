@@ -42,7 +42,8 @@ class Understanding:
                 self.table, self._columns, options.decimal, self._survey
             )
             self.doubts += [doubt] if doubt else []
-        self.uses = list_columns(self.table, choice, self._time_columns())
+        time_remark = joined(self.time.remarks if self.time else (), ", ")
+        self.uses = list_columns(self.table, choice, self._time_columns(), time_remark)
         self.notes += [*choice.notes, *left_out_notes(self.uses)]
 
     def _find_table(self, grids: list[Grid]) -> FoundTable:

@@ -21,7 +21,9 @@ class ColumnUse(NamedTuple):
     may_be: str  # the quantity that the user must say it is, or is not
 
 
-def list_columns(table: FoundTable, choice: Choice, times: dict[int, str]) -> list[ColumnUse]:
+def list_columns(
+    table: FoundTable, choice: Choice, times: dict[int, str], time_remark: str
+) -> list[ColumnUse]:
     """`times` has the columns that give the time, each as time, date or zone."""
     meanings = {index: name for name, index in choice.taken.items()} | times
     units = {column.index: column.unit for column in choice.quantities.values()}
@@ -30,6 +32,7 @@ def list_columns(table: FoundTable, choice: Choice, times: dict[int, str]) -> li
     remarks = {
         index: msg("not the time that is used") for index in choice.times if index not in times
     } | remarks
+    remarks |= dict.fromkeys(times, time_remark)
     uses = []
     for index, heading in enumerate(table.header):
         cells = [cell.strip()[:40] for cell in table.column(index) if cell.strip()][:_CELLS_SHOWN]

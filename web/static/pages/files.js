@@ -6,7 +6,7 @@ import { h, render } from "../core/dom.js";
 import { dateTime, errorText, isoDay, language, limits, number, t } from "../core/language.js";
 import { now } from "../core/status.js";
 import { card, choice, field, table } from "../parts/blocks.js";
-import { importPreview, words } from "../parts/import_preview.js";
+import { importPreview, period, words } from "../parts/import_preview.js";
 import { chip, notice } from "../parts/marks.js";
 import { basisName } from "../parts/tiles.js";
 
@@ -27,8 +27,6 @@ const analyzerOptions = (boiler) =>
 const filledIn = (form) =>
   Object.fromEntries([...new FormData(form)].filter(([, value]) => value !== ""));
 const pairs = (object = {}) => Object.entries(object).map((pair) => pair.join("="));
-const period = ({ first_ms, last_ms }, zone) =>
-  `${dateTime(first_ms, zone)} – ${dateTime(last_ms, zone)}`;
 
 /** The server keeps nothing between the steps, so each sends the file again. */
 function uploadForm(site, boiler, previewPlace, onStored, signal) {

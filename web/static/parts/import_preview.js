@@ -1,6 +1,6 @@
 // What an upload would store: a chart, the first rows, and the choices that they rest on.
 
-import { axis, axisTitle, colour, plot } from "../charts/plot.js";
+import { axis, colour, plot, rem } from "../charts/plot.js";
 import { timeTicks } from "../charts/time_axis.js";
 import { h } from "../core/dom.js";
 import { dateTime, figure, label, number, quantities, t, text } from "../core/language.js";
@@ -8,6 +8,8 @@ import { card, choice, field, table } from "./blocks.js";
 import { notice } from "./marks.js";
 
 export const words = (key, values) => text(`page_files.${key}`, values);
+export const period = ({ first_ms, last_ms }, zone) =>
+  `${dateTime(first_ms, zone)} – ${dateTime(last_ms, zone)}`;
 
 const ROLES = ["time", "date", "fuel", "basis", "status"];
 const CHARTED_FIRST = ["o2_pct", "co_ppm", "flue_temp_c"];
@@ -44,7 +46,11 @@ export function importPreview(site, signal) {
           found.recalled && h("p", h("b", words("recalled"))),
           found.doubts.map((doubt) => notice(doubt)),
           found.problems.length > 0 && notice(found.problems.join("\n")),
-          ready && [h("div.chart", chart.node), firstRows(found, site.timezone)],
+          ready && [
+            h("b", period(found, site.timezone)),
+            h("div.chart", chart.node),
+            firstRows(found, site.timezone),
+          ],
           found.account && h("p.note", found.account),
           h("h3", words("columns")),
           columns(found, choices, change),
@@ -81,17 +87,23 @@ function draw(chart, { chart: { time_ms, values }, first_ms, last_ms }, zone) {
     hoverinfo: "y",
   }));
   const share = 1 / names.length;
+  const top = (index) => 1 - index * share - 0.08; // under its title
+  const annotations = names.map((name, index) => ({
+    text: withUnit(name),
+    font: { size: rem(0.78), color: colour("ink") },
+    ...{ xref: "paper", x: 0, xanchor: "left", yref: "paper", y: top(index), yanchor: "bottom" },
+    showarrow: false,
+  }));
   const axes = names.map((name, index) => [
     `yaxis${suffix(index)}`,
     axis({
-      domain: [1 - (index + 1) * share + 0.06, 1 - index * share].map((end) => Math.max(end, 0)),
-      title: axisTitle(`${label(name)}<br>${quantities[name].unit}`),
+      domain: [Math.max(1 - (index + 1) * share, 0), top(index)],
       nticks: 4,
     }),
   ]);
   const ticks = timeTicks([first_ms, last_ms], zone, chart.node.clientWidth < 500 ? 3 : 8);
   const xaxis = axis({ ...ticks, anchor: `y${suffix(names.length - 1)}`, showline: true });
-  chart.draw(traces, { xaxis, ...Object.fromEntries(axes) });
+  chart.draw(traces, { xaxis, annotations, ...Object.fromEntries(axes) });
 }
 
 function firstRows({ first_rows }, zone) {
@@ -109,16 +121,16 @@ function columns(found, choices, change) {
   const headings = [
     words("column"),
     words("first_cells"),
-    flagged(words("meaning"), "map"),
-    flagged(words("unit"), "unit"),
+    words("meaning"),
+    words("unit"),
     words("remark"),
   ];
   const row = (column) => [
     column.heading || `#${column.number}`,
-    h("span.note", column.cells.join(" · ")),
+    column.cells.length > 0 && h("span.note", column.cells.join(" · ")),
     meaningChoice(found, column, choices, change),
     unitChoice(found, column, choices, change),
-    h("span.note", column.remark),
+    column.remark && h("span.note", column.remark),
   ];
   const matters = (column) => column.meaning || column.may_be;
   const taken = found.columns.filter(matters);
@@ -168,7 +180,7 @@ function meaningChoice(found, column, choices, change) {
 
 function unitChoice(found, column, choices, change) {
   const { meaning } = column;
-  const counts = meaning === "time" && column.cells.every((cell) => /^[\d.,]+$/.test(cell));
+  const counts = meaning === "time" && /^[\d.,]+$/.test(column.cells.join(""));
   const usual = counts ? ["s", "ms", "min", "h"] : found.units[meaning];
   if (!usual?.length) return "";
   const given = choices.unit?.[meaning];

@@ -253,3 +253,46 @@ def test_other_peoples_files(name):
 def test_testos_error_document():
     with pytest.raises(OrsatError, match="Keine Messergebnisse vorhanden"):
         Read(require_sample("testo330i_error.tjf"))
+
+
+def stored(kind, time_ms, shown, fuel="Erdgas"):
+    """One line of a testo 300's QR code. A channel is its name, unit and value."""
+    channels = [
+        {
+            "type": {"name": name},
+            "unit": {"name": unit},
+            "values": [
+                {"timeStamp": str(time_ms)}
+                | ({"status": "invalid"} if value is None else {"value": value})
+            ],
+        }
+        for name, unit, value in shown
+    ]
+    head = {"timeStamp": "1700009999000", "type": {"name": kind}, "device": [{"name": "testo 300"}]}
+    properties = {"fuelName": fuel, "co2MaxValue": "11,9"}
+    return json.dumps(head | {"properties": properties, "channels": channels}, ensure_ascii=False)
+
+
+def test_the_qr_code_of_a_testo_300(read):
+    """The first values are those of the sample in github.com/Zendrow/Testo300-qrcode."""
+    air = [("O₂", "%", 20.6), ("CO", "ppm", 1), ("Zug", "mbar", 0.001), ("VT", "°C", 23.8)]
+    lines = [
+        stored("Abgas", 1700000000000, [*air, ("AT", "°C", None), ("λ", "", None)]),
+        stored("Differenzdruck", 1700000100000, [("Δp", "Pa", 3)], fuel=""),
+        stored(
+            "1. BImSchV",
+            1700000200000,
+            [("O₂ Ø", "%", 3.5), ("ATØ", "°C", 150), ("Zug", "Pa", -12)],
+        ),
+    ]
+    log = read(gzip.compress("\n".join(lines).encode()))
+    assert log.values == {
+        "o2_pct": [20.6, 3.5],
+        "co_ppm": [1, None],
+        "draught_pa": [0.1, -12],
+        "air_temp_c": [23.8, None],
+        "flue_temp_c": [None, 150],
+    }
+    assert log.times == ["2023-11-14T22:13:20", "2023-11-14T22:16:40"]
+    with pytest.raises(OrsatError, match="different fuels"):
+        read("\n".join([lines[0], stored("Abgas", 1700000300000, air, "Heizöl")]).encode())
