@@ -84,28 +84,27 @@ class _DashboardStarter(Worker):
         super().__init__("dashboard", stop_wait_s=1)
         self.dashboard = Dashboard(site, daemon.health, with_newest=daemon.newest_readings.over)
         self._alarms = daemon.alerting.shared
-        self.listening = self._try_to_listen()
+        self.listening = False
+        self._listen()
 
-    def _try_to_listen(self) -> bool:
+    def _listen(self) -> None:
         from ..web.server import CannotListen
 
         cause = ""
         try:
-            self.dashboard.start()
+            if not self.listening:
+                self.dashboard.start()
+                self.listening = True
         except CannotListen as error:
             cause = str(error)
+            log.warning("No dashboard yet: %s", cause)
         with self._alarms.turn() as alarms:
             alarms.follow("dashboard-failure", bool(cause), time.monotonic(), now_ms(), cause=cause)
-        if cause:
-            log.warning("No dashboard yet: %s", cause)
-        return not cause
 
     def _run(self) -> None:
-        while not self.listening and not self._stopping.wait(_LISTEN_AGAIN_S):
+        while not self._stopping.wait(_LISTEN_AGAIN_S):
             try:
-                if self._try_to_listen():
-                    self.listening = True
-                    log.info("The dashboard is at %s", self.dashboard.url)
+                self._listen()
             except OrsatError as error:
                 log.error("No dashboard yet: %s", error)
 

@@ -43,7 +43,7 @@ class _AnalyzerJudge:
         self._steady_for_s = rules["offline"].settings.off_delay_s if "offline" in rules else 0.0
         self._back_s = -inf  # when it last came back from a silence
         self._blind_since_s: float | None = None
-        self._channels: dict[str, None] = {}
+        self._given_s: dict[str, float] = {}  # when each channel was last in a sample
         self._gases: list[float] | None = None
 
     def judge(
@@ -54,8 +54,9 @@ class _AnalyzerJudge:
             self._back_s = now_s
             if self._blind_since_s is None:
                 self._blind_since_s = self.heard_s
-        self._channels.update(dict.fromkeys(sample.values))
-        lost = lost_channels(sample, status, self._channels) if sample.state == "ok" else []
+        self._given_s.update(dict.fromkeys(sample.values, now_s))
+        dropped = [name for name, at_s in self._given_s.items() if now_s - at_s > self.fresh_s]
+        lost = lost_channels(sample, status) + dropped if sample.state == "ok" else []
         found = {"offline": ""} | symptoms(sample, status, reason, lost, watched)
         gases = [value for name, value in sample.values.items() if MEASURED[name].on_basis]
         if found.get("frozen") == "" and self._gases in (None, gases):

@@ -47,13 +47,13 @@ def symptoms(
     }
 
 
-def lost_channels(sample: Sample, status: Status, usual: Collection[str]) -> list[str]:
+def lost_channels(sample: Sample, status: Status) -> list[str]:
     """Those with no usable value, but for one that is not ready or sees a stop's air."""
     states, over_range = sample.channel_states, sample.at_least
     return [
         name
-        for name in usual
-        if (isnan(sample.values.get(name, nan)) or name in over_range)
+        for name, value in sample.values.items()
+        if (isnan(value) or name in over_range)
         and states.get(name, "fault") == "fault"
         and not (name == "o2_pct" and status == "off" and name in over_range)
     ]

@@ -25,6 +25,7 @@ from .messages import HEADLINE_QUANTITIES, alarm_topic, reading_topic, status_to
 
 log = logging.getLogger(__name__)
 
+_SUBSCRIBES_WITHIN_S = 2.0
 _GIVE_A_BALANCE = {"o2_pct", "co2_pct", "air_ratio_measured"}
 # Home Assistant refuses a unit outside its device class, so the rest go without one.
 _CLASS_OF_UNIT = {"°C": "temperature", "Pa": "pressure", "kPa": "pressure"}
@@ -64,7 +65,7 @@ class Discovery:
         self._measured: dict[str, set[str]] = {}
         self._newest: dict[str, tuple[Sample, bytes]] = {}
         self._alarms: dict[str, set[str]] = {}
-        self._repeat_at_s = inf
+        self._repeat_at_s = self._states_at_s = inf
         # Its birth topic does not follow the prefix, unless somebody has set it so as well.
         self._birth_topics = {"homeassistant/status", f"{settings.home_assistant_prefix}/status"}
         for topic in self._birth_topics:
@@ -96,11 +97,18 @@ class Discovery:
             self._alarms[boiler].add(alarm)
             self._announce_alarms(boiler)
 
-    def repeat_if_due(self) -> bool:
-        """Whether everything was announced again, since Home Assistant has started."""
-        if time.monotonic() < self._repeat_at_s:
+    def advance(self) -> bool:
+        """Whether Home Assistant has had time to subscribe to what was last announced."""
+        now_s = time.monotonic()
+        if now_s >= self._repeat_at_s:
+            self._repeat_at_s = inf
+            self._announce_again()
+        if now_s < self._states_at_s:
             return False
-        self._repeat_at_s = inf
+        self._states_at_s = inf
+        return True
+
+    def _announce_again(self) -> None:
         for boiler in self._alarms:
             self._announce_alarms(boiler)
         for sample, payload in self._newest.values():
@@ -108,7 +116,6 @@ class Discovery:
             if time.monotonic() - sample.monotonic_s <= self._fresh_s(sample):
                 topic = reading_topic(self._site.id, sample.boiler, sample.analyzer)
                 self._connection.publish(topic, payload)
-        return True
 
     def _fresh_s(self, sample: Sample) -> float:
         return self._site.analyzers[sample.analyzer].stale_after_s + self._settings.readings_every_s
@@ -167,6 +174,7 @@ class Discovery:
             },
         }
         topic = discovery_topic(self._settings, device)
+        self._states_at_s = time.monotonic() + _SUBSCRIBES_WITHIN_S
         # Retained, it would leave ghosts.
         if not self._connection.publish(topic, orjson.dumps(document)):
             log.warning("The broker takes no message as large as the discovery of %s", device)

@@ -146,7 +146,7 @@ class Publisher(Worker):
             alarms.advance(self._stopping.is_set())
             self._note_delivery(alarms)
             self._send_readings(connection, alarms, discovery)
-            if discovery and discovery.repeat_if_due():
+            if discovery and discovery.advance():
                 alarms.repeat_states()
             if self._stopping.is_set():
                 leave_by_s = min(leave_by_s, time.monotonic() + _FAREWELL_S - 1)

@@ -256,3 +256,11 @@ def test_acknowledging_an_alarm_leaves_a_worse_one_that_came_later():
     request = AlarmRequest(1, bench.time_ms, "acknowledge", "b1", "co-high", *[None] * 5)
     assert carry_out(request, bench.states, (), bench.time_ms) is None
     assert bench.newest("co-high").acknowledged and not bench.newest("co-very-high").acknowledged
+
+
+def test_a_channel_that_vanishes_is_a_fault_but_one_that_comes_in_turns_is_not():
+    bench = Bench()
+    for _ in range(30):
+        bench.run(1, stack={"room_co_ppm": 0}).run(2, stack={})
+    assert bench.history() == set()
+    assert "room_co_ppm: no value" in bench.run(55, stack={}).newest("stack-fault").message

@@ -83,3 +83,14 @@ def test_span_gas_and_impossible_values_are_marked_for_the_templates(room, broke
         assert "o2_pct" in next_with("invalid")["unusable"]
     template = check_device(heard.on("/config")[-1])["o2_pct"]["value_template"]
     assert "-1 <= v <= 25 and 'o2_pct' not in value_json.get('unusable', [])" in template
+
+
+def test_with_nothing_retained_the_states_follow_the_announcement(room, broker):
+    room.set_co(250)
+    site_file = room.write_site(broker.port, SETTINGS + "\nretain = false")
+    with Subscriber(broker, "#") as heard, running(site_file):
+        raised = heard.wait_for_event("co", "raised")
+        heard.messages.clear()
+        broker.publish("homeassistant/status", "online")
+        wait_for(lambda: len(heard.on("/config")) >= 3, "discovery again")
+        wait_for(lambda: raised in heard.events("co") and heard.on("plant/status"), "the states")
