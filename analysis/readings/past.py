@@ -72,7 +72,7 @@ def _places_to_follow(samples: Samples, table: list[Values]) -> NDArray[np.intp]
     size = len(samples)
     places = np.arange(size)
     labels = (samples.boiler, samples.analyzer, samples.state)
-    if size < _LONG_BLOCK or any(label.count(label[0]) < size for label in labels):
+    if size < _LONG_BLOCK or any(len(set(label)) > 1 for label in labels):
         return places
     time_s, gas, flue_c, _, idle, *_ = table
     matters, since = idle | (places == size - 1), places - 2
