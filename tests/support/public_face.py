@@ -70,7 +70,7 @@ class _AnyCredentials:
 def public_face():
     lines = {*library(), *commands()}
     for route in routes(_AnyCredentials()):
-        lines |= {f"route {method} {route.path}" for method in route.methods}
+        lines |= {f"route {method} {route.path}" for method in route.methods or ()}
     lines |= {
         f"topic {messages.status_topic('SITE')}",
         f"topic {messages.reading_topic('SITE', 'BOILER', 'ANALYZER')}",

@@ -115,7 +115,7 @@ def test_every_route_with_data_needs_the_secret(room):
     ]
     assert len(guarded) > 10
     for route in guarded:
-        assert client.send(min(route.methods), route.path).status == 401, route.path
+        assert client.send(min(route.methods or ["GET"]), route.path).status == 401, route.path
     assert client.get("/static/../api/v1/status").status == 404
     assert client.get("/api/v1/status", bearer("a-token")).status == 200
     assert client.get("/api/v1/status", bearer("a-toke")).status == 401
@@ -185,7 +185,9 @@ def test_the_read_only_password_sees_all_and_changes_nothing(room, caplog):
     room.raise_alarm()
     client = room.serve(f'{LOCKED}\nread_only_password = "look"')
     cookie = client.post("/ui/sign-in", {"password": "look"}).headers["Set-Cookie"]
-    changing = [r.path for r in routes(Credentials(WebSettings())) if "POST" in r.methods]
+    changing = [
+        r.path for r in routes(Credentials(WebSettings())) if "POST" in (r.methods or ["POST"])
+    ]
     for headers in (bearer("look"), {"Cookie": cookie.partition(";")[0]}):
         assert client.get("/api/v1/status", headers).json["read_only"] is True
         for path in set(changing) - {"/ui/sign-in", "/ui/sign-out"}:

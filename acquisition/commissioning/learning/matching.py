@@ -98,7 +98,7 @@ def leading(matches: list[Match], shown: Sequence[Shown]) -> list[Match]:
         match
         for match in matches
         if not match.close
-        and match.place.home not in homes
+        and (match.moves or match.place.home not in homes)
         and (match.moves or (match.place.encoding, match.scaling) in kinds or changes(shown))
     ]
     return close + rivals

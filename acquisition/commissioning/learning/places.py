@@ -59,5 +59,7 @@ class Match(NamedTuple):
     @property
     def went_both_ways(self) -> bool:
         """Whether it has risen and fallen, as a minimum or a maximum does not."""
-        steps = np.diff(np.concatenate(self.raw))
-        return bool((steps > 0).any() and (steps < 0).any())
+        raw = np.concatenate(self.raw)
+        # A float read with its neighbour's low word flickers by up to this, whatever it holds.
+        flicker = 0.0 if self.place.step else abs(raw[1:]) / 128
+        return bool((np.diff(raw) > flicker).any() and (np.diff(raw) < -flicker).any())

@@ -111,7 +111,7 @@ def narrow(found: Mapping[str, list[Match]]) -> dict[str, list[Match]]:
         q: [m for m in matches if not m.place.step or m.place.home not in floats]
         for q, matches in found.items()
     }
-    found = _with_or_without_points(found)
+    found = _in_a_shared_order(_with_or_without_points(found))
     for fine in (True, False):  # where the fine evidence contradicts itself, it is not used
         alone = [_by_home(quantity, matches, None, fine) for quantity, matches in found.items()]
         # A maker keeps to one word order, so a value that shows it speaks for the others.
@@ -121,8 +121,20 @@ def narrow(found: Mapping[str, list[Match]]) -> dict[str, list[Match]]:
             if len({match.place.encoding for match in matches}) == 1 and _at(matches[0]).size > 1
         }
         if len({order for _, order in certain}) <= 1:
-            break
-    return {q: _by_home(q, matches, certain, fine) for q, matches in found.items()}
+            return {q: _by_home(q, matches, certain, fine) for q, matches in found.items()}
+    return {q: _by_home(q, matches, set(), fine=False) for q, matches in found.items()}
+
+
+def _in_a_shared_order(found: dict[str, list[Match]]) -> dict[str, list[Match]]:
+    """Without the floats whose word order does not fit every value that must be a float."""
+    only_floats = [ms for ms in found.values() if ms and not any(m.place.step for m in ms)]
+    shared = [
+        order for order in _ORDERS if all(order in (_at(m).order for m in ms) for ms in only_floats)
+    ]
+    return {
+        name: [m for m in matches if m.place.step or not shared or _at(m).order in shared]
+        for name, matches in found.items()
+    }
 
 
 def _with_or_without_points(found: Mapping[str, list[Match]]) -> dict[str, list[Match]]:
@@ -167,9 +179,10 @@ def _by_home(
             kept += _integer_ways(quantity, ways, certain) if certain is not None else ways
         else:
             ways = [way for way in ways if way.place.encoding in (certain or ())] or ways
-            ways = [way for way in ways if way.close] or ways
+            if all(not way.moves for way in ways):  # noise can put the true one further off
+                ways = [way for way in ways if way.close] or ways
+                ways = [way for way in ways if fine and way.exact] or ways
             if fine:
-                ways = [way for way in ways if way.exact] or ways
                 ways = [way for way in ways if _has_own_low_word(way)] or ways
             kept += ways
     return _without_mirrors(kept)
