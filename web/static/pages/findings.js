@@ -9,6 +9,7 @@ import { now } from "../core/status.js";
 import { card, table, toggles } from "../parts/blocks.js";
 import { chip, notice } from "../parts/marks.js";
 
+const TIMEOUT_MS = 600_000; // years of minutes, on a small box that is busy
 const PERIODS_MS = { latest: null, "7d": 7 * DAY, "30d": 30 * DAY, "1y": 365 * DAY, all: Infinity };
 
 export function findingsTab(current, signal) {
@@ -34,12 +35,8 @@ export function findingsTab(current, signal) {
   async function load() {
     const [{ site, boiler }, asked] = [current(), period];
     const since_ms = PERIODS_MS[asked] && Math.max(0, now() - PERIODS_MS[asked]);
-    const view = await get("api/v1/diagnosis", {
-      site: site.id,
-      boiler: boiler.id,
-      since_ms,
-      lang: language,
-    }).then(
+    const query = { site: site.id, boiler: boiler.id, since_ms, lang: language };
+    const view = await get("api/v1/diagnosis", query, TIMEOUT_MS).then(
       (diagnosis) => [about(site, diagnosis), sections(site, diagnosis)],
       (error) => [null, notice(errorText(error))],
     );
