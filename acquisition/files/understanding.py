@@ -17,7 +17,8 @@ from .tables.list_layout import find_lists
 from .tables.pivot import PivotedList
 from .tables.table import FoundTable
 from .tables.uneven_rows import evened, refuse_if_always_longer
-from .times.finding import find_time, name_of, why_unread
+from .times.content import why_unread
+from .times.finding import find_time, name_of
 from .times.stamps import NO_TIME
 
 _NO_TIME_FOUND = msg("no time was found; name it with --map time=COLUMN")

@@ -175,7 +175,7 @@ def _delete(
 
 def _mend_latest(connection: Connection, site: str, entry: ImportEntry) -> None:
     """If the analyzer's newest reading was the import's, the one before takes its place."""
-    whose = {"site": site, "boiler": entry.boiler, "analyzer": entry.analyzer}
+    whose: dict[str, Any] = {"site": site, "boiler": entry.boiler, "analyzer": entry.analyzer}
     latest = matching(latest_readings, entry.first_ms, entry.last_ms + 1, **whose)
     if not (row := connection.execute(select(latest_readings).where(*latest)).first()):
         return

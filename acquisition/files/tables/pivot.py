@@ -58,7 +58,9 @@ class PivotedList:
         header = [f"{n} [{u}]" if u else n for n, u in zip(names, units, strict=True)]
         aliases = [["", *names] for names in zip(*keys, strict=True)]
         above = [*aliases, names]
-        head = [["", *cells] for cells in zip_longest(*map(first_cells.get, keys), fillvalue="")]
+        head = [
+            ["", *cells] for cells in zip_longest(*map(first_cells.__getitem__, keys), fillvalue="")
+        ]
         rows = Rows(range(len(above) + len(head)), above + head)
         grid = replace(self._long.grid, head=rows, read=lambda: iter(()))
         self.table = FoundTable(grid, header, above, [names, units])

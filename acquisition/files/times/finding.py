@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....analysis.errors import OrsatError, did_you_mean
+from ....analysis.errors import OrsatError
 from ....analysis.messages import joined, msg
 from ..cells.text_cells import plain
 from ..columns.headings import read_heading
@@ -15,14 +15,12 @@ from ..options import FileOptions
 from ..problems import either, quoted
 from ..tables.table import FoundTable
 from .agreement import zone_gap_ms
+from .content import by_content, first_cell, given_unit_ms, has_stamps, why_unread
 from .date_order import with_order
-from .stamps import DAY_MS, HOUR_MS, NO_TIME, is_stamp, read_stamps
-from .time_column import COUNTS, ORDERS, YEAR_2000_MS, YEAR_2050_MS, TimeColumn, TimeCount, numbers
+from .stamps import DAY_MS, HOUR_MS, NO_TIME
+from .time_column import TimeColumn
 from .zones import zone_named
 
-ELAPSED_UNITS = {"ms": 1, "s": 1000, "min": 60_000, "h": HOUR_MS}
-_ELAPSED_WORDS = {"ms": "ms|millis\\w*", "s": "s|secs?|seconds?|seg|segundos|sek|sekunden"}
-_ELAPSED_WORDS |= {"min": "min|minut[eo]s?|minuten", "h": "h"}
 _UTC_IN_HEADING = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?([+-])(\d\d?)(?::?(\d\d))?)?")
 _ZONE_IN_HEADING = re.compile(
     r"[A-Z][a-z]+(?:/[A-Za-z_-]+)+|(?<![A-Za-z])[A-Z]{1,3}[SDE][TZ](?![A-Za-z])"
@@ -48,18 +46,16 @@ def find_time(
             if headed
             else None
         )
-    unit_ms = _given_unit_ms(options)
-    found = [column for index in headed if (column := _by_content(table, index, unit_ms))]
+    unit_ms = given_unit_ms(options)
+    found = [column for index in headed if (column := by_content(table, index, unit_ms))]
     mapped = [table.find(text) for role in ("time", "date") if (text := options.mapping.get(role))]
     if unread := [index for index in mapped if (index,) not in [c.indexes for c in found]]:
         raise OrsatError(joined(["--map", why_unread(table, unread[0])], ": "))
     if options.mapping.get("time"):
         found = [c for c in found if c.indexes[0] in mapped or found[0].kind == "clock"]
     else:
-        unheaded = [
-            i for i in range(len(table.header)) if i not in headed and _has_stamps(table, i)
-        ]
-        found += [column for index in unheaded if (column := _by_content(table, index, None))]
+        unheaded = [i for i in range(len(table.header)) if i not in headed and has_stamps(table, i)]
+        found += [column for index in unheaded if (column := by_content(table, index, None))]
     if not found:
         return None
     column, *others = _ranked(table, found, headed)
@@ -99,20 +95,6 @@ def find_time(
     return column
 
 
-def why_unread(table: FoundTable, index: int) -> str:
-    """Of a column that is headed as a time and is none."""
-    heading, cell = quoted(table.header[index]), _first_cell(table, index)
-    if np.isfinite(numbers([cell])[0]):
-        return msg(
-            "{column} holds no readable time but numbers such as {cell}; if they count from the "
-            "start, say --unit time=s, ms, min or h",
-            column=heading,
-            cell=quoted(cell),
-        )
-    template = msg("{column} holds no readable time; write {cell} as 2026-01-31 14:30")
-    return template.fill(column=heading, cell=quoted(cell))
-
-
 def name_of(table: FoundTable, column: TimeColumn) -> str:
     return joined(
         (
@@ -127,57 +109,12 @@ def _heading(table: FoundTable, column: TimeColumn) -> str:
     return " ".join(table.header[index] for index in column.indexes)
 
 
-def _first_cell(table: FoundTable, index: int) -> str:
-    return next(filter(None, map(str.strip, table.column(index))), "")
-
-
-def _has_stamps(table: FoundTable, index: int) -> bool:
-    return any(map(is_stamp, [cell for cell in table.column(index) if cell.strip()][:5]))
-
-
-def _given_unit_ms(options: FileOptions) -> int | None:
-    unit = options.units.get("time")
-    if unit is not None and unit not in ELAPSED_UNITS:
-        hint = did_you_mean(unit, ELAPSED_UNITS)
-        raise OrsatError(msg("time cannot be counted in '{unit}'{hint}", unit=unit, hint=hint))
-    return ELAPSED_UNITS.get(unit or "")
-
-
-def _by_content(table: FoundTable, index: int, given_unit_ms: int | None) -> TimeColumn | None:
-    cells = [cell for cell in table.column(index) if cell.strip()]
-    if not cells:
-        return None
-    for stamps in (read_stamps(cells, order) for order in ORDERS):
-        readable = stamps.wall_ms != NO_TIME
-        if readable.mean() >= 0.5:
-            is_dated = stamps.dated[readable].mean() >= 0.5
-            return TimeColumn((index,), "dated" if is_dated else "clock")
-    values = numbers(cells)
-    if np.isfinite(values).mean() < 0.5:
-        return None
-    words = re.findall(r"[a-z]+", plain(table.header[index]))
-    units = (
-        u for u, spelt in _ELAPSED_WORDS.items() for word in words if re.fullmatch(spelt, word)
-    )
-    unit_ms = given_unit_ms or ELAPSED_UNITS.get(next(units, ""))
-    for count in () if given_unit_ms else COUNTS:
-        moment_ms = np.nanmedian(values) * count.unit_ms + count.zero_ms
-        if YEAR_2000_MS <= moment_ms < YEAR_2050_MS and (count.unit_ms != DAY_MS or not unit_ms):
-            remarks = (msg("in {unit}", unit=count.name),)
-            return TimeColumn(
-                (index,), "dated", count, 0 if count.is_utc else None, remarks=remarks
-            )
-    if not unit_ms or np.nanmedian(values) * unit_ms > YEAR_2000_MS:  # nothing runs for 30 years
-        return None
-    return TimeColumn((index,), "elapsed", TimeCount(unit_ms))
-
-
 def _ranked(table: FoundTable, found: list[TimeColumn], headed: list[int]) -> list[TimeColumn]:
     """The best first. A date that is written out beats a number, whose epoch is only inferred."""
     dated = [column for column in found if column.kind == "dated"]
     clocks = [column for column in found if column.kind == "clock"]
     # Beside a date, 09.30.05 is a time of day, although alone it would be a date.
-    dotted = [i for i in _clock_headed(table, headed) if _DOTTED.fullmatch(_first_cell(table, i))]
+    dotted = [i for i in _clock_headed(table, headed) if _DOTTED.fullmatch(first_cell(table, i))]
     if days := [column for column in dated if column.indexes[0] not in dotted]:
         dated, clocks = days, clocks + [TimeColumn((index,), "clock") for index in dotted]
     full = [column for column in dated if _has_time_of_day(column, table)]
@@ -252,7 +189,7 @@ def _clock_headed(table: FoundTable, headed: list[int]) -> list[int]:
         for index in headed
         if (heading := read_heading(table.header[index])).target == "time"
         and not heading.strange
-        and _first_cell(table, index)
+        and first_cell(table, index)
     ]
 
 
@@ -264,7 +201,7 @@ def _lost_time_of_day(column: TimeColumn, table: FoundTable, headed: list[int]) 
     return msg(
         "{cell} under {column} cannot be joined to the date; write them as 2026-01-31 and 14:30, "
         "or take the date alone with --map time={number}",
-        cell=quoted(_first_cell(table, unread[0])),
+        cell=quoted(first_cell(table, unread[0])),
         column=quoted(table.header[unread[0]]),
         number=column.indexes[0] + 1,
     )

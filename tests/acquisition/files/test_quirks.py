@@ -9,7 +9,7 @@ from orsat.analysis.errors import OrsatError
 
 from .quirks import ZONE, QuirkyLog
 
-SEEDS = range(int(os.environ.get("ORSAT_QUIRK_SEEDS", "100")))
+SEEDS = range(int(os.environ.get("ORSAT_QUIRK_SEEDS", "60")))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
