@@ -4,14 +4,18 @@ SQL, MQTT and JSON keep English, so the way back is to match the text against th
 """
 
 import re
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from string import Formatter
+from typing import NamedTuple
 
 from ..analysis.messages import joined, msg
 from .catalogue import Language, translations
 
-_LONGEST_TEXT = 2000  # longer text is nothing of ours, and matching it could take long
-_SEPARATORS = ("\n", "; ", ": ")
+_LONGEST_MESSAGE = 1000  # longer text is cut up before it is matched, which bounds the work
+_MOST_PARTS = 6
+_FEW_LETTERS = 12
+_SEPARATOR = re.compile(r"\n|; |: ")
 _NUMBER = r"[-+]?(?:\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?|nan|inf)%?"
 
 
@@ -19,58 +23,66 @@ class Digits(str):
     """A number as the English text wrote it."""
 
 
-@lru_cache(maxsize=1024)
+class _Parse(NamedTuple):
+    text: str
+    known_letters: int  # how much of the text the templates' own words explain
+
+
 def recognise(text: str, language: Language) -> str:
     """The same text, made of messages wherever it matches their templates."""
-    if text in translations(language):
-        return msg(text)
-    if len(text) > _LONGEST_TEXT:
-        return text
-    # A template's last blank would swallow whatever follows, so the shortest match goes first.
-    for cut in (*re.finditer(r"\n|; ", text), None):
-        head = text[: cut.start()] if cut else text
-        if found := _one_message(head, language):
-            if not cut:
-                return found
-            tail = text[cut.start() :]
-            if hint := _one_message(tail, language):  # such as "; did you mean ..."
-                return joined([found, hint], "")
-            rest = recognise(text[cut.end() :], language)
-            if type(rest) is str and (whole := _one_message(text, language)):
-                return whole
-            return joined([found, rest], cut[0])
-    for separator in _SEPARATORS:
-        head, found, tail = text.partition(separator)
-        if found and head:
-            if hint := _one_message(found + tail, language):
-                return joined([recognise(head, language), hint], "")
-            return joined([recognise(head, language), recognise(tail, language)], separator)
-    return text
+    return _best_parse(text, language).text
 
 
-def _one_message(text: str, language: Language) -> str | None:
+@lru_cache(maxsize=2048)
+def _best_parse(text: str, language: Language) -> _Parse:
+    """A short template such as "{a} is {b}" fits much, so the parse that explains most is taken."""
     if text in translations(language):
-        return msg(text)
+        return _Parse(msg(text), len(text))
+    cuts = [cut for cut in _SEPARATOR.finditer(text) if cut.start()]
+    if len(text) > _LONGEST_MESSAGE or len(cuts) > _MOST_PARTS:
+        cuts = [cut for cut in cuts if cut[0] == "\n"] or [c for c in cuts if c[0] == "; "] or cuts
+        return _split(text, cuts[len(cuts) // 2], language) if cuts else _Parse(text, 0)
+    parses = [*(_split(text, cut, language) for cut in cuts), *_as_one_message(text, language)]
+    return max([_Parse(text, 0), *parses], key=lambda parse: parse.known_letters)
+
+
+def _split(text: str, cut: re.Match[str], language: Language) -> _Parse:
+    head, tail = (
+        _best_parse(text[: cut.start()], language),
+        _best_parse(text[cut.end() :], language),
+    )
+    hint = _best_parse(text[cut.start() :], language)  # such as "; did you mean ..."
+    if hint.known_letters > tail.known_letters:
+        return _Parse(joined([head.text, hint.text], ""), head.known_letters + hint.known_letters)
+    return _Parse(joined([head.text, tail.text], cut[0]), head.known_letters + tail.known_letters)
+
+
+def _as_one_message(text: str, language: Language) -> Iterator[_Parse]:
     for words, template in _templates(language):
         if all(part in text for part in words) and (match := _pattern(template).fullmatch(text)):
+            blanks = _blanks(template, match, language)
+            own = sum(map(len, words))
+            unknown = [one.text for one in blanks.values() if not one.known_letters]
+            if own < _FEW_LETTERS and any(" " in value for value in unknown):
+                continue  # too little of ours to be sure that it is not somebody's sentence
             message = msg(text)
-            message.template, message.values = template, _values(template, match, language)
-            return message
-    return None
+            message.template = template
+            message.values = {name: blank.text for name, blank in blanks.items()}
+            yield _Parse(message, own + sum(blank.known_letters for blank in blanks.values()))
 
 
-def _values(template: str, match: re.Match[str], language: Language) -> dict[str, str]:
-    values: dict[str, str] = {}
-    for before, name, spec, conversion in Formatter().parse(template):
+def _blanks(template: str, match: re.Match[str], language: Language) -> dict[str, _Parse]:
+    blanks = {}
+    for before, name, spec, _ in Formatter().parse(template):
         if name:
-            quoted = conversion or before.endswith(("'", '"', "`"))  # a user's own text
+            quoted = before.endswith(("'", '"', "`"))  # a user's own text
             if _is_numeric(spec):
-                values[name] = Digits(match[name])
+                blanks[name] = _Parse(Digits(match[name]), 0)
             elif quoted or " " not in match[name]:
-                values[name] = match[name]
+                blanks[name] = _Parse(match[name], 0)
             else:
-                values[name] = recognise(match[name], language)
-    return values
+                blanks[name] = _best_parse(match[name], language)
+    return blanks
 
 
 def _is_numeric(spec: str | None) -> bool:
@@ -79,13 +91,12 @@ def _is_numeric(spec: str | None) -> bool:
 
 @cache
 def _templates(language: Language) -> list[tuple[list[str], str]]:
-    """Each template that has blanks, with its fixed words. The most telling come first."""
-    found = [
+    """Each template that has blanks, with its fixed words."""
+    return [
         ([words for words, *_ in Formatter().parse(template) if words], template)
         for template in translations(language)
-        if "{" in template
+        if "{" in template and re.search(r"(^|\})[^{}]*[A-Za-z]", template)
     ]
-    return sorted(found, key=lambda each: -sum(map(len, each[0])))
 
 
 @lru_cache(maxsize=256)

@@ -43,7 +43,7 @@ class Table(BaseModel):
                 if key not in known:
                     raise PydanticCustomError(
                         "unknown_key",
-                        "unknown key '{key}'{hint}",
+                        msg("unknown key '{key}'{hint}"),
                         {"key": key, "hint": did_you_mean(key, known)},
                     )
         return data
