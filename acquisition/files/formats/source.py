@@ -33,6 +33,7 @@ _DEGREE_SIGNS = (
     ("mac-roman", rb"\xa1 ?[CF]\b"),
     ("gbk", rb"\xa1\xe3[CF]|\xa1\xe6"),
     ("cp932", rb"\x81\x8b[CF]|\x81\x8e"),
+    ("cp949", rb"\xa1\xc6[CF]|\xa1\xc9"),
 )
 
 

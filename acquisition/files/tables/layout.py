@@ -15,7 +15,7 @@ from ..formats.grid import MAX_COLUMNS, Grid, Row
 from ..options import FileOptions
 from ..times.stamps import is_stamp
 from .table import FoundTable, fold, measurement_places, trimmed
-from .unit_rows import as_units_row, is_mostly_units, says_nothing
+from .unit_rows import as_row_of_dashes, as_units_row, is_mostly_units
 
 _ROWS_TRIED = 30  # below a row that might be the header
 _CELLS_TRIED = 5000  # as headings, before a file is given up
@@ -144,8 +144,14 @@ def _table_at(grid: Grid, place: int, mapped: frozenset[str]) -> FoundTable:
         filled = [cell for cell in trimmed(row) if cell]
         if not filled:
             continue
-        if not all(map(_RULED.fullmatch, filled)) and not _gives_no_units(row, rows[below + 1 :]):
-            part = as_units_row(row, len(header), measurement_places(header, mapped))
+        if not all(map(_RULED.fullmatch, filled)):
+            places, following = (
+                measurement_places(header, mapped),
+                next(filter(trimmed, rows[below + 1 :]), []),
+            )
+            part = as_units_row(row, len(header), places) or as_row_of_dashes(
+                row, following, places
+            )
             if not part and not _continues(header, row, filled, mapped):
                 break
             parts.append(part or row)
@@ -165,16 +171,6 @@ def _is_fact(row: Row) -> bool:
     """A title line such as `O2 reference,3,%`, whose one unit is that of its own number."""
     has_one_unit = sum(bool(whole_unit(cell)) for cell in row) == 1
     return bool(measurement_places(row)) or (has_one_unit and any(map(is_number, row)))
-
-
-def _gives_no_units(row: Row, later: list[Row]) -> bool:
-    """A row of units with dashes only. A reading of dashes would have a time, as the next has."""
-    following = next(filter(trimmed, later), [])
-    return (
-        all(map(says_nothing, row[1:]))
-        and not any(map(str.isdigit, "".join(row)))
-        and any(map(is_stamp, following))
-    )
 
 
 def _continues(header: Row, row: Row, filled: list[str], mapped: frozenset[str]) -> bool:

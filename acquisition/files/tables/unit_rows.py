@@ -39,4 +39,31 @@ def as_units_row(row: Row, width: int, places: list[int]) -> Row | None:
     others = [cell for cell in under if not says_nothing(cell) and cell not in units]
     if len(units) <= sum(map(is_number, others)) or len(units) * 2 < len(others):
         return None
+    return _only_words(cells)
+
+
+def as_row_of_dashes(row: Row, following: Row, places: list[int]) -> Row | None:
+    """A row of units that gives none for the measurements.
+
+    A reading with no values still has its time or its number, as the `following` row has.
+    """
+    if not all(says_nothing(row[place]) for place in places if place < len(row)):
+        return None
+    if any(map(is_stamp, row)) or (is_number(row[0]) and not any(map(is_stamp, following))):
+        return None
+    others = (
+        pair for place, pair in enumerate(zip(row, following, strict=False)) if place not in places
+    )
+    differs = any(
+        is_stamp(below) or (is_number(below) and not is_number(own) and own.strip())
+        for own, below in others
+    )
+    return (
+        _only_words([_LABEL.sub("", cell).strip() for cell in row])
+        if differs and len(row) > 1
+        else None
+    )
+
+
+def _only_words(cells: Row) -> Row:
     return ["" if says_nothing(c) or is_number(c) or is_stamp(c) else c for c in cells]

@@ -88,6 +88,22 @@ def test_a_unit_and_a_basis_beside_the_value_count_row_by_row(read):
     assert (log.values["co_ppm"], log.log.basis) == ([120, 5000, None], "wet")
 
 
+@pytest.mark.parametrize(
+    ("under", "first", "readings"),
+    [
+        ("-;-;rpm", "2024-05-14 10:00", 1),
+        ("[-];[-];[-]", "2024-05-14 10:00", 1),
+        ("s;-;-", "5", 1),
+        ("4;-;-", "5", 2),
+        ("2024-05-14 09:59;-;-", "2024-05-14 10:00", 2),
+    ],
+)
+def test_dashes_under_the_header_are_a_reading_only_with_a_time(read, under, first, readings):
+    assert (
+        read(f"Time;O2 [%];Fan\n{under}\n{first};3;900\n").values["o2_pct"] == [None, 3][-readings:]
+    )
+
+
 def test_a_header_behind_a_comment_mark_in_columns_of_spaces(read):
     log = read("# units: s % degC\n# time O2 Tflue\n0 3.1 150\n1 3.2 151\n")
     assert log.values == {"o2_pct": [3.1, 3.2], "flue_temp_c": [150, 151]}

@@ -18,7 +18,16 @@ HEADER, FIRST, SECOND = LOG.splitlines(keepends=True)
     [
         *(
             LOG.encode(e)
-            for e in ("utf-8-sig", "cp1252", "cp850", "mac-roman", "gbk", "cp932", "utf-32")
+            for e in (
+                "utf-8-sig",
+                "cp1252",
+                "cp850",
+                "mac-roman",
+                "gbk",
+                "cp932",
+                "cp949",
+                "utf-32",
+            )
         ),
         *(LOG.encode(e) for e in ("utf-16", "utf-16-le", "utf-16-be")),
         gzip.compress(LOG.encode()),
