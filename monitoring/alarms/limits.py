@@ -109,6 +109,8 @@ class LimitJudge:
             watch.flag.follow(beyond, sample.monotonic_s)
             if beyond:
                 watch.lapses = watch.portable
+                if self._states.condition(watch.key):  # holding it takes no second delay
+                    watch.flag.set(True)
             else:
                 _release_absent(watch, company, status, sample.monotonic_s)
             self._settle(watch, sample, value, limit * watch.sign, over_range)

@@ -126,3 +126,8 @@ def test_random_values_and_restarts_match_a_plain_hysteresis(seed):
             active = not active
             expected.append("raised" if active else "cleared")
     assert seen + bench.history("co") == expected
+
+
+def test_co_that_is_dangerous_only_air_free_holds_what_measured_co_raised():
+    bench = Bench().run(11, stack={"co_ppm": 3000, "o2_pct": nan})
+    assert bench.run(20, stack={"co_ppm": 700, "o2_pct": 10}).history("co-very-high") == ["raised"]

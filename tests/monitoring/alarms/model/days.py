@@ -227,9 +227,10 @@ def play(seed, seconds, poll_s):
     return plant.counts + Counter(plant.oracle.checked)
 
 
-def main(days, poll_s=300, days_per_seed=10):
+def main(days, poll_s=1200, days_per_seed=40):
     totals, violations = Counter(), Counter()
     for seed in range(-(-days // days_per_seed)):
+        print(f"day {seed * days_per_seed}", end="\r", file=sys.stderr)
         try:
             totals += play(seed, min(days, days_per_seed) * DAY_S, poll_s)
         except Violation as violation:
