@@ -8,8 +8,8 @@ import selectors
 import socket
 import ssl
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from paho.mqtt.client import Client, MQTTMessage, MQTTv5, MQTTv311, error_string
@@ -177,17 +177,16 @@ class Connection:
             self._awaited[sent.mid] = time.monotonic()
         return True
 
-    @contextmanager
-    def bundled(self) -> Iterator[None]:
-        """Send many QoS 0 messages cheaply, in few packets where the system can."""
-        cork = getattr(socket, "TCP_CORK", None)
-        if cork:
-            self._socket().setsockopt(socket.IPPROTO_TCP, cork, 1)
-        self._client.on_publish = None  # preparing each call costs paho more than the sending
-        yield
-        self._client.on_publish = self._on_acknowledged
-        if cork:
-            self._socket().setsockopt(socket.IPPROTO_TCP, cork, 0)
+    def publish_many(self, messages: Sequence[tuple[str, bytes]]) -> int:
+        """At most once, in one write. Gives how many were too large for the broker.
+
+        paho spends more on each message than Orsat does on analysing and storing its reading.
+        """
+        packets = [_publish_packet(topic, payload) for topic, payload in messages]
+        fitting = [packet for packet in packets if len(packet) <= self.limits.packet_bytes]
+        if fitting:  # queued as a packet of no type, which paho writes and does nothing more with
+            _check(self._client._packet_queue(0, b"".join(fitting), 0, 0))
+        return len(packets) - len(fitting)
 
     def subscribe(self, topic: str) -> None:
         _check(self._client.subscribe(topic)[0])
@@ -201,6 +200,16 @@ class Connection:
         self._selector.close()
         if link := self._client.socket():
             link.close()
+
+
+def _publish_packet(topic: str, payload: bytes) -> bytes:
+    """With QoS 0, as in section 3.3 of MQTT 3.1.1."""
+    name = topic.encode()
+    start, length = [0x30], 2 + len(name) + len(payload)
+    while length > 127:
+        start.append(length & 127 | 128)
+        length >>= 7
+    return bytes((*start, length, len(name) >> 8, len(name) & 255)) + name + payload
 
 
 def _hung_up() -> BrokerHungUp:

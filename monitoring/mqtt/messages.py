@@ -88,9 +88,11 @@ def reading_payloads(
 ) -> Iterator[bytes]:
     """One JSON object for each chosen row. NaN is written as null."""
     derived = dict.fromkeys(HEADLINE_QUANTITIES, np.full(len(rows), np.nan)) | readings.derived
-    names = list(derived)
+    measured = readings.samples.measured
+    columns = measured | derived
+    names = list(columns)
     scales = 10.0 ** np.array([_DECIMALS[name] for name in names])
-    figures = np.rint(np.array(list(derived.values())).T[chosen] * scales) / scales + 0.0  # no -0
+    figures = np.rint(np.array(list(columns.values())).T[chosen] * scales) / scales + 0.0  # no -0
     times = np.datetime_as_string(readings.samples.time_ms[chosen].astype("datetime64[ms]"))
     for row, time, of_row in zip(chosen, times.tolist(), figures.tolist(), strict=True):
         sample, status, reason = rows[row], readings.status[row], readings.reason[row]
@@ -101,9 +103,10 @@ def reading_payloads(
             "reason": reason,
             "assumed": readings.assumed[row],
         }
-        for name, value in sample.values.items():
-            payload[name] = round(value, _DECIMALS[name])
         payload.update(zip(names, of_row, strict=True))
+        if len(sample.values) < len(measured):  # the others are other analyzers' quantities
+            for name in measured.keys() - sample.values.keys():
+                del payload[name]
         if sample.state != "ok" or status == "invalid":
             payload["unusable"] = list(sample.values)
         elif reason and (doubted := unusable(reason) & sample.values.keys()):

@@ -174,16 +174,14 @@ class Publisher(Worker):
     ) -> None:
         while self._batches and not connection.congested:
             rows, readings, chosen = self._batches.popleft()
-            with connection.bundled():
-                for row, payload in zip(
-                    chosen, reading_payloads(rows, readings, chosen), strict=True
-                ):
-                    sample = rows[row]
-                    if discovery:
-                        discovery.before_reading(sample, payload)
-                    topic = reading_topic(self._site.id, sample.boiler, sample.analyzer)
-                    if not connection.publish(topic, payload):
-                        self._discarded += 1
+            messages = []
+            for row, payload in zip(chosen, reading_payloads(rows, readings, chosen), strict=True):
+                sample = rows[row]
+                if discovery:
+                    discovery.before_reading(sample, payload)
+                topic = reading_topic(self._site.id, sample.boiler, sample.analyzer)
+                messages.append((topic, payload))
+            self._discarded += connection.publish_many(messages)
             alarms.advance(self._stopping.is_set())  # an alert waits behind one batch at most
 
 
