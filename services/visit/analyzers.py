@@ -13,7 +13,7 @@ from ...config.profile import Profile
 from ...config.profile_file import load_profile, shipped_profiles
 from ...config.table import validate
 from ...inspection.rules.pack_tables import Load
-from .documents import Connection
+from .documents import AnalyzerConnection
 from .feeds import Feed, PolledFeed
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ class OwnAnalyzer:
         files = sorted((self.folder / LEARNT_FOLDER).glob("*.toml"))
         return [f"{LEARNT_FOLDER}/{file.name}" for file in files]
 
-    def settings(self, connection: Connection | None) -> AnalyzerSettings:
+    def settings(self, connection: AnalyzerConnection | None) -> AnalyzerSettings:
         if connection is None:
             raise OrsatError(msg("no analyzer has been chosen"))
         if connection.profile not in (*shipped_profiles(), *self._learnt()):
@@ -72,7 +72,7 @@ class OwnAnalyzer:
         table: dict[str, Any] = connection.model_dump(exclude_none=True)
         return validate(AnalyzerSettings, table | {"boiler": "boiler"}, self.folder / "analyzer")
 
-    def feed(self, connection: Connection | None, boiler: str, fuel: Fuel) -> Feed:
+    def feed(self, connection: AnalyzerConnection | None, boiler: str, fuel: Fuel) -> Feed:
         """Another boiler starts afresh, so that it is never given the last one's readings."""
         wanted = connection, boiler, fuel.name
         if self._feed is None or self._feeds != wanted:

@@ -1,5 +1,6 @@
 """A technician's customers and their boilers, and when each is due."""
 
+import re
 from collections.abc import Sequence
 from secrets import token_hex
 from typing import Literal
@@ -7,6 +8,7 @@ from typing import Literal
 from pydantic import Field
 from sqlalchemy import Connection
 
+from ...acquisition.files.cells.text_cells import plain
 from ...analysis.errors import OrsatError
 from ...analysis.fuels.catalogue import find_fuel
 from ...analysis.messages import msg
@@ -57,12 +59,12 @@ def read_customer(context: VisitContext, form: CustomerForm) -> Customer:
     return Customer(**form.model_dump(exclude={"id"}), id=id)
 
 
-def read_boiler(context: VisitContext, form: BoilerForm, customer_id: str) -> CustomerBoiler:
+def read_boiler(context: VisitContext, form: BoilerForm, customer: Customer) -> CustomerBoiler:
     """Refuses what the boiler's rules would refuse at a visit."""
     words = context.words
     boiler = CustomerBoiler(
-        id=context.boiler(form.id).id if form.id else f"b-{token_hex(6)}",
-        customer=customer_id,
+        id=context.boiler(form.id).id if form.id else _new_boiler_id(customer),
+        customer=customer.id,
         name=form.name or words.text("page_visit.boiler.name_example"),
         fuel=_fuel_name(form.fuel),
         rules=shipped_rules(form.rules or context.firm.rules),
@@ -80,6 +82,12 @@ def read_boiler(context: VisitContext, form: BoilerForm, customer_id: str) -> Cu
         pack.check_fact(name, value)
     situation_of(pack, settings, find_fuel(boiler.fuel), context.today)
     return boiler
+
+
+def _new_boiler_id(customer: Customer) -> str:
+    """It names the customer, since `orsat records` lists boilers by their ids."""
+    words = re.findall("[a-z0-9]+", plain(customer.name))
+    return f"{'-'.join(words)[:24].strip('-') or 'boiler'}-{token_hex(4)}"
 
 
 def _fuel_name(text: str) -> str:

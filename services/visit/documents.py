@@ -50,7 +50,7 @@ class VisitDocument(_Part):
         put_document(database, self.kind, self.id, self.model_dump(mode="json"))
 
 
-class Connection(_Part):
+class AnalyzerConnection(_Part):
     """How the technician's own analyzer is reached."""
 
     profile: str
@@ -72,7 +72,7 @@ class Firm(VisitDocument):
     analyzer: str = ""
     serial_number: str = ""
     calibrated_on: date | None = None
-    connection: Connection | None = None
+    connection: AnalyzerConnection | None = None
     rules: str = DEFAULT_RULES  # offered for a new boiler
     currency: str = "EUR"
     timezone: str = "UTC"

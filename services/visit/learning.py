@@ -14,7 +14,7 @@ from ...config.table import Table
 from ..learn import Comparison, Learning, hold_against_display, read_shows
 from .analyzers import LEARNT_FOLDER, OwnAnalyzer
 from .context import VisitContext
-from .documents import Connection, Firm
+from .documents import AnalyzerConnection, Firm
 from .firm import Line
 from .typed import naming, typed_number
 
@@ -76,13 +76,13 @@ class BackgroundLesson:
 def choose_analyzer(context: VisitContext, own: OwnAnalyzer, form: ConnectionForm) -> None:
     with naming(context.words.text("page_visit.analyzer.unit")):
         unit = typed_number(form.unit, 0, 255)
-    connection = Connection.model_validate(
+    connection = AnalyzerConnection.model_validate(
         form.model_dump() | {"unit": None if unit is None else round(unit)}
     )
     _connect(context, connection, own.settings(connection).instrument.title)
 
 
-def _connect(context: VisitContext, connection: Connection, title: str) -> None:
+def _connect(context: VisitContext, connection: AnalyzerConnection, title: str) -> None:
     firm = Firm.find(context.database, "firm") or Firm()  # it may have changed during a lesson
     firm.connection, firm.analyzer = connection, firm.analyzer or title
     firm.save(context.database)
@@ -114,7 +114,7 @@ def _keep(context: VisitContext, own: OwnAnalyzer, form: UnlistedForm, lesson: L
     name = f"{LEARNT_FOLDER}/{stem}.toml"
     (own.folder / LEARNT_FOLDER).mkdir(exist_ok=True)
     (own.folder / name).write_text(lesson.profile_text(form.basis), encoding="utf-8")
-    _connect(context, Connection(profile=name, connect=form.connect), form.title)
+    _connect(context, AnalyzerConnection(profile=name, connect=form.connect), form.title)
 
 
 def _shows(texts: Mapping[str, str]) -> Display:

@@ -71,7 +71,7 @@ def read_spreadsheet(context: VisitContext, path: Path) -> CustomerImport:
         try:
             given = _customer(context, cells)
             customer = customers.get(_key(given), given)
-            boiler = _boiler(context, cells, customer.id)
+            boiler = _boiler(context, cells, customer)
         except OrsatError as error:
             found.problems.append(msg("row {line} is left out: {error}", line=line, error=error))
             continue
@@ -137,7 +137,9 @@ def _customer(context: VisitContext, cells: dict[str, str]) -> Customer:
         raise OrsatError(msg("a cell is too long")) from None
 
 
-def _boiler(context: VisitContext, cells: dict[str, str], customer: str) -> CustomerBoiler | None:
+def _boiler(
+    context: VisitContext, cells: dict[str, str], customer: Customer
+) -> CustomerBoiler | None:
     names = ("fuel", "rules", "rated_kw", "rated_input_kw", "commissioned_on", "last_on")
     given = {name: cells.get(name, "") for name in names} | {"name": cells.get("boiler", "")}
     if not any(given.values()):

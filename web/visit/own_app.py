@@ -86,14 +86,14 @@ def own_routes(app: OwnApp) -> list[Route]:
 
 def _save_customer(call: Call, body: _Customer) -> Document:
     customer = customers.read_customer(call.context, body.customer)
-    boilers = [customers.read_boiler(call.context, body.boiler, customer.id)] if body.boiler else []
+    boilers = [customers.read_boiler(call.context, body.boiler, customer)] if body.boiler else []
     customers.save_customers(call.context, [customer], boilers)
     return {"customer": customer.id, "boiler": boilers[0].id if boilers else None}
 
 
 def _save_boiler(call: Call, body: _Boiler) -> Document:
     customer = call.context.customer(body.customer)
-    boiler = customers.read_boiler(call.context, body.boiler, customer.id)
+    boiler = customers.read_boiler(call.context, body.boiler, customer)
     customers.save_boiler(call.context, boiler)
     return {"boiler": boiler.id}
 

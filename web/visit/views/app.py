@@ -153,6 +153,6 @@ def comparison_view(words: Translator, one: "Comparison") -> Document:
     )
     return {
         "matches": one.matches,
-        "text": words.say(text),
+        "text": words.say(text).replace(" %", "\N{NO-BREAK SPACE}%"),
         "slip": one.slip and _labelled(words, one.slip),
     }

@@ -17,8 +17,8 @@ export const verdictCard = ({ verdict, summary, dangers }) =>
     h(
       "div",
       h("h2", verdict.word),
-      h("p", summary),
       dangers.map((words) => h("p", h("b", words))),
+      h("p", summary),
     ),
   );
 

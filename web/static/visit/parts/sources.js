@@ -137,11 +137,13 @@ export function typedSource(visit, signal) {
     clear((name) => !["o2_pct", "co_ppm"].includes(name));
     form.elements.o2_pct.focus({ preventScroll: true });
   }
-  function draw() {
+  function draw(doubts) {
     render(figures, tiles(WORKED_OUT, visit.reading, visit.draft.bands));
+    // The fields may fill the screen, so a doubt goes where it is always seen.
+    return doubts.length > 0 && banner("warn", doubts[0]);
   }
   if (Object.values(typed).some(Boolean)) refresh();
-  return { node: [form, figures], keep, addPair, draw, refresh };
+  return { node: [form, figures], keep, addPair, draw, refresh, showsFirstDoubt: true };
 }
 
 export function fileSource(visit) {

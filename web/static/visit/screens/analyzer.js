@@ -34,7 +34,7 @@ export function portField(ports, connect) {
       button(
         [h("b", one.device), h("small", one.description)],
         () => (typed.querySelector("input").value = one.connect),
-        "port",
+        ["port", "tinted"],
       );
     const again = button(
       say("analyzer.look_again"),
@@ -62,11 +62,7 @@ export async function analyzerScreen({ boiler }) {
         "div.stack",
         profile?.untried && banner("info", say("analyzer.untried")),
         profile?.setup &&
-          h(
-            "details",
-            h("summary", say("analyzer.setup")),
-            h("p.hint.lines", { lang: "en" }, profile.setup),
-          ),
+          h("details", h("summary", say("analyzer.setup")), h("p.hint.lines", profile.setup)),
         profile && !profile.basis && basisField(kept.basis),
         profile?.unit != null &&
           numberField(say("analyzer.unit"), "unit", kept.unit ?? profile.unit),

@@ -94,7 +94,7 @@ export async function measureScreen({ boiler }, signal) {
     render(
       doubts,
       dangers.map((one) => banner("bad", one.action)),
-      doubted.map((words) => banner("warn", words)),
+      doubted.slice(source.showsFirstDoubt ? 1 : 0).map((words) => banner("warn", words)),
     );
     const { o2_dry_pct, co_ppm } = reading.values;
     const now = o2_dry_pct != null && co_ppm != null ? [o2_dry_pct, co_ppm] : null;
@@ -109,7 +109,7 @@ export async function measureScreen({ boiler }, signal) {
       h("h2", say("points.title")),
       draft.points.length ? pointsTable(draft.points, open) : hint(how),
     );
-    render(status, source.draw());
+    render(status, source.draw(doubted));
     for (const one of keepButtons) one.disabled = source.canKeep?.() === false;
     toResult.hidden = !draft.points.length;
   }
