@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from .inspection import Inspection
 from .judging.judge import fact_label
 from .judging.verdict import checks_for
-from .measuring.figures import inputs_of
+from .measuring.inputs import inputs_of
 from .quantities import TYPED
 from .records.text import Text
 from .rules.limits import bound_of, possible_facts

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 
-from ..measuring.figures import is_emission
+from ..measuring.inputs import is_emission
 from ..measuring.measurement import Measurement
 from ..measuring.stretch import Demand
 from ..records.record import CheckResult, Note, Subject, Verdict

@@ -3,7 +3,8 @@
 from math import isfinite
 from typing import NamedTuple
 
-from ..measuring.figures import Estimate, Figures, gas_of
+from ..measuring.figures import Estimate, Figures
+from ..measuring.inputs import gas_of
 from ..measuring.measurement import Measurement
 from ..options import fact_option, value_option
 from ..quantities import FIGURES, label

@@ -9,7 +9,7 @@ import numpy as np
 from ...analysis.quantities import MEASURED
 from ...analysis.readings.checks import DILUTED_O2_PCT
 from ...analysis.readings.doubts import DILUTED, FLUE_HIGH, Doubt
-from ..measuring.figures import gas_of, inputs_of, is_emission
+from ..measuring.inputs import gas_of, inputs_of, is_emission
 from ..measuring.log import TimeSeries
 from ..measuring.measurement import Measurement, duration, when
 from ..measuring.stretch import Demand, Stretch

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from ..measuring.figures import is_emission
+from ..measuring.inputs import is_emission
 from ..measuring.measurement import Measurement
 from ..options import fact_option
 from ..records.record import CheckResult, Note, Verdict
@@ -17,22 +17,22 @@ from .notes import warning
 from .validity import Flaw
 
 
-class Scope(NamedTuple):
+class ScopeResult(NamedTuple):
     inside: bool | None
     notes: list[Note]
 
 
-def scope_of(situation: Situation) -> Scope:
+def scope_of(situation: Situation) -> ScopeResult:
     pack, scope = situation.pack, situation.pack.scope
     if scope is None or situation.certain(scope):
-        return Scope(True, [])
+        return ScopeResult(True, [])
     if not situation.may_be_in_scope:
-        return Scope(False, [warning("out-of-scope", True, scope=scope.text)])
+        return ScopeResult(False, [warning("out-of-scope", True, scope=scope.text)])
     possibilities = situation.possibilities([scope])
     unknown = situation.deciding(possibilities, [scope.applies(f) for f in possibilities])
     names = listed(fact_label(pack, name) for name in unknown)
     needs = [fact_option(pack, name) for name in unknown]
-    return Scope(None, [warning("scope-unknown", True, needs, scope=scope.text, names=names)])
+    return ScopeResult(None, [warning("scope-unknown", True, needs, scope=scope.text, names=names)])
 
 
 def checks_for(situation: Situation) -> list[Check]:

@@ -1,6 +1,6 @@
 """Every figure of one load point, with its uncertainty and what it lacks."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from math import isfinite, isnan, nan
@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from ...analysis.combustion.emissions import POLLUTANTS, at_reference_o2
 from ...analysis.combustion.siegert import siegert_loss_pct
-from ...analysis.fuels.fuel import Fuel
 from ...analysis.quantities import MEASURED
 from ...analysis.readings.boiler import Boiler
 from ...analysis.readings.calculate import analyze
@@ -22,15 +21,12 @@ from ..records.record import Origin, Value
 from ..records.text import Text, listed, say
 from ..rules.conditions import Facts
 from ..rules.pack import Pack
+from .inputs import counted_as_zero, needed_for, no2_lacking
 
 _RESULTS = (
     *("efficiency_net_pct", "efficiency_gross_pct", "flue_loss_pct", "condensation_gain_pct"),
     *("boiler_efficiency_pct", "excess_air_pct", "air_ratio", "o2_dry_pct", "co2_dry_pct"),
     *("co_air_free_ppm", "nox_mg_nm3", "so2_mg_nm3", "o2_reference_pct", "dew_point_c"),
-)
-_EFFICIENCIES = {name for name in FIGURES if "efficiency" in name}
-_FROM_TEMPERATURES = {"flue_loss_pct", "siegert_loss_pct", "condensation_gain_pct"} | (
-    _EFFICIENCIES - {"combustion_efficiency_pct"}
 )
 
 
@@ -90,13 +86,13 @@ class Figures:
         self, name: str, pack: Pack, facts: Facts, o2_pct: float | None = None
     ) -> Estimate:
         """A boiler's default never stands in for a measurement that a rule judges."""
-        needed = _needed(name, self._inputs, wet=self._basis(name) == "wet")
+        needed = needed_for(name, self._inputs, wet=self._basis(name) == "wet")
         if missing := tuple(n for n in needed if n not in self._inputs):
             return Estimate(nan, None, missing)
         formula = _formula(name, pack, facts) if o2_pct is None else Formula(None, o2_pct)
         estimate = self._table(formula)[name]
         zeros = tuple(
-            n for n in _counted_as_zero(name, self.fuel, self._inputs) if n not in self._inputs
+            n for n in counted_as_zero(name, self.fuel, self._inputs) if n not in self._inputs
         )
         return estimate._replace(missing=zeros)
 
@@ -152,7 +148,7 @@ class Figures:
         holds = {
             "no_co": "co_ppm" not in self._inputs,
             "no_o2": "o2_pct" not in self._inputs,
-            "no_no2": isfinite(self.number("nox_mg_nm3")) and bool(_no2_lacking(self._inputs)),
+            "no_no2": isfinite(self.number("nox_mg_nm3")) and bool(no2_lacking(self._inputs)),
             "estimated_heat": self.fuel.estimated,
             "accuracy_usual": self._method.accuracy == TYPICAL_ACCURACY,
             "accuracy_stated": self._method.accuracy != TYPICAL_ACCURACY,
@@ -215,45 +211,6 @@ class Figures:
             temps_c = known["flue_temp_c"], known["air_temp_c"]
             known["siegert_loss_pct"] = float(siegert_loss_pct(o2_pct, *temps_c, *formula.siegert))
         return known
-
-
-def gas_of(figure: str) -> str:
-    """Such as `nox` for `nox_mg_nm3`."""
-    gas = figure.partition("_")[0]
-    return "nox" if gas in ("no", "no2") else gas
-
-
-def is_emission(figure: str) -> bool:
-    return gas_of(figure) in (*POLLUTANTS, "dust", "organic")
-
-
-def inputs_of(figure: str, fuel: Fuel) -> list[str]:
-    """What must be measured for a figure, with an analyzer that gives dry O2 and NOx."""
-    return [*_needed(figure, (), wet=False), *_counted_as_zero(figure, fuel, ["nox_ppm"])]
-
-
-def _needed(name: str, inputs: Collection[str], wet: bool) -> Iterator[str]:
-    if name in TYPED:
-        yield name
-    if name not in TYPED or wet:
-        yield "co2_pct" if "co2_pct" in inputs and name != "siegert_loss_pct" else "o2_pct"
-    if name in _FROM_TEMPERATURES:
-        yield from ("flue_temp_c", "air_temp_c")
-    gas = f"{name.partition('_')[0]}_ppm"
-    if name not in TYPED and gas in ("co_ppm", "so2_ppm", "nox_ppm"):
-        yield "no_ppm" if gas == "nox_ppm" and "no_ppm" in inputs and gas not in inputs else gas
-
-
-def _counted_as_zero(name: str, fuel: Fuel, inputs: Collection[str]) -> tuple[str, ...]:
-    if name == "characteristic_efficiency_pct":
-        return ("radiation_loss_pct", *(["residue_loss_pct"] if fuel.kind == "solid" else []))
-    if name in _EFFICIENCIES or name == "unburnt_loss_pct":
-        return ("co_ppm",)
-    return _no2_lacking(inputs) if name.startswith("nox_") else ()
-
-
-def _no2_lacking(inputs: Collection[str]) -> tuple[str, ...]:
-    return () if "nox_ppm" in inputs or "no2_ppm" in inputs else ("no2_ppm",)
 
 
 def _formula(name: str, pack: Pack, facts: Facts) -> Formula:

@@ -19,10 +19,10 @@ from .conditions import Row, Test
 from .pack_tables import (
     Check,
     Condition,
-    Duty,
     Interval,
     LegalSource,
     OwnFact,
+    PackDuty,
     PackNote,
     PackRemark,
     PackScope,
@@ -76,7 +76,7 @@ class Pack(Table):
     uncertain: tuple[PackNote, ...] = ()  # the limits may not bind, so a breach is no failure
     remarks: tuple[PackRemark, ...] = ()
     checks: tuple[Check, ...] = Field(min_length=1, max_length=100)
-    duties: dict[Name, Duty] = Field(default_factory=dict)
+    duties: dict[Name, PackDuty] = Field(default_factory=dict)
     intervals: tuple[Interval, ...] = ()
     starts: tuple[Start, ...] = ()
     notes: tuple[PackNote, ...] = ()

@@ -125,7 +125,7 @@ class Interval(Row):
         return self
 
 
-class Duty(Table):
+class PackDuty(Table):
     label: Text
     source: str
     first_within_days: int | None = Field(default=None, ge=1, le=3660)  # of commissioning
