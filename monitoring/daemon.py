@@ -18,7 +18,7 @@ from ..storage.health import AnalyzerHealth, DaemonHealth, PollCounters
 from ..storage.readings.newest import NewestReadings
 from ..storage.room import LOW_DISK_MIB, Room
 from ..storage.sql.database import Database
-from ..storage.writing.duties import Duty
+from ..storage.writing.duties import DatabaseDuty
 from ..storage.writing.writer import Writer
 from .alerting import Alerting, alarm_destinations
 from .database_sync import DatabaseSync
@@ -80,12 +80,13 @@ class Daemon:
         alerting.open(writer.journal, writer.wake)
         self._pipeline = Pipeline(site, [self._keep, *alerting.consumers])
         self._poller = Poller(site.analyzers, self._pipeline.put, self._note_failure, self._record)
-        database_sync = DatabaseSync(alerting.shared, writer.rejects, self.health)
+        sparing = (site.storage.commit_s or 0) >= 10
+        database_sync = DatabaseSync(alerting.shared, writer.rejects, self.health, sparing)
 
         self._running = True
         writer.add_duties(*database_sync.duties)
         if any(boiler.other_fuels for boiler in site.boilers.values()):
-            writer.add_duties(Duty(self._follow_fuel_switches, _FUEL_SWITCHES_EVERY_S))
+            writer.add_duties(DatabaseDuty(self._follow_fuel_switches, _FUEL_SWITCHES_EVERY_S))
         if writer.health()["connected"]:
             database_sync.caught_up.wait(_CATCH_UP_S)
         self._start("reviews", Reviewer(site, alerting.shared, self._reviews))

@@ -20,18 +20,23 @@ from ..storage.records.alarms import (
 )
 from ..storage.records.sites import save_heartbeat
 from ..storage.sql.database import Database
-from ..storage.writing.duties import ON_JOINING, Duty
+from ..storage.writing.duties import ON_JOINING, DatabaseDuty
 from ..storage.writing.rejects import Rejects
 from .alarms.shared import SharedAlarms
 
 HEARTBEAT_EVERY_S = 5.0
+_SPARING_HEARTBEAT_EVERY_S = 10.0  # with `commit_s`
 _REQUESTS_EVERY_S = 0.5
 _EVENTS_PER_COMMIT = 500
 
 
 class DatabaseSync:
     def __init__(
-        self, shared_alarms: SharedAlarms, rejects: Rejects, health: Callable[[], DaemonHealth]
+        self,
+        shared_alarms: SharedAlarms,
+        rejects: Rejects,
+        health: Callable[[], DaemonHealth],
+        sparing: bool,
     ) -> None:
         self.caught_up = threading.Event()
         self._shared_alarms = shared_alarms
@@ -39,10 +44,14 @@ class DatabaseSync:
         self._rejects = rejects
         self._health = health
         self.duties = [
-            Duty(self._compare_states, ON_JOINING),
-            Duty(self._store_events, at_stop=True),
-            Duty(self._serve_requests, _REQUESTS_EVERY_S),
-            Duty(self._beat, HEARTBEAT_EVERY_S, at_stop=True),
+            DatabaseDuty(self._compare_states, ON_JOINING),
+            DatabaseDuty(self._store_events, at_stop=True),
+            DatabaseDuty(self._serve_requests, _REQUESTS_EVERY_S),
+            DatabaseDuty(
+                self._beat,
+                _SPARING_HEARTBEAT_EVERY_S if sparing else HEARTBEAT_EVERY_S,
+                at_stop=True,
+            ),
         ]
 
     def _compare_states(self, database: Database) -> None:

@@ -31,8 +31,8 @@ def room_in_words(room: Room) -> str:
     if room.days is None:
         return msg("room for over 3650 days; {free_mb:.0f} MB free", free_mb=free_mb)
     return msg(
-        "room for about {days:.0f} days; {free_mb:.0f} MB free. To stay within it, set "
+        "room for about {days:g} days; {free_mb:.0f} MB free. To stay within it, set "
         "max_size_mb under [storage], or lower it",
-        days=room.days,
+        days=round(room.days, 0 if room.days >= 10 else 1),
         free_mb=free_mb,
     )

@@ -1,11 +1,15 @@
 """Writing local files so that they survive a power cut."""
 
+import mmap
 import os
 import shutil
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
+
+SECTOR_BYTES = 512
 
 
 def append_to(path: Path, content: bytes, *, sync: bool = True) -> None:
@@ -13,6 +17,8 @@ def append_to(path: Path, content: bytes, *, sync: bool = True) -> None:
     with path.open("ab", buffering=0) as file:
         size, left = file.tell(), memoryview(content)
         try:
+            if not size % SECTOR_BYTES and not len(content) % SECTOR_BYTES:
+                left = left[_append_sectors(path, content) :]
             while left:
                 left = left[file.write(left) :]
             if sync:
@@ -21,6 +27,22 @@ def append_to(path: Path, content: bytes, *, sync: bool = True) -> None:
             with suppress(OSError):
                 file.truncate(size)
             raise
+
+
+def _append_sectors(path: Path, content: bytes) -> int:
+    """Past the system's cache, which writes the last 4 KiB anew each time. Gives the count."""
+    if sys.platform != "linux":
+        return 0
+    try:
+        with mmap.mmap(-1, len(content)) as aligned:
+            aligned.write(content)
+            descriptor = os.open(path, os.O_WRONLY | os.O_APPEND | os.O_DIRECT)
+            try:
+                return os.write(descriptor, aligned)
+            finally:
+                os.close(descriptor)
+    except (ValueError, OSError):  # not every file system and disk can
+        return 0
 
 
 def replace_file(path: Path, parts: Iterable[bytes], *, keep_old: bool = False) -> Path | None:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from ..disk import replace_file
+from ..disk import SECTOR_BYTES, replace_file
 
 log = logging.getLogger(__name__)
 
@@ -27,8 +27,10 @@ class FileRecords(NamedTuple):
     damaged: bool
 
 
-def pack(text: bytes, rows: int = 1) -> bytes:
+def pack(text: bytes, rows: int = 1, whole_sectors: bool = False) -> bytes:
     payload = zlib.compress(text, 1)
+    if whole_sectors:  # zlib ignores what follows its stream
+        payload += b" " * (-(_HEADER.size + len(payload)) % SECTOR_BYTES)
     return _HEADER.pack(_MARK, rows, len(payload), zlib.crc32(payload)) + payload
 
 

@@ -66,10 +66,15 @@ class Spool:
                 readings = int(name[2] or sum(map(row_count, _parts(read_records(path)))))
                 self._account(segment, readings, path.lstat().st_size)
 
-    def append(self, columns: Columns) -> None:
-        """On return the rows are on disk, or else in memory with `error` saying why."""
+    def append(self, columns: Columns, whole_sectors: bool = False) -> None:
+        """On return the rows are on disk, or else in memory with `error` saying why.
+
+        `whole_sectors` takes a little more room, and writes far less to the disk.
+        """
         readings = row_count(columns)
-        record = pack(orjson.dumps(columns, option=orjson.OPT_SERIALIZE_NUMPY), readings)
+        record = pack(
+            orjson.dumps(columns, option=orjson.OPT_SERIALIZE_NUMPY), readings, whole_sectors
+        )
         with self._lock:
             try:
                 if self.spare_the_disk:

@@ -13,7 +13,8 @@ from ..schema import latest_readings, readings
 from ..sql.database import Database
 from ..sql.statements import insert_columns
 from .rows import Columns, row_count, take, to_columns, with_nulls
-from .summarize import expect_readings, refresh_all_summaries
+from .seals import expect_readings
+from .summarize import refresh_all_summaries
 
 _TIMES_PER_LOOKUP = 500
 

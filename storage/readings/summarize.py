@@ -2,13 +2,11 @@
 
 Whoever changes readings marks their periods stale in the same transaction. A refresh rebuilds a
 period from the level below and clears the mark, so a crash at any point only leaves work to do.
-A summary whose parts were pruned is the only copy, and is sealed before anything new joins it.
 """
 
 import re
 from collections.abc import Iterable, Sequence
 from itertools import compress
-from operator import itemgetter
 from typing import Any
 
 from sqlalchemy import (
@@ -25,7 +23,6 @@ from sqlalchemy import (
     literal_column,
     select,
     text,
-    update,
 )
 
 from ...analysis.quantities import MEASURED, QUANTITIES
@@ -48,11 +45,6 @@ FINER = {DAY_MS: HOUR_MS, HOUR_MS: MINUTE_MS, MINUTE_MS: 0}  # 0 stands for the 
 LEVELS = {0: readings} | SUMMARY_TABLES
 _KEYS = ("site", "analyzer", "boiler", "basis", "status")
 
-_MARKS_BETWEEN = select(stale_summaries.c.period_ms, stale_summaries.c.time_ms).where(
-    stale_summaries.c.site == bindparam("site"),
-    stale_summaries.c.time_ms.between(bindparam("since"), bindparam("until")),
-)
-
 # A valid reading can hold one value that cannot be true. These words of its reason say so.
 _DOUBTED = {
     name: [
@@ -70,47 +62,23 @@ _MAX_SPAN_PERIODS = 1440
 
 
 def mark_stale(connection: Connection, site: str, times_ms: Iterable[int]) -> None:
-    _mark(connection, site, _periods_of(times_ms))
+    mark_periods(connection, site, periods_of(times_ms))
 
 
-def _periods_of(times_ms: Iterable[int]) -> set[tuple[int, int]]:
+def periods_of(times_ms: Iterable[int]) -> set[tuple[int, int]]:
     minutes = {time_ms // MINUTE_MS * MINUTE_MS for time_ms in times_ms}
     return {(period, start // period * period) for period in FINER for start in minutes}
 
 
-def _mark(connection: Connection, site: str, marks: set[tuple[int, int]]) -> None:
+def mark_periods(connection: Connection, site: str, marks: set[tuple[int, int]]) -> None:
     if marks:
         periods, starts = zip(*marks, strict=True)
         columns = {"site": (site,) * len(marks), "period_ms": periods, "time_ms": starts}
         insert_columns(connection, stale_summaries, columns, on_conflict=())
 
 
-def expect_readings(
-    connection: Connection, site: str, times_ms: Sequence[int], time_uncertain: bool
-) -> None:
-    """Mark the periods of readings that are about to be inserted, and seal what they would spoil.
-
-    Readings of a clock that cannot be believed leave an hour or day alone once its own are gone.
-    """
-    marks = _periods_of(times_ms)
-    span = {"site": site, "since": min(marks, key=itemgetter(1))[1], "until": max(times_ms)}
-    marks -= set(map(tuple, connection.execute(_MARKS_BETWEEN, span)))
-    for period_ms in FINER:
-        starts = sorted(start for period, start in marks if period == period_ms)
-        for first in range(0, len(starts), _MAX_SPAN_PERIODS):
-            periods = _Periods(connection, site, period_ms, starts[first:][:_MAX_SPAN_PERIODS])
-            if summarised := periods.counts(LEVELS[period_ms]):
-                parts = periods.counts(LEVELS[FINER[period_ms]])
-                pruned = {key for key, count in summarised.items() if parts.get(key, 0) < count}
-                if time_uncertain:
-                    pruned |= summarised.keys() - periods.counts(readings).keys()
-                periods.change(update(LEVELS[period_ms]).values(sealed=1), pruned)
-    _mark(connection, site, marks)
-
-
-class _Periods:
-    """Some periods of one level, in plain SQL: as SQLAlchemy's objects, statements this wide hold
-    on to several MiB."""
+class Periods:
+    """Some periods of one level. As SQLAlchemy's objects, statements this wide would keep MiBs."""
 
     def __init__(self, connection: Connection, site: str, period_ms: int, starts: Sequence[int]):
         self.bucket = bucket_sql(period_ms)
@@ -242,7 +210,7 @@ def _next_due(
 
 def _rebuild(connection: Connection, site: str, period_ms: int, starts: Sequence[int]) -> None:
     target, source = LEVELS[period_ms], LEVELS[FINER[period_ms]]
-    periods = _Periods(connection, site, period_ms, starts)
+    periods = Periods(connection, site, period_ms, starts)
     run, bucket, chosen = periods.run, periods.bucket, periods.chosen
     if before := periods.counts(target):
         # A summary of more readings than are left has outlived them, and is kept.

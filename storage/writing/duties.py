@@ -21,7 +21,7 @@ ON_JOINING = inf
 
 
 @dataclass(eq=False)
-class Duty:
+class DatabaseDuty:
     """`run` does one short step, and returns True if more is due at once."""
 
     run: Callable[[Database], bool | None]
@@ -41,10 +41,10 @@ class Duties:
         self.join_tried = threading.Event()
         self.alive_at_s = time.monotonic()
         self._link = link
-        self._duties: list[Duty] = []
+        self._duties: list[DatabaseDuty] = []
         self._database: Database | None = None
 
-    def add(self, *duties: Duty, first: bool = False) -> None:
+    def add(self, *duties: DatabaseDuty, first: bool = False) -> None:
         self._duties = [*duties, *self._duties] if first else [*self._duties, *duties]
 
     @property
@@ -89,7 +89,7 @@ class Duties:
         self.alive_at_s = time.monotonic()
         self.join_tried.set()
 
-    def _run(self, duty: Duty, database: Database) -> bool:
+    def _run(self, duty: DatabaseDuty, database: Database) -> bool:
         more = False
         try:
             more = bool(duty.run(database))

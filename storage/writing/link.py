@@ -11,10 +11,12 @@ from ...analysis.messages import msg
 from ...config.site import Site
 from ..errors import (
     DamagedDatabase,
+    DatabaseAway,
     DatabaseRefused,
     ForeignDatabase,
     NewerDatabase,
     NoDatabase,
+    RowRefused,
     SecondDaemon,
 )
 from ..outbox.losses import Losses
@@ -47,7 +49,7 @@ class DatabaseLink:
         self._repairs = repairs
         self._stopping = stopping
         self._inode: int | None = None
-        self._has_joined = False
+        self._has_joined = self._has_vanished = False
         self._note = known_database(site, self.address)
         self._note_is_saved = True
 
@@ -83,7 +85,7 @@ class DatabaseLink:
     def remember(self, database: Database) -> None:
         """Keep on the local disk what tells this database from a new or a damaged one."""
         note: dict[str, Any] = {"name": self.address.name}
-        note["has_beaten"] = self._note.get("has_beaten") or read_heartbeat(database) is not None
+        note["has_beaten"] = self._note.get("has_beaten") or bool(_has_heartbeat(database))
         if self.address.file:
             with database.connect() as connection:
                 note["schema"] = _schema_of(connection)
@@ -104,20 +106,30 @@ class DatabaseLink:
                 on_migration=apart,
             )
         except NoDatabase:
+            if not self._has_vanished:  # the note may have gone with the same disk
+                self._has_vanished = True
+                write_note(note_path(self._site), self._note)
             raise vanished(self._site, self.address) from None
         try:
             self._lease.claim(database, self._stopping)
-            save_site(database, self._site)
-            if self._note.get("has_beaten") and read_heartbeat(database) is None:
-                self._note["has_beaten"] = False
-                self._losses.report(
-                    msg("{name} has been replaced by a new database", name=self.address.name)
-                )
-            self.remember(database)
+            self._has_vanished = False
+            self._introduce(database)
         except BaseException:
             database.close()
             raise
         return database
+
+    def _introduce(self, database: Database) -> None:
+        try:
+            save_site(database, self._site)
+        except RowRefused as refusal:
+            self._losses.report(str(refusal))
+        if self._note.get("has_beaten") and _has_heartbeat(database) is False:
+            self._note["has_beaten"] = False
+            self._losses.report(
+                msg("{name} has been replaced by a new database", name=self.address.name)
+            )
+        self.remember(database)
 
     def _check_schema(self) -> None:
         """Every change of a table counts SQLite's schema version up. A flipped bit does not."""
@@ -135,6 +147,13 @@ class DatabaseLink:
     def _note_migration(self) -> None:
         self.has_migrated = True
         log.info("Setting up the tables of %s", self.address.name)
+
+
+def _has_heartbeat(database: Database) -> bool | None:
+    try:
+        return read_heartbeat(database) is not None
+    except (DatabaseAway, ValueError):  # the heartbeat's own duty reports that
+        return None
 
 
 def _schema_of(connection: Connection) -> list[int]:

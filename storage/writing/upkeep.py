@@ -10,7 +10,7 @@ from ..repair.repairs import Repairs
 from ..room import room_left
 from ..sql.database import Database
 from .committer import Committer
-from .duties import ON_JOINING, Duty
+from .duties import ON_JOINING, DatabaseDuty
 from .link import DatabaseLink
 
 _UPKEEP_EVERY_S = 10.0
@@ -35,13 +35,13 @@ class Upkeep:
         self._repairs = repairs
         self._retention = Retention(site.storage)
         self._salvages = 0
-        self._pruning = Duty(self._prune, _UPKEEP_EVERY_S)
-        self._summarising = Duty(self._summarise, _UPKEEP_EVERY_S)
+        self._pruning = DatabaseDuty(self._prune, _UPKEEP_EVERY_S)
+        self._summarising = DatabaseDuty(self._summarise, _UPKEEP_EVERY_S)
         self.duties = [
-            Duty(clock.consult, ON_JOINING),
+            DatabaseDuty(clock.consult, ON_JOINING),
             self._summarising,
             self._pruning,
-            Duty(self._look_after_room, _ROOM_EVERY_S),
+            DatabaseDuty(self._look_after_room, _ROOM_EVERY_S),
         ]
 
     def hurry(self) -> None:

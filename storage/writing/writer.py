@@ -28,7 +28,7 @@ from ..readings.summarize import refresh_some_summaries
 from ..repair.repairs import Repairs
 from ..sql.address import address_of
 from .committer import Committer, Offer
-from .duties import Duties, Duty
+from .duties import DatabaseDuty, Duties
 from .lease import SILENCE_S, Lease
 from .link import DatabaseLink
 from .rejects import Rejects
@@ -105,18 +105,20 @@ class Writer:
             self._spool, self._lease, self.rejects, settings.commit_s, lambda: self._upkeep.hurry()
         )
         self._upkeep = Upkeep(site, self.clock, self._committer, self._link, self._repairs)
-        self._storing = Duty(self._committer.commit_some, at_stop=True)
+        self._storing = DatabaseDuty(self._committer.commit_some, at_stop=True)
         self._measure_disks()
         self._duties = Duties(self._link)
         self._duties.add(self._storing, *self._upkeep.duties)
         if not file:
-            self._duties.add(Duty(lambda database: database.write(self._lease.beat), _BEAT_EVERY_S))
+            self._duties.add(
+                DatabaseDuty(lambda database: database.write(self._lease.beat), _BEAT_EVERY_S)
+            )
 
     def _measure_disks(self) -> None:
         self._free_bytes = free_bytes(self._site.state_dir, self._address.file)
         self._measure_at_s = time.monotonic() + _MEASURE_EVERY_S
 
-    def add_duties(self, *duties: Duty) -> None:
+    def add_duties(self, *duties: DatabaseDuty) -> None:
         """More work for the database's thread. It comes before the readings."""
         self._duties.add(*duties, first=True)
         self.wake()
@@ -223,7 +225,8 @@ class Writer:
             committer.offer = None
             if committed:
                 return
-        self._spool.append(columns)
+        # A backlog is packed tight, so that the spool lasts longer.
+        self._spool.append(columns, whole_sectors=self._connected and committer.lag_s > 0)
         if not committer.lag_s or not committer.commits:
             self.wake()
 

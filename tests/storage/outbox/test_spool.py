@@ -104,6 +104,15 @@ def test_damage_to_a_complete_file_is_counted(tmp_path):
     assert (drain(spool), spool.dropped, spool.readings) == ([0, 1, 2, 3], 2, 0)
 
 
+def test_records_of_whole_sectors_mix_with_others(tmp_path):
+    spool = open_spool(tmp_path, 10**6)
+    for number, whole_sectors in enumerate([True, True, False, True]):
+        spool.append(to_columns([numbered(number, 1)]), whole_sectors)
+        assert (bytes_in(tmp_path) % 512 == 0) == (number < 2)
+    assert drain(open_spool(tmp_path, 10**6)) == [0, 1, 2, 3]
+    assert list(tmp_path.iterdir()) == [], "nothing was taken for damage"
+
+
 def test_at_the_limit_the_oldest_go_and_are_counted(tmp_path):
     spool = open_spool(tmp_path, 8000)
     fill(spool, 0, 100)

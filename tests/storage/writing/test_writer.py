@@ -180,6 +180,7 @@ def test_a_database_that_has_vanished_is_not_made_again(site, database, start, o
         (away := file.with_name("away")).mkdir()
         for path in file.parent.glob("orsat.db*"):
             path.rename(away / path.name)
+        (site.state_dir / "database.note").unlink()  # as if it were on the same disk
     else:
         with database.transaction() as connection:
             metadata.drop_all(connection)
