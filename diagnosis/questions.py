@@ -21,7 +21,7 @@ from .results import Diagnosis, Result, cannot_tell
 from .savings import Costing
 from .step_change import step_change
 from .stored import with_kept_visits
-from .survey import Scope, Survey, survey
+from .survey import DiagnosisScope, Survey, survey
 
 _IDLE_SHARE = 0.02  # of the time; a burner that fired less was off
 
@@ -39,10 +39,12 @@ def diagnose(
         raise OrsatError(msg("the period must end after it starts"))
     operation = read_operation(site, database, boiler, since_ms, until_ms)
     heat = HeatInput(operation, BoilerFuels(site, boiler))
-    return diagnose_scope(Scope(site, database, boiler, since_ms, until_ms), operation, heat)
+    return diagnose_scope(
+        DiagnosisScope(site, database, boiler, since_ms, until_ms), operation, heat
+    )
 
 
-def diagnose_scope(scope: Scope, operation: Operation, heat: HeatInput) -> Diagnosis:
+def diagnose_scope(scope: DiagnosisScope, operation: Operation, heat: HeatInput) -> Diagnosis:
     zone, fuels = scope.site.zone, BoilerFuels(scope.site, scope.boiler)
     model = fuels.boiler.burning(fuels.fuel(operation.main_fuel))
     seen = survey(scope, model, operation)

@@ -28,7 +28,7 @@ _READ = (*QUANTITIES, "flame", "co2_pct")
 
 
 @dataclass(frozen=True)
-class Scope:
+class DiagnosisScope:
     """What is diagnosed. Before `minutes_since_ms` only hourly summaries are read."""
 
     site: Site
@@ -66,7 +66,7 @@ class Survey:
         self.span_ms = [min(seen), max(seen)] if seen else []
 
 
-def survey(scope: Scope, boiler: Boiler, operation: Operation) -> Survey:
+def survey(scope: DiagnosisScope, boiler: Boiler, operation: Operation) -> Survey:
     days = {analyzer: scope.read(analyzer, DAY_MS) for analyzer in operation.analyzers}
     portables = {name for name, table in scope.site.analyzers.items() if table.portable}
     sources = _sources(days, portables)

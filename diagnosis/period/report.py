@@ -14,7 +14,7 @@ from ..hourly.heat import HeatInput
 from ..hourly.operation import Operation, read_operation
 from ..questions import diagnose_scope
 from ..results import Diagnosis
-from ..survey import Scope
+from ..survey import DiagnosisScope
 from .periods import ReportPeriod
 from .totals import PeriodTotals, heat_by_date, period_totals
 from .validated_means import PermitMeans, permit_means
@@ -92,7 +92,7 @@ def period_report(
     operation, heat, totals, end_ms = read(period)
     last_ms = int(operation.time_ms[-1]) + HOUR_MS if len(operation.time_ms) else end_ms
     detail_ms = last_ms - DETAILED_DAYS * DAY_MS
-    scope = Scope(site, database, boiler, period.since_ms, period.until_ms, detail_ms)
+    scope = DiagnosisScope(site, database, boiler, period.since_ms, period.until_ms, detail_ms)
     elapsed_ms = period.since_ms, end_ms
     return PeriodReport(
         site,
