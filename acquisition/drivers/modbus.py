@@ -1,6 +1,7 @@
 """Modbus TCP, RTU and ASCII, driven by a profile."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from math import isclose, isnan, nan
 from typing import Any, Self
 
 from ...analysis.messages import msg
@@ -44,6 +45,7 @@ class ModbusDriver(Driver):
         self._map = register_map(profile)
         self._reads = self._planned()
         self._counters: Counters = {}
+        self._last_values: dict[str, float] = {}
 
     def plan(self) -> list[str]:
         return [
@@ -57,6 +59,18 @@ class ModbusDriver(Driver):
         ]
 
     def read(self, link: Link) -> Report:
+        """Another master's first reply passes for ours, and only the one left over shows it."""
+        was_shared = self._client.shares_the_line
+        report = self._poll(link)
+        if self._client.takes_any_reply and not was_shared:
+            if not link.traffic.has_other_master and _jumped(self._last_values, report.values):
+                self._client.watch(link)
+            if link.traffic.has_other_master:
+                report = self._poll(link)
+            self._last_values = {**report.values}
+        return report
+
+    def _poll(self, link: Link) -> Report:
         reads = self._reads
         try:
             reads.run(link)
@@ -75,3 +89,12 @@ class ModbusDriver(Driver):
     def _planned(self) -> PollSteps[_BlockRead]:
         reads = (_BlockRead(self._client, block) for block in self._map.blocks)
         return PollSteps(reads, self._client)
+
+
+def _jumped(before: Mapping[str, float], now: Mapping[str, float]) -> bool:
+    """Listening takes time from the link's other units, so small changes go without."""
+    for quantity, value in now.items():
+        last, least = before.get(quantity, nan), 3.0 if quantity.endswith("ppm") else 0.1
+        if not (isnan(value) or isclose(value, last, rel_tol=0.05, abs_tol=least)):
+            return True
+    return False

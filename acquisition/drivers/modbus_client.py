@@ -34,6 +34,7 @@ class ModbusClient(Exchange):
         if self.framing == "rtu" and scheme == "serial":
             self.pause_s = max(self.pause_s, _FRAME_GAP_BITS / settings.baud, _MIN_FRAME_GAP_S)
         has_ids = self.framing == "tcp" and not settings.ignore_transaction_id
+        self.takes_any_reply = not has_ids  # that has the right unit, function and length
         self._transactions = Transactions(self) if has_ids else None
         self._replies_to_watch = 0 if scheme == "serial" else _FIRST_REPLIES_WATCHED
 
@@ -56,6 +57,11 @@ class ModbusClient(Exchange):
         self.shares_the_line = traffic.has_other_master
         return request.data_of(body)
 
+    def watch(self, link: Link) -> None:
+        """Listen for a reply that is left over."""
+        if link.is_open:
+            self._overhear(link, self.listen(link, self._watch_s(link)))
+
     def expect_late_reply(self, link: Link, question: Question) -> None:
         super().expect_late_reply(link, question)
         link.traffic.owe_reply(self.settings.unit)
@@ -72,16 +78,18 @@ class ModbusClient(Exchange):
 
     def _came_alone(self, link: Link, question: Question, body: bytes) -> bool:
         """Listen for as long as our own reply could take, in case this was another's."""
-        traffic, timeout_s = link.traffic, self.settings.timeout_s
-        reply_s = min(link.heard_at - link.sent_at, timeout_s)
-        traffic.slowest_reply_s = max(reply_s, 0.98 * traffic.slowest_reply_s)
-        watch_s = min(2 * traffic.slowest_reply_s + _LEAST_WATCH_S, timeout_s)
-        others = reply_bodies(self.framing, self.heard + self.listen(link, watch_s))
+        others = reply_bodies(self.framing, self.heard + self.listen(link, self._watch_s(link)))
         if body in others:
             others.remove(body)
         for other in others:
-            traffic.overhear_reply(other[0])
+            link.traffic.overhear_reply(other[0])
         return not any(other != body and other.startswith(question.mark) for other in others)
+
+    def _watch_s(self, link: Link) -> float:
+        traffic, timeout_s = link.traffic, self.settings.timeout_s
+        reply_s = min(link.heard_at - link.sent_at, timeout_s)
+        traffic.slowest_reply_s = max(reply_s, 0.98 * traffic.slowest_reply_s)
+        return min(2 * traffic.slowest_reply_s + _LEAST_WATCH_S, timeout_s)
 
     def _overhear(self, link: Link, unasked: bytes) -> None:
         for body in reply_bodies(self.framing, unasked):

@@ -111,19 +111,20 @@ def test_a_gateway_is_asked_once_again_when_the_trouble_is_over(profile, monkeyp
         assert all(one != other for one, other in pairwise(asked[-5:]))
 
 
-def test_a_second_master_is_named_and_its_replies_are_never_ours(profile, caplog):
-    numbers = count()
+@pytest.mark.parametrize("quiet_requests", [0, 6, 7])
+def test_a_second_master_is_named_and_its_replies_are_never_ours(profile, caplog, quiet_requests):
+    numbers = count(-quiet_requests)
 
     def server(unit, address):
-        if next(numbers) % 3 == 0:
+        if (number := next(numbers)) >= 0 and number % 3 == 0:
             yield reply(unit, 50)
             time.sleep(0.005)
         yield reply(unit, address)
 
     with device("socket", server) as connect:
         with Watch(a=analyzer(profile, connect, interval_s=0.01, timeout_s=PATIENT_S)) as watch:
-            samples = watch.next_samples(4)
-        assert [sample.values for sample in samples] == [RIGHT] * 4
+            samples = watch.next_samples(5)
+        assert all(sample.values == RIGHT for sample in watch.samples)
     assert "another master" in samples[-1].note
     assert caplog.text.count("another master") == 1
 
