@@ -8,14 +8,16 @@ import random
 import struct
 import tomllib
 from datetime import date
+from itertools import count
 
 from orsat.acquisition.commissioning.display import read_shows
 from orsat.acquisition.commissioning.learning.learner import Learner
-from orsat.acquisition.commissioning.learning.modbus_instrument import ModbusInstrument
+from orsat.acquisition.commissioning.learning.modbus_instrument import UnknownModbusUnit
 from orsat.acquisition.commissioning.learning.profile_text import profile_text
 from orsat.acquisition.drivers.modbus_map import RegisterMap
 from orsat.config.modbus_profile import ModbusProfile
 
+_TENTHS_OF_MM_H2O = (1 / 0.980665, 0)
 # Range, decimals on the display, and the units it may be sent in, as raw = value × a + b.
 QUANTITIES = {
     "o2_pct": ((1.5, 9), (1, 2), [(1, 0)]),
@@ -24,7 +26,7 @@ QUANTITIES = {
     "nox_ppm": ((20, 150), (0, 1), [(1, 0), (1, 0), (2.054, 0)]),
     "flue_temp_c": ((90, 280), (0, 1), [(1, 0), (1, 0), (1.8, 32), (1, 273.15)]),
     "air_temp_c": ((8, 35), (1,), [(1, 0), (1, 0), (1.8, 32)]),
-    "draught_pa": ((-60, -8), (0, 1), [(1, 0)]),
+    "draught_pa": ((-60, -8), (0, 1), [(1, 0), (1, 0), (1, 0), (-1, 0), _TENTHS_OF_MM_H2O]),
 }
 STARTS = (0, 0, 0, 1, 10, 40, 100, 200, 256, 300, 500, 1000, 1001, 2000, 3000, 4096, 5000, 30001)
 
@@ -36,16 +38,26 @@ class MadeUp:
             "o2_pct",
             *rng.sample(sorted(QUANTITIES.keys() - {"o2_pct"}), rng.randint(1, 4)),
         ]
-        self.code = rng.choice("hhfffi")
-        self.order = rng.choice(["ABCD"] * 4 + ["CDAB"] * 3 + ["BADC", "DCBA"])
+        self.encodings = dict.fromkeys(self.names, self._any_encoding())
+        if rng.random() < 0.15:
+            self.encodings = {name: self._any_encoding() for name in self.names}
+        self.drift = rng.choice([0, 0, 0, 0, 0.01])  # between a glance at the display and a read
+        self.cuts_short = rng.random() < 0.15  # where other displays round
         self.noise = rng.choice([0, 0, 0.002, 0.005])
         self.most_at_once = rng.choice([125, 125, 32, 8])
         self.answers_anywhere = rng.random() < 0.15
         self.decimals = {name: rng.choice(QUANTITIES[name][1]) for name in self.names}
         self.units = {name: rng.choice(QUANTITIES[name][2]) for name in self.names}
+        if self.units.get("draught_pa") == _TENTHS_OF_MM_H2O:
+            self.decimals["draught_pa"] = 1  # whole pascals cannot show a difference of 2 %
         self.history = []
         self.change()
         self._lay_out()
+        self.mapped = {(table, at + word) for table, at, *_ in self.items for word in (0, 1)}
+
+    def _any_encoding(self):
+        orders = ["ABCD"] * 4 + ["CDAB"] * 3 + ["BADC", "DCBA"]
+        return self.rng.choice("hhfffi"), self.rng.choice(orders)
 
     def change(self, direction=0):
         """To a clearly different state: up, down, or anywhere."""
@@ -65,18 +77,20 @@ class MadeUp:
                 lambda near=near: near,  # a set point
                 lambda n=name: min(state[n] for state in self.history),
                 lambda n=name: max(state[n] for state in self.history),
+                lambda n=name: self._now(n) * 1.16,  # on the other basis
             ]
             items += [(name, decoy) for decoy in decoys if rng.random() < 0.25]
         for _ in range(rng.randint(0, 40)):
             junk = rng.choice([0, 0, 1, rng.randrange(65536), rng.randrange(2000)])
             items.append((None, lambda junk=junk: junk))
         items += [(None, lambda: rng.randrange(65536))] * rng.randint(0, 2)
+        items += [(None, count(rng.randrange(2000)).__next__)] * rng.randint(0, 1)
         rng.shuffle(items)
         table, address = rng.choice(["holding", "input"]), rng.choice(STARTS)
         self.items = []
         for name, value in items:
             self.items.append((table, address, name, value))
-            address += 2 if name and self.code != "h" else 1
+            address += 2 if name and self.encodings[name][0] != "h" else 1
             address += rng.randint(1, 6) if rng.random() < 0.15 else 0
             if rng.random() < 0.02:
                 taken = {item[:2] for item in self.items}
@@ -90,15 +104,16 @@ class MadeUp:
     def _bytes(self, name, value):
         if name is None:
             return struct.pack(">H", value)
-        gain, offset = self.units[name]
+        (gain, offset), (code, order) = self.units[name], self.encodings[name]
         raw = value * gain + offset
-        if self.code != "f":
-            raw = round(raw * 10 ** (self.decimals[name] + (self.code == "i")))
-        data = struct.pack(f">{self.code}", raw)
-        return data if self.code == "h" else bytes(data["ABCD".index(at)] for at in self.order)
+        if code != "f":
+            raw = round(raw * 10 ** (self.decimals[name] + (code == "i")))
+        data = struct.pack(f">{code}", raw)
+        return data if code == "h" else bytes(data["ABCD".index(at)] for at in order)
 
     def fetch(self, span):
-        if span.size > self.most_at_once:
+        is_mapped = span[:2] in self.mapped
+        if span.size > self.most_at_once or not (is_mapped or self.answers_anywhere):
             return None
         words = {}
         for table, address, name, value in self.items:
@@ -111,7 +126,12 @@ class MadeUp:
         return None
 
     def display(self):
-        return [f"{name}={self._now(name):.{self.decimals[name]}f}" for name in self.names]
+        words = []
+        for name, decimals in self.decimals.items():
+            value = self._now(name) * (1 + self.rng.uniform(-self.drift, self.drift))
+            value = int(value * 10**decimals) / 10**decimals if self.cuts_short else value
+            words.append(f"{name}={value:.{decimals}f}")
+        return words
 
     def is_read_right(self, text):
         registers = RegisterMap(ModbusProfile.model_validate(tomllib.loads(text)))
@@ -124,7 +144,7 @@ class MadeUp:
             values = registers.report(raws, True, {}).values
             for name, truth in self.history[-1].items():
                 if not abs(values[name] - truth) <= 10 ** -self.decimals[name] * (
-                    0.01 if self.code == "f" else 0.6
+                    0.01 if self.encodings[name][0] == "f" else 0.6
                 ):
                     return False
         return True
@@ -133,7 +153,7 @@ class MadeUp:
 def learn(seed):
     """How it ended, "right", "wrong" or "unsure", and after how many of three looks."""
     made_up = MadeUp(seed)
-    instrument = ModbusInstrument(made_up.fetch, lambda _: None, between_readings_s=0)
+    instrument = UnknownModbusUnit(made_up.fetch, lambda _: None, between_readings_s=0)
     learner = Learner(instrument)
     for looks, direction in enumerate([*made_up.rng.sample([1, -1], 2), 0], start=1):
         if learner.look(read_shows(made_up.display())).done:

@@ -6,9 +6,10 @@ from datetime import UTC, datetime
 from typing import Any, Self
 
 from ..acquisition.commissioning.display import Display, read_shows
-from ..acquisition.commissioning.learning.learner import Instrument, Learner, Progress
-from ..acquisition.commissioning.learning.line_settings import Connection
-from ..acquisition.commissioning.learning.modbus_instrument import ModbusInstrument
+from ..acquisition.commissioning.learning.connection import TrialConnection
+from ..acquisition.commissioning.learning.learner import Learner, LookResult, UnknownInstrument
+from ..acquisition.commissioning.learning.line_search import LineSearch
+from ..acquisition.commissioning.learning.modbus_instrument import UnknownModbusUnit
 from ..acquisition.commissioning.learning.profile_text import profile_text
 from ..acquisition.commissioning.learning.text_instrument import TextInstrument
 from ..acquisition.commissioning.slips import Comparison, compare
@@ -19,7 +20,7 @@ from ..analysis.messages import Message, msg
 from ..analysis.readings.records import Basis
 from ..config.analyzer import AnalyzerSettings
 
-__all__ = ["Comparison", "Learning", "Progress", "hold_against_display", "read_shows"]
+__all__ = ["Comparison", "Learning", "LookResult", "hold_against_display", "read_shows"]
 
 
 class Learning:
@@ -39,10 +40,10 @@ class Learning:
         listen_s: float = 4.0,
         addresses: Iterable[int] = (),
     ) -> None:
-        self._connection = Connection(connect, link or {}, progress)
+        self._connection = TrialConnection(connect, link or {})
         self._progress, self._request, self._listen_s = progress, request, listen_s
-        self._addresses = addresses
-        self._found: tuple[Instrument, Learner] | None = None
+        self._addresses = tuple(addresses)
+        self._found: tuple[UnknownInstrument, Learner] | None = None
         self._done = False
 
     def __enter__(self) -> Self:
@@ -54,7 +55,7 @@ class Learning:
     def stop(self) -> None:
         self._connection.stopping.set()
 
-    def look(self, shows: Display) -> Progress:
+    def look(self, shows: Display) -> LookResult:
         """The first look also finds the line settings, the unit and its registers."""
         with _stoppable():
             if self._found is None:
@@ -64,12 +65,13 @@ class Learning:
         self._done = progress.done
         return progress
 
-    def _find_instrument(self) -> Instrument:
+    def _find_instrument(self) -> UnknownInstrument:
         connection, request = self._connection, self._request
-        if connection.sends_text(self._listen_s, (request or "").encode("latin-1", "replace")):
+        search = LineSearch(connection, self._progress)
+        if search.sends_text(self._listen_s, (request or "").encode("latin-1", "replace")):
             return TextInstrument(connection.link, request, self._listen_s)
-        connection.find_unit()
-        return ModbusInstrument(connection.fetch, self._progress, self._addresses)
+        search.find_unit(self._addresses)
+        return UnknownModbusUnit(connection.fetch, self._progress, self._addresses)
 
     def profile_text(self, basis: Basis) -> str:
         if not (self._found and self._done):

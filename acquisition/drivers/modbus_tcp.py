@@ -3,6 +3,7 @@
 from time import monotonic
 
 from ...analysis.messages import msg
+from ...config.link import LinkSettings
 from ..errors import BadReply, LinkError, NoAnswer
 from ..links.exchange import LONGEST_WAIT_S, Exchange, no_answer
 from ..links.link import Link
@@ -21,10 +22,13 @@ class Transactions:
 
     def __init__(self, exchange: Exchange) -> None:
         self._exchange = exchange
-        self._settings = exchange.settings
         self._in_trouble = False
         self._wary_until = 0.0
         self._last_body = b""
+
+    @property
+    def _settings(self) -> LinkSettings:
+        return self._exchange.settings
 
     def fetch(self, link: Link, request: ReadRequest) -> bytes:
         try:

@@ -56,6 +56,7 @@ class ModbusRefusal(Refused):
     def __init__(self, message: str, code: int) -> None:
         super().__init__(message)
         self.is_about_addresses = code in (2, 3)
+        self.may_pass = code in (5, 6)
 
 
 class GatewayTimeout(NoAnswer):
@@ -101,7 +102,7 @@ class ReadRequest:
         raise ModbusRefusal(refused, body[2])
 
     def raise_if_unanswered(self, body: bytes) -> None:
-        if self._is_exception(body) and body[2] in _FROM_A_GATEWAY:
+        if self._is_exception(body) and is_from_a_gateway(body):
             raise GatewayTimeout(msg("no answer: {meaning}", meaning=_meaning(body[2])))
 
     def find_body(self, received: bytes) -> bytes | None:
@@ -162,6 +163,11 @@ class ReadRequest:
             if got != wanted:
                 return template.fill(got=got, wanted=wanted)
         return msg("the reply has the wrong length: {body}", body=excerpt(body))
+
+
+def is_from_a_gateway(body: bytes) -> bool:
+    """Whether a gateway says that it could not reach the unit."""
+    return bool(body[1] & _EXCEPTION_FLAG) and body[2] in _FROM_A_GATEWAY
 
 
 def _meaning(code: int) -> str:

@@ -13,7 +13,7 @@ from .places import Look, Match, Place
 _PLACES_NAMED = 4
 
 
-class Instrument(Protocol):
+class UnknownInstrument(Protocol):
     """What can be read of an instrument whose profile is not known yet."""
 
     def read(self) -> tuple[Sequence[Place], Floats]:
@@ -37,7 +37,7 @@ class Instrument(Protocol):
         """The profile's own keys, and those of each quantity's channel."""
 
 
-class Progress(NamedTuple):
+class LookResult(NamedTuple):
     """`notes` has a line for each quantity, and then what to do next."""
 
     done: bool
@@ -45,7 +45,7 @@ class Progress(NamedTuple):
 
 
 class Learner:
-    def __init__(self, instrument: Instrument) -> None:
+    def __init__(self, instrument: UnknownInstrument) -> None:
         self._instrument = instrument
         self._places: Sequence[Place] = ()
         self._looks: list[Look] = []
@@ -53,7 +53,7 @@ class Learner:
         self.displays: list[Display] = []
         self.learnt: dict[str, Match] = {}
 
-    def look(self, display: Display) -> Progress:
+    def look(self, display: Display) -> LookResult:
         self.displays.append(display)
         self._places, raw = self._instrument.read()
         self._looks.append(Look(display, raw))
@@ -75,7 +75,7 @@ class Learner:
         notes = [self._note(quantity, matches) for quantity, matches in found.items()]
         if open_ := [quantity for quantity in found if quantity not in self.learnt]:
             notes.append(_advice(open_, len(self.displays)))
-        return Progress(not open_, notes)
+        return LookResult(not open_, notes)
 
     def _own_looks(self, quantity: str) -> list[Look]:
         looks = self._looks[self._contradicted.get(quantity, 0) :]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from math import log
+from math import inf, log
 
 import numpy as np
 
@@ -32,7 +32,6 @@ def find_matches(quantity: str, places: Sequence[Place], looks: Sequence[Look]) 
 def _matching(
     places: Sequence[Place], looks: Sequence[Look], shown: Sequence[Shown], scalings: list[Scaling]
 ) -> list[Match]:
-    steps = np.array([place.step for place in places])
     ends = [(look.raw.min(axis=1), look.raw.max(axis=1)) for look in looks]
     by_value = np.argsort(ends[0][0])
     ordered = ends[0][0][by_value]
@@ -44,6 +43,9 @@ def _matching(
             _REACH * shown[0].drift / size,
         )
         rows = by_value[slice(*np.searchsorted(ordered, [first - reach, first + reach]))]
+        if not len(rows):
+            continue
+        steps = np.array([places[row].step for row in rows])
         error, off = np.zeros(len(rows)), np.zeros(len(rows))
         for (low, high), one in zip(ends, shown, strict=True):
             if not len(rows):
@@ -53,7 +55,7 @@ def _matching(
             # Numbers that are far apart are no noise of one value.
             spread = size * (high[rows] - low[rows])
             noise = _NOISE_REACH * spread
-            grain = size * steps[rows]
+            grain = size * steps
             fits = (
                 (miss <= one.drift + noise)
                 & (spread <= _WIDEST_NOISE * one.drift)
@@ -61,16 +63,16 @@ def _matching(
             )
             explained = one.rounding + noise + np.where(grain > one.rounding * 1.01, grain / 2, 0)
             rows, off = rows[fits], np.maximum(off, (miss + spread) / one.rounding)[fits]
-            error = np.maximum(error, miss / explained * (1 + 1e-6))[fits]
+            error, steps = np.maximum(error, miss / explained * (1 + 1e-6))[fits], steps[fits]
         for row, worst, furthest in zip(rows, error, off, strict=True):
             raw = [look.raw[row] for look in looks]
             if _follows(raw, shown):
                 means = [each.mean() * scaling.gain + scaling.shift for each in raw]
-                squares = sum(
-                    ((m - one.value) / one.step) ** 2 for m, one in zip(means, shown, strict=True)
+                distance = max(
+                    abs(m - one.value) / one.step for m, one in zip(means, shown, strict=True)
                 )
                 found.append(
-                    Match(places[row], scaling, raw, float(worst), squares, bool(furthest < 1e-3))
+                    Match(places[row], scaling, raw, float(worst), distance, bool(furthest < 1e-3))
                 )
     return found
 
@@ -101,20 +103,36 @@ def leading(matches: list[Match], shown: Sequence[Shown]) -> list[Match]:
         and (match.moves or match.place.home not in homes)
         and (match.moves or (match.place.encoding, match.scaling) in kinds or changes(shown))
     ]
-    return close + rivals
+    floats = {(match.place.home, match.scaling) for match in close if not match.place.step}
+    in_other_units = {match.place for match in close if not match.scaling.is_plain}
+    # Which word order and which unit is meant is settled later.
+    variants = [
+        m
+        for m in matches
+        if not (m.close or m.moves)
+        and (
+            (m.place.home, m.scaling) in floats
+            or (m.scaling.is_plain and m.place in in_other_units)
+        )
+    ]
+    return close + rivals + variants
 
 
 def likeliest_unit(matches: list[Match], shown: Sequence[Shown]) -> list[Match]:
-    """Tenths of mmH2O are within 2 % of pascals, so both may fit. The nearer is taken."""
+    """Tenths of mmH2O are within 2 % of pascals, so both may fit.
+
+    One must be clearly nearer, or be the plain unit and as near as rounding explains.
+    """
     if len({match.place.home for match in matches}) > 1 or not changes(shown):
         return matches
-    by_rounding = 0.25 * len(shown)  # nearer than half a digit tells nothing
-    best = min(
-        matches,
-        key=lambda m: max(m.squares, by_rounding) * (1 if m.scaling.is_plain else 2),
-        default=None,
-    )
-    return [match for match in matches if best and match.scaling == best.scaling]
+    distances = {
+        match.scaling: match.distance for match in sorted(matches, key=lambda m: -m.distance)
+    }
+    for scaling, distance in distances.items():
+        rival = min((far for other, far in distances.items() if other != scaling), default=inf)
+        if distance <= max(1.5, rival / 1.5) if scaling.is_plain else rival > max(2, 3 * distance):
+            return [match for match in matches if match.scaling == scaling]
+    return matches
 
 
 def best_copy(matches: list[Match], shown: Sequence[Shown]) -> list[Match]:

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from time import monotonic, sleep
-from typing import Any
+from typing import Any, cast
 
 from ....analysis.arrays import Floats
 from ....analysis.errors import OrsatError
 from ....analysis.messages import Message, msg
 from ...drivers.modbus_wire import Span
 from .places import Match
-from .register_places import Register, decode, narrow
+from .register_choice import narrow
+from .register_places import Register, decode
 from .register_survey import (
+    USUAL_STARTS,
     Fetch,
     RegisterSurvey,
     Words,
@@ -23,9 +25,10 @@ _READINGS = 4
 _FIRST_SEARCH_S = 50.0
 _FURTHER_SEARCH_S = 60.0
 _PROGRESS_EVERY_S = 2.0
+_MOST_TRIED_ALONE = 6  # places of one quantity
 
 
-class ModbusInstrument:
+class UnknownModbusUnit:
     def __init__(
         self,
         fetch: Fetch,
@@ -40,7 +43,17 @@ class ModbusInstrument:
         self._survey = RegisterSurvey(fetch)
         self._told_at_s, self._searched_s = monotonic(), 0.0
         self._further = [(likely_addresses, (1, 2)), (other_addresses, (1, 2))]
-        self._explore([*addresses, *likely_addresses()], (1,), _FIRST_SEARCH_S)
+        self._latest: Words = {}
+        self._usable: dict[Span, bool] = {}
+        self._shifted: set[Span] = set()
+        deadline = monotonic() + _FIRST_SEARCH_S
+        self._explore([*addresses, *USUAL_STARTS], (1, 2), _FIRST_SEARCH_S)
+        spans = self._survey.spans
+        takes_pairs_only = spans and all(span.size > 1 for span in spans)
+        self._explore(
+            likely_addresses(), (2,) if takes_pairs_only else (1,), deadline - monotonic()
+        )
+        self._survey.join_spans()
         if not self._survey.spans and not self.search_further():
             raise OrsatError(
                 msg(
@@ -48,7 +61,6 @@ class ModbusInstrument:
                     "if you know one"
                 )
             )
-        self._latest: Words = {}
 
     def _explore(
         self,
@@ -73,12 +85,17 @@ class ModbusInstrument:
                     )
                 )
         if grew := self._survey.size > known:
-            self._survey.join_spans()
             self._progress(msg("{count} registers can be read", count=self._survey.size))
         return grew
 
     def search_further(self) -> bool:
         """Each new block is looked at before the search goes on."""
+        if shifted := self._shifted.intersection(self._survey.spans):
+            self._usable.clear()
+            self._shifted.clear()
+            for span in shifted:
+                self._survey.read_singly(span)
+            return True
         while self._further:
             addresses, sizes = self._further[0]
             left_s = _FURTHER_SEARCH_S - self._searched_s
@@ -86,6 +103,7 @@ class ModbusInstrument:
             grew = self._explore(addresses(), sizes, left_s, until_new=True)
             self._searched_s += monotonic() - started_s
             if grew:
+                self._survey.join_spans()
                 return True
             del self._further[0]
         return False
@@ -102,7 +120,7 @@ class ModbusInstrument:
         """A register that goes unread would drop out, and leave its rival to win."""
         words: Words = {}
         for span in self._survey.spans:
-            data = self._fetch(span) or self._fetch(span) or self._fetch(span)
+            data = self._fetch(span) or self._fetch(span)
             if data is None:
                 raise OrsatError(
                     msg(
@@ -115,7 +133,40 @@ class ModbusInstrument:
         return words
 
     def narrow(self, found: Mapping[str, list[Match]]) -> dict[str, list[Match]]:
-        return narrow(found)
+        """Also without the places that a profile could not read, since it reads them alone."""
+        while True:
+            kept = narrow(found)
+            few = (m.place for ms in kept.values() if len(ms) <= _MOST_TRIED_ALONE for m in ms)
+            unusable = {place for place in few if not self._is_usable(cast(Register, place).span)}
+            if not unusable:
+                return kept
+            found = {q: [m for m in ms if m.place not in unusable] for q, ms in found.items()}
+
+    def _is_usable(self, span: Span) -> bool:
+        if span not in self._usable:
+            alone = self._fetch(span) or self._fetch(span)
+            block = self._survey.span_with(span.table, span.address)
+            self._usable[span] = alone is not None and not self._is_shifted(span, alone, block)
+            if not self._usable[span] and self._closes_up(block):
+                self._shifted.add(block)
+        return self._usable[span]
+
+    def _closes_up(self, block: Span) -> bool:
+        """Whether it gives single registers, so that only a hole explains a refusal or a shift."""
+        return block.size > 1 and self._fetch(block._replace(size=1)) is not None
+
+    def _is_shifted(self, span: Span, alone: bytes, block: Span) -> bool:
+        """Whether it steadily holds one number when read alone, and another in its block."""
+        words = words_of(span, alone)
+        before = {key: self._latest[key] for key in words}
+        for _ in range(_READINGS):
+            if words == before or self._fetch(span) != alone:
+                return False
+            if (data := self._fetch(block)) is None or any(
+                before.get(key, word) != word for key, word in words_of(block, data).items()
+            ):
+                return False
+        return True
 
     def are_alike(self, one: Register, other: Register) -> bool:
         return one.is_like(other)
@@ -127,7 +178,7 @@ class ModbusInstrument:
         self, places: Mapping[str, Register]
     ) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
         own: dict[str, Any] = {"protocol": "modbus"}
-        wanted = [Span(place.table, place.address, place.size) for place in places.values()]
+        wanted = [place.span for place in places.values()]
         longest = max(span.size for span in self._survey.spans)
         if longest < sum(span.size for span in wanted):
             own["max_count"] = longest  # the unit took no longer read

@@ -40,7 +40,7 @@ class Match(NamedTuple):
     scaling: Scaling
     raw: Sequence[Floats]  # at each look
     error: float  # the worst, in units of what rounding explains; up to 1 is a close fit
-    squares: float  # the sum of its squared distances from the display, in last digits
+    distance: float  # of its mean from the display, at the worst look, in last digits
     exact: bool
 
     @property

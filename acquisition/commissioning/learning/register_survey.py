@@ -13,6 +13,7 @@ Words = dict[tuple[ModbusTable, int], int]
 Fetch = Callable[[Span], bytes | None]  # None where the unit refuses or stays silent
 
 TABLES: tuple[ModbusTable, ...] = ("holding", "input")
+USUAL_STARTS = (0, 1, 100, 1000, 256, 4096, 200, 2000, 3000, 4000, 5000, 8192, 30000, 40000)
 MOST_REGISTERS = 6000
 _END = 0x10000
 _LARGEST_READ = 64
@@ -23,7 +24,7 @@ _ALWAYS_READ = 256  # up to here, a run of blanks does not end a block
 
 def likely_addresses() -> Iterator[int]:
     """Where makers start their blocks, the likeliest first. Manuals are often one off."""
-    yield from (0, 1, 100, 1000, 256, 4096, 200, 2000, 3000, 4000, 5000, 8192, 30000, 40000)
+    yield from USUAL_STARTS
     yield from range(64)
     for step, end in ((1000, _END), (4096, _END), (100, 2100), (256, 4096)):
         yield from (start + off for start in range(0, end, step) for off in (0, 1))
@@ -51,6 +52,7 @@ class RegisterSurvey:
         self.spans: list[Span] = []
         self.size = 0  # registers in the spans
         self._words: Words = {}
+        self._may_join = True
 
     def explore(self, address: int, sizes: tuple[int, ...], deadline: float) -> None:
         """Try the address in both tables, and follow each block that it strikes."""
@@ -115,11 +117,21 @@ class RegisterSurvey:
     def _blank(self, table: ModbusTable, start: int, end: int) -> bool:
         return {self._words.get((table, at)) for at in range(start, end)} in ({0}, {0xFFFF})
 
+    def span_with(self, table: ModbusTable, address: int) -> Span:
+        return next(s for s in self.spans if s.table == table and 0 <= address - s.address < s.size)
+
+    def read_singly(self, span: Span) -> None:
+        """For a unit that closes up the holes in a long read, so that later values shift."""
+        singles = (Span(span.table, span.address + offset, 1) for offset in range(span.size))
+        self.spans.remove(span)
+        self.spans += [single for single in singles if self._fetch(single) is not None]
+        self._may_join = False
+
     def join_spans(self) -> None:
         """Read neighbours together where the unit allows, so that no float is torn in two."""
         joined: list[Span] = []
         for span in sorted(self.spans):
-            last = joined[-1] if joined else None
+            last = joined[-1] if joined and self._may_join else None
             if last and (last.table, last.address + last.size) == span[:2]:
                 both = Span(last.table, last.address, last.size + span.size)
                 if both.size <= 2 * _LARGEST_READ - 4 and self._fetch(both) is not None:

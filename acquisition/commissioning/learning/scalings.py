@@ -40,7 +40,7 @@ class Scaling(NamedTuple):
     @property
     def is_plain(self) -> bool:
         """A power of ten of the registry's own unit."""
-        return all(key == "scale" and value > 0 for key, value in self.keys)
+        return all(key == "scale" for key, _ in self.keys)
 
 
 @cache

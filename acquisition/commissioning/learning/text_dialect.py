@@ -51,8 +51,9 @@ class NumberField(NamedTuple):
 def find_dialect(lines: Sequence[bytes]) -> LinesProfile:
     """A profile with no channels, which cuts these lines so that each number stands alone."""
     text = "\n".join(map(line_text, lines))
-    separators = "".join(mark for mark in ";\t|\2\3" if mark in text)
-    separators += "".join(mark for mark in "=:" if re.search(rf"[^\W\d]\d? *{mark}", text))
+    separators = "".join(mark for mark in ';\t|\2\3"{}' if mark in text)
+    separators += "*" * bool(re.search(r"\*[0-9A-F]{2}$", text, re.MULTILINE))  # before a checksum
+    separators += "".join(mark for mark in "=:" if re.search(rf'[^\W\d]\d?"? *{mark}', text))
     words = re.split(r"[\s;|]+", text)
     lists = any(word.count(",") > 1 or re.search(r",\D|\D,|,$", word) for word in words)
     decimal_comma = (
@@ -79,8 +80,8 @@ def find_dialect(lines: Sequence[bytes]) -> LinesProfile:
 
 def first_label(fields: Sequence[str]) -> str:
     """What tells the lines of one record apart."""
-    for field in fields:
-        if _is_label(field):
+    for at, field in enumerate(fields):
+        if _is_label(field, at):
             return field
         if (parts := _AFFIXED.fullmatch(field)) and parts[1]:
             return parts[1]
@@ -94,7 +95,7 @@ def numbers_in(
     repeats = Counter(fields)
     label_at = None
     for at, field in enumerate(fields):
-        if _is_label(field):
+        if _is_label(field, at):
             label_at = at if repeats[field] == 1 else None
             continue
         parts = _AFFIXED.fullmatch(re.sub(r"^([-+]) +", r"\1", field))
@@ -116,5 +117,7 @@ def numbers_in(
             yield NumberField("", at + 1, "", suffix), number
 
 
-def _is_label(field: str) -> bool:
+def _is_label(field: str, at: int) -> bool:
+    if not at and field in ("C", "F", "K"):  # a unit would follow its number
+        return True
     return bool(_WORD.fullmatch(field)) and not _NO_LABEL.fullmatch(field)

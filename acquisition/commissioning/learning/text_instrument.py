@@ -1,6 +1,7 @@
 """An instrument that sends lines of text whose layout is not known."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from math import nan
@@ -29,7 +30,8 @@ class TextInstrument:
         self._link, self._request, self._wait_s = link, request, wait_s
         self._dialect: LinesProfile | None = None
         self._places: list[NumberField] = []
-        self._lines: list[list[str]] = []  # of every look, as fields
+        self._records: list[list[str]] = []  # of every look, as fields
+        self._other_lines: list[list[str]] = []  # headings, events and damaged records
         self._several_lines = False
         self._period_s = 0.0
 
@@ -41,20 +43,32 @@ class TextInstrument:
         for line in heard:
             with suppress(BadReply):
                 lines.append(split_line(self._dialect, line))
-        if not self._lines:
-            self._several_lines = (
-                len({first_label(f) for f in lines if any(numbers_in(self._dialect, f, True))}) > 1
-            )
-        self._lines += lines
-        numbers = defaultdict(list)
-        for fields in lines:
-            for place, number in numbers_in(self._dialect, fields, self._several_lines):
-                numbers[place].append(number)
+        numbers = self._numbers(self._dialect, lines)
         self._places = self._places or list(numbers)
         rows = [
             np.resize((numbers[place] or [nan])[-_READINGS:], _READINGS) for place in self._places
         ]
         return self._places, np.array(rows).reshape(-1, _READINGS)
+
+    def _numbers(
+        self, dialect: LinesProfile, lines: list[list[str]]
+    ) -> defaultdict[NumberField, list[float]]:
+        """Fields are counted only in lines of the usual shape; in others a label must find them."""
+        shapes: Counter[tuple[str, int]] = Counter()
+        for fields in lines:
+            shapes[first_label(fields), len(fields)] += len([*numbers_in(dialect, fields, False)])
+        usual = max(shapes, key=shapes.__getitem__, default=("", 0))
+        if not self._records:
+            self._several_lines = any(n and label != usual[0] for (label, _), n in shapes.items())
+        numbers = defaultdict(list)
+        for fields in lines:
+            is_usual = (first_label(fields), len(fields)) == usual
+            (self._records if is_usual else self._other_lines).append(fields)
+            if is_usual or self._several_lines:
+                by_label_only = self._several_lines and not (is_usual and not usual[0])
+                for place, number in numbers_in(dialect, fields, by_label_only):
+                    numbers[place].append(number)
+        return numbers
 
     def _listen(self) -> list[bytes]:
         """Fresh lines, for long enough that each kind of line has come a few times."""
@@ -106,9 +120,8 @@ class TextInstrument:
         own = self._dialect.model_dump(mode="json", exclude_unset=True)
         own |= {"request": self._request} if self._request else {}
         if not all(place.after or place.prefix for place in places.values()):
-            counts = {len(fields) for fields in self._lines}
-            own["field_count" if len(counts) == 1 else "min_fields"] = min(counts)
-        if not self._several_lines and all("OK" in fields[:1] for fields in self._lines):
+            own |= self._keys_for_counting()
+        if all("OK" in fields[:1] for fields in self._records):
             rule = {
                 "field": 1,
                 "matches": "^(?!OK$)",
@@ -119,3 +132,14 @@ class TextInstrument:
         if self._period_s > 1.5:
             own["defaults"] = {"interval_s": round(self._period_s)}
         return own, {name: place.channel_keys() for name, place in places.items()}
+
+    def _keys_for_counting(self) -> dict[str, Any]:
+        """A line may vary in length only behind a label, since a lost start shifts every field."""
+        starts = {fields[0] for fields in self._records}
+        same = [f for f in self._other_lines if f[0] in starts and first_label(f[:1])]
+        counts = {len(fields) for fields in (*self._records, *same)}
+        keys: dict[str, Any] = {"field_count" if len(counts) == 1 else "min_fields": min(counts)}
+        headings = {f[0] for f in self._other_lines if f[0] not in starts and first_label(f[:1])}
+        if headings := {start for start in headings if start.isalpha()}:
+            keys["ignore"] = rf"^(?:{'|'.join(map(re.escape, sorted(headings)))})\b"
+        return keys
