@@ -2,12 +2,12 @@
 
 from ...analysis.errors import OrsatError
 from ...analysis.messages import msg
-from ...inspection.records.archive import read_record, standing, with_previous
+from ...inspection.records.archive import read_record, standing, store_record, with_previous
 from ...inspection.records.record import Record
 from ...inspection.rules.pack_tables import Load
 from ...reports.visit.contents import LOADS, BurnerCurve, CurveName, VisitPage, o2_by_load, page_of
 from ...storage.records.inspections import list_inspections
-from ..inspect import store
+from ...storage.records.sites import introduce_site
 from .context import VisitContext
 from .customers import save_customers
 from .documents import Draft, PointLog
@@ -69,9 +69,9 @@ def _page(context: VisitContext, draft: Draft, record: Record, past: list[Record
 
 def close_draft(context: VisitContext, draft: Draft) -> Record:
     database, firm = context.database, context.firm
-    record = store(
-        database, draft.id, result_of(context, draft), None if context.own else context.site
-    )
+    if not context.own:
+        introduce_site(database, context.site)
+    record = store_record(database, draft.id, result_of(context, draft))
     LastBill(id=draft.id, bill=draft.bill).save(database)
     firm.margin_pct = draft.margin_pct
     if not draft.simulated:

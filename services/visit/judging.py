@@ -14,7 +14,6 @@ from ...analysis.errors import OrsatError
 from ...analysis.readings.records import Sample
 from ...inspection.records.record import Record
 from ...storage.child_process import run_in_child
-from ..inspect import judge
 from ..inspecting.request import InspectionRequest, PointRequest
 from .context import VisitContext
 from .documents import Draft, KeptPoint, PointLog
@@ -30,14 +29,13 @@ def judge_points(
     if not (unread or any(point.span_ms for point, _ in points)):
         kept_s = max(point.kept_ms for point, _ in points) // 1000
         request = replace(request, time=datetime.fromtimestamp(kept_s, context.zone))
-    if not any(point.file_name for point, _ in points):
-        return _with_notes(request, [_asked(point, log) for point, log in points])
     with TemporaryDirectory(prefix="orsat-") as folder:
         asked = [_asked(*pair, Path(folder, str(index))) for index, pair in enumerate(points)]
         try:
             if context.own:
                 return _with_notes(request, asked)
-            return run_in_child(_with_notes, request, asked)  # a daemon must not keep the readers
+            # A daemon would keep the service's modules in memory for good.
+            return run_in_child(_with_notes, request, asked)
         except OrsatError as error:  # which names the file by the path of its copy
             raise OrsatError(
                 re.sub(rf"{re.escape(folder)}.\d.", "", context.words.say(error))
@@ -45,11 +43,13 @@ def judge_points(
 
 
 def _with_notes(request: InspectionRequest, points: list[PointRequest]) -> tuple[Record, list[str]]:
+    from ..inspect import judge
+
     notes: list[str] = []
     return judge(request, points, tell=notes.append), notes
 
 
-def _asked(point: KeptPoint, log: PointLog | None, folder: Path = Path()) -> PointRequest:
+def _asked(point: KeptPoint, log: PointLog | None, folder: Path) -> PointRequest:
     typed = {name: value for name, value in point.typed.items() if name != "smoke_number"}
     asked = PointRequest(point.load, point.phase, typed, point.smoke_samples)
     if log and log.file and point.file_name:
