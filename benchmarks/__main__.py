@@ -7,7 +7,17 @@ from pathlib import Path
 
 import click
 
-NAMES = ("polling", "latency", "balance", "big_file", "memory", "trend", "startup")
+NAMES = (
+    "polling",
+    "latency",
+    "balance",
+    "big_file",
+    "memory",
+    "trend",
+    "startup",
+    "wear",
+    "five_years",
+)
 _VERDICTS = {True: "met", False: "MISSED", None: "reported"}
 
 

@@ -13,6 +13,7 @@ from ..storage.sql.database import Database
 from .sites import covered_sites
 
 SILENT_AFTER_S = 20  # four missed heartbeats
+_SLOW_BEAT_S = 10  # a daemon that spares its card with `commit_s` beats this seldom
 
 
 class DaemonStatus(NamedTuple):
@@ -28,7 +29,8 @@ def daemon_status(heartbeat: Heartbeat | None) -> DaemonStatus:
     time_ms, health = heartbeat
     if not health["running"]:
         return DaemonStatus("stopped", time_ms, None)
-    if abs(now_ms() - time_ms) >= SILENT_AFTER_S * 1000:
+    commit_s = health["storage"].get("commit_s") if "storage" in health else None
+    if abs(now_ms() - time_ms) >= (SILENT_AFTER_S + min(commit_s or 0, _SLOW_BEAT_S)) * 1000:
         return DaemonStatus("silent", time_ms, None)
     return DaemonStatus("running" if health["healthy"] else "unhealthy", time_ms, health)
 
