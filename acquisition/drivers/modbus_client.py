@@ -9,7 +9,7 @@ from ..errors import BadReply, Postponed
 from ..links.exchange import Exchange, Question, Straggler
 from ..links.link import Link
 from .modbus_tcp import Transactions
-from .modbus_wire import ReadRequest, Span, reply_bodies
+from .modbus_wire import ModbusRefusal, ReadRequest, Span, reply_bodies
 
 OTHER_MASTER = msg(
     "another master is polling on this line, so each request goes out twice; "
@@ -55,7 +55,13 @@ class ModbusClient(Exchange):
             if traffic.has_other_master and not self.shares_the_line:
                 log.warning("On %s, %s", link.name, OTHER_MASTER)
         self.shares_the_line = traffic.has_other_master
-        return request.data_of(body)
+        try:
+            return request.data_of(body)
+        except ModbusRefusal as refusal:
+            if refusal.promises_a_reply:
+                self.expect_late_reply(link, question)
+                self.give_up(link)
+            raise
 
     def watch(self, link: Link) -> None:
         """Listen for a reply that is left over."""

@@ -7,10 +7,9 @@ from ...config.link import LinkSettings
 from ..errors import BadReply, LinkError, NoAnswer
 from ..links.exchange import LONGEST_WAIT_S, Exchange, no_answer
 from ..links.link import Link
-from .modbus_wire import GatewayTimeout, ReadRequest, split_tcp
+from .modbus_wire import GatewayTimeout, ModbusRefusal, ReadRequest, Span, split_tcp
 
 _BACKLOG_S = 0.25  # for a unit to send the replies that it still owes
-_RECENT_TRANSACTIONS = 1000
 
 
 class Transactions:
@@ -25,6 +24,7 @@ class Transactions:
         self._in_trouble = False
         self._wary_until = 0.0
         self._last_body = b""
+        self._refused: set[Span] = set()  # since they were last answered
 
     @property
     def _settings(self) -> LinkSettings:
@@ -32,15 +32,21 @@ class Transactions:
 
     def fetch(self, link: Link, request: ReadRequest) -> bytes:
         try:
-            if self._in_trouble or self._wary_until or link.traffic.reply_is_astray:
-                return request.data_of(self._ask_twice(link, request))
-            return request.data_of(self._ask(link, request))
+            is_wary = self._in_trouble or self._wary_until or link.traffic.reply_is_astray
+            data = request.data_of((self._ask_twice if is_wary else self._ask)(link, request))
+        except ModbusRefusal as refusal:
+            if refusal.may_be_a_time_out and request.span not in self._refused:
+                self._refused.add(request.span)
+                self._in_trouble = link.traffic.reply_is_astray = True
+            raise
         except (NoAnswer, BadReply) as error:
             self._in_trouble = True
             if isinstance(error, GatewayTimeout):
                 link.traffic.reply_is_astray = True
                 self._exchange.quiet_until = monotonic() + self._settings.quiet_period_s
             raise
+        self._refused.discard(request.span)
+        return data
 
     def _ask_twice(self, link: Link, request: ReadRequest) -> bytes:
         link.wait_until(self._exchange.quiet_until)
@@ -66,6 +72,7 @@ class Transactions:
                 link.rest(self._settings.pause_s)
             link.transaction = link.transaction % 0xFFFF + 1
             transaction = link.transaction.to_bytes(2, "big")
+            link.open_transactions.append(transaction)
             link.request(transaction + request.frame[2:])
             return self._await_reply(link, transaction)
         except LinkError:
@@ -83,13 +90,14 @@ class Transactions:
             received += data
             while parts := split_tcp(received):
                 its_transaction, body, received = parts
+                if its_transaction in link.open_transactions:
+                    link.open_transactions.remove(its_transaction)
+                else:
+                    foreign = int.from_bytes(its_transaction, "big")
                 if its_transaction == transaction:
                     split_tcp(received)  # raises if junk follows, as after a wrong length
                     link.has_answered = True
                     return body
-                number = int.from_bytes(its_transaction, "big")
-                if not number or (link.transaction - number) % 0xFFFF > _RECENT_TRANSACTIONS:
-                    foreign = number
             if link.heard_at > deadline:
                 break
         if received:

@@ -57,6 +57,8 @@ class ModbusRefusal(Refused):
         super().__init__(message)
         self.is_about_addresses = code in (2, 3)
         self.may_pass = code in (5, 6)
+        self.promises_a_reply = code == 5
+        self.may_be_a_time_out = code in (4, 5, 6)  # as some gateways say it
 
 
 class GatewayTimeout(NoAnswer):

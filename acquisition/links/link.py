@@ -2,6 +2,7 @@
 
 import threading
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable
 from math import inf
 from time import monotonic
@@ -36,6 +37,7 @@ class Link(ABC):
         self.has_answered = False  # since it was opened
         self.traffic = Traffic()
         self.transaction = 0  # the last request's number, in protocols that have one
+        self.open_transactions: deque[bytes] = deque(maxlen=1000)  # unanswered since it was opened
         self.sent_at = self.heard_at = self.opened_at = self.awake_at = monotonic()
         self.unattended_s = 0.0  # how long the bytes last received may have lain in a buffer
         self.quiet_until = 0.0  # no request goes out before this
@@ -68,6 +70,7 @@ class Link(ABC):
             raise
         self.is_open, self.has_answered = True, False
         self.openings += 1
+        self.open_transactions.clear()
         self.opened_at = self.awake_at = monotonic()
         if self.tap:
             self.tap("opened", b"")

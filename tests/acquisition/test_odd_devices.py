@@ -97,6 +97,28 @@ def test_a_gateway_passes_a_late_reply_on_under_the_next_id(profile, slow_reques
     assert watch.samples[-1].values == RIGHT
 
 
+@pytest.mark.parametrize(("scheme", "code"), [("tcp", 4), ("tcp", 6), ("socket", 5)])
+def test_the_reply_that_follows_a_refusal_is_not_the_next_requests(
+    profile, monkeypatch, scheme, code
+):
+    monkeypatch.setattr(exchange, "LONGEST_WAIT_S", 0.5)
+    numbers, owed = count(), []
+
+    def unit(unit, address):
+        owed.append(reply(unit, address))
+        if next(numbers) == 6:
+            yield bytes([unit, 0x83, code])
+            if scheme == "tcp":
+                return
+            time.sleep(0.05)
+        yield owed.pop(0)
+        owed.clear()
+
+    with device(scheme, unit) as connect, Watch(a=analyzer(profile, connect, **QUICK)) as watch:
+        watch.next_samples(7)
+    assert none_wrong(watch.samples)
+
+
 def test_a_gateway_is_asked_once_again_when_the_trouble_is_over(profile, monkeypatch):
     monkeypatch.setattr(modbus_tcp, "LONGEST_WAIT_S", 0)
     asked = []
@@ -148,6 +170,15 @@ def test_transaction_id_0_is_named_and_can_be_accepted(profile):
     with device("tcp", answer) as connect:
         settings = analyzer(profile, connect, ignore_transaction_id=True, timeout_s=PATIENT_S)
         assert read_once(settings).values == RIGHT
+
+
+def test_a_transaction_id_that_stays_at_the_first_is_named(profile):
+    def answer(unit, address):
+        return [reply(unit, address)]
+
+    answer.transaction = b"\0\1"
+    with device("tcp", answer) as connect, Watch(a=analyzer(profile, connect, **QUICK)) as watch:
+        watch.failure_with("transaction id 1,")
 
 
 @pytest.mark.parametrize("scheme", ["tcp", "socket"])
