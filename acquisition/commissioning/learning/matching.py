@@ -68,11 +68,9 @@ def _matching(
             raw = [look.raw[row] for look in looks]
             if _follows(raw, shown):
                 means = [each.mean() * scaling.gain + scaling.shift for each in raw]
-                distance = max(
-                    abs(m - one.value) / one.step for m, one in zip(means, shown, strict=True)
-                )
+                offsets = [(m - one.value) / one.step for m, one in zip(means, shown, strict=True)]
                 found.append(
-                    Match(places[row], scaling, raw, float(worst), distance, bool(furthest < 1e-3))
+                    Match(places[row], scaling, raw, float(worst), offsets, bool(furthest < 1e-3))
                 )
     return found
 
@@ -125,12 +123,10 @@ def likeliest_unit(matches: list[Match], shown: Sequence[Shown]) -> list[Match]:
     """
     if len({match.place.home for match in matches}) > 1 or not changes(shown):
         return matches
-    distances = {
-        match.scaling: match.distance for match in sorted(matches, key=lambda m: -m.distance)
-    }
-    for scaling, distance in distances.items():
-        rival = min((far for other, far in distances.items() if other != scaling), default=inf)
-        if distance <= max(1.5, rival / 1.5) if scaling.is_plain else rival > max(2, 3 * distance):
+    biases = {match.scaling: match.bias for match in sorted(matches, key=lambda m: -m.bias)}
+    for scaling, bias in biases.items():
+        rival = min((far for other, far in biases.items() if other != scaling), default=inf)
+        if bias <= max(1, rival / 1.5) if scaling.is_plain else rival > max(2, 2.5 * bias):
             return [match for match in matches if match.scaling == scaling]
     return matches
 

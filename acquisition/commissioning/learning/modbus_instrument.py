@@ -21,7 +21,7 @@ from .register_survey import (
     words_of,
 )
 
-_READINGS = 4
+_READINGS = 6
 _FIRST_SEARCH_S = 50.0
 _FURTHER_SEARCH_S = 60.0
 _PROGRESS_EVERY_S = 2.0
@@ -34,7 +34,7 @@ class UnknownModbusUnit:
         fetch: Fetch,
         progress: Callable[[Message], None],
         addresses: Iterable[int] = (),
-        between_readings_s: float = 0.4,
+        between_readings_s: float = 0.3,
     ) -> None:
         """`addresses` are tried first."""
         self._fetch = fetch

@@ -40,12 +40,21 @@ class Match(NamedTuple):
     scaling: Scaling
     raw: Sequence[Floats]  # at each look
     error: float  # the worst, in units of what rounding explains; up to 1 is a close fit
-    distance: float  # of its mean from the display, at the worst look, in last digits
+    offsets: Sequence[float]  # of its mean from the display at each look, in last digits
     exact: bool
 
     @property
     def values(self) -> list[Floats]:
         return [raw * self.scaling.gain + self.scaling.shift for raw in self.raw]
+
+    @property
+    def distance(self) -> float:
+        return max(map(abs, self.offsets))
+
+    @property
+    def bias(self) -> float:
+        """What is left when noise has averaged out."""
+        return abs(sum(self.offsets)) / len(self.offsets)
 
     @property
     def close(self) -> bool:

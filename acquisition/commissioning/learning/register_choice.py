@@ -15,24 +15,28 @@ Found = dict[str, list[Match]]
 # What an instrument for boilers must be able to show. A type too small for it is not the maker's.
 _USUAL_LARGEST = {"%": 20.0, "ppm": 500.0, "°C": 60.0, "Pa": 100.0}
 _LARGEST = {"flue_temp_c": 300.0, "co_ppm": 2000.0}
+_SMALL_MOVE = 512  # of a low word, which takes any of its 65536 values
 
 
 def narrow(found: Mapping[str, list[Match]]) -> Found:
     """Ways that the evidence cannot tell apart all stay, so that another look is asked for."""
-    floats = {
-        register
-        for matches in found.values()
-        for match in matches
-        if match.close and _is_float(match) and not match.scaling.keys
-        for register in _at(match).registers
+    kept = _with_or_without_points(_without_halves(dict(found)))
+    kept = _float_orders({q: _without_mirrors(matches) for q, matches in kept.items()})
+    return _integer_types(_without_halves(kept))
+
+
+def _without_halves(found: Found) -> Found:
+    """Half of a float that shows a value is no integer, whatever it happens to fit."""
+    ways = defaultdict(list)
+    for quantity, matches in found.items():
+        for match in matches:
+            if match.close and _is_float(match) and not match.scaling.keys:
+                ways[quantity, match.place.home].append({*_at(match).registers})
+    halves = {register for each in ways.values() for register in set.intersection(*each)}
+    return {
+        quantity: [m for m in matches if _is_float(m) or m.place.home not in halves]
+        for quantity, matches in found.items()
     }
-    # Half of a float that shows a value is no integer, whatever it happens to fit.
-    kept = {
-        q: [m for m in matches if _is_float(m) or m.place.home not in floats]
-        for q, matches in found.items()
-    }
-    kept = {q: _without_mirrors(ms) for q, ms in _with_or_without_points(kept).items()}
-    return _integer_types(_float_orders(kept))
 
 
 def _float_orders(found: Found) -> Found:
@@ -47,7 +51,11 @@ def _float_orders(found: Found) -> Found:
     shared = _shared_orders(only_floats.values()) if is_telling else set()
     has_drifted = any(ms and not any(m.close for m in ms) for ms in found.values())
     if not has_drifted and (sum(looks) > 1 or any(m.exact for q in only_floats for m in found[q])):
-        near = _preferring(found, lambda m: m.close or m.moves)
+        # Where every value stands still, a way that flickers has a restless neighbour.
+        is_still = max(looks) > 2 and all(
+            any(m.close and not m.moves for m in ms) for ms in found.values()
+        )
+        near = _preferring(found, lambda m: m.distance <= 1 if is_still else m.close or m.moves)
         agreed = _shared_orders(near[q] for q in only_floats)
         if shared and not agreed:
             return found
@@ -112,7 +120,9 @@ def _has_own_low_word(match: Match) -> bool:
     if not (low.any() or match.exact):
         return False
     is_short = all(np.float32(f"{raw[0]:.5g}") == np.float32(raw[0]) for raw in match.raw)
-    return is_short or not ((np.diff(high) != 0) & (np.diff(low) == 0)).any()
+    moves = abs(np.diff(low)[np.diff(high) != 0])
+    is_a_counter = len(moves) > 1 and moves.max() < _SMALL_MOVE
+    return is_short or not (is_a_counter or (moves == 0).any())
 
 
 def _integer_types(found: Found) -> Found:
