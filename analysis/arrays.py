@@ -1,6 +1,7 @@
 """Numbers and arrays alike, with NaN for a missing value."""
 
 from collections.abc import Sequence
+from math import inf, isnan
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -31,17 +32,27 @@ def as_floats(name: str, values: ArrayLike | None) -> Floats:
 
 def some(mask: Values) -> bool:
     """`mask.any()`, at a fraction of its fixed cost."""
-    return bool(np.count_nonzero(mask) if isinstance(mask, np.ndarray) else mask)
+    return 1 in mask.tobytes() if isinstance(mask, np.ndarray) else bool(mask)
 
 
 def lowest(values: Values) -> float:
     """NaN if any value is. A quick way to learn that a test has nothing to find."""
-    return float(values.min() if isinstance(values, np.ndarray) else values)
+    if not isinstance(values, np.ndarray):
+        return float(values)
+    return float(values.item(values.argmin())) if values.size else inf  # quicker than `min`
 
 
 def highest(values: Values) -> float:
     """Of the values that are not missing."""
-    return float(np.fmax.reduce(values, axis=None) if isinstance(values, np.ndarray) else values)
+    if not isinstance(values, np.ndarray):
+        return float(values)
+    most = float(values.item(values.argmax())) if values.size else -inf
+    return float(np.fmax.reduce(values, axis=None)) if isnan(most) else most
+
+
+def missing(values: Values) -> Values:
+    """`np.isnan`, but one plain False where no value is missing."""
+    return np.isnan(values) if isnan(lowest(values)) else np.False_
 
 
 def choose(condition: Values, if_true: Values, if_false: Values) -> Values:
@@ -62,12 +73,14 @@ def unless(condition: Values, values: Values, instead: Values = np.nan) -> Value
 
 def within(values: Values, low: float, high: float) -> Values:
     """The values, missing outside the range."""
+    if lowest(values) >= low and highest(values) <= high:
+        return values
     return unless((values < low) | (values > high), values)
 
 
 def not_negative(values: Values) -> Values:
     """Zero in place of a negative value. A missing one stays missing."""
-    return unless(values < 0, values, 0.0)
+    return values if lowest(values) >= 0 else unless(values < 0, values, 0.0)
 
 
 def polynomial(coefficients: Sequence[Values], x: Values) -> Values:

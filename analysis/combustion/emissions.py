@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Values, only, unless
+from ..arrays import Values, highest, lowest, only, unless
 from ..errors import OrsatError, did_you_mean
 from ..fuels.fuel import Fuel
 from ..messages import msg
@@ -41,6 +41,8 @@ def at_reference_o2(
 
     def room_pct(o2_pct: Values) -> Values:
         room = np.subtract(air_o2_pct, o2_pct)
+        if lowest(room) > 0 and highest(room) <= air_o2_pct:
+            return room
         return unless((room <= 0) | (room > air_o2_pct), room)
 
     return unless(np.less(concentration, 0), concentration) * (

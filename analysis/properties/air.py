@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Values, choose, require_within, some, unless
+from ..arrays import Values, choose, highest, missing, require_within, some, unless
 from ..errors import OrsatError
 from ..messages import msg
 from .thermo import Amounts, Enthalpy, atoms_of, mass_g
@@ -101,7 +101,8 @@ def humidity(air_temp_c: Values, air_rh_pct: Values, pressure_kpa: Values) -> Va
     evenly from the one rule to the other.
     """
     saturated_kpa = saturation_kpa(air_temp_c)
-    if some(warmed := np.logical_not(air_temp_c <= WARMED_ABOVE_C)):
+    if some(missing(air_temp_c)) or highest(air_temp_c) > WARMED_ABOVE_C:
+        warmed = np.logical_not(air_temp_c <= WARMED_ABOVE_C)
         ends_kpa = [saturation_kpa(WARMED_ABOVE_C), saturation_kpa(ROOM_AIR_C)]
         temp_c = np.fmin(air_temp_c, PREHEATED_ABOVE_C)
         warmed_kpa = np.interp(temp_c, [WARMED_ABOVE_C, PREHEATED_ABOVE_C], ends_kpa)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Values, choose, polynomial, some, within
+from ..arrays import Values, choose, highest, polynomial, within
 from ..errors import OrsatError, did_you_mean
 from ..messages import msg
 
@@ -135,8 +135,9 @@ class Enthalpy:
     def sensible_kj(self, temp_k: Values) -> Values:
         """Heat above 25 °C."""
         heat = polynomial(self._low, temp_k)
-        hot = temp_k > _SWITCH_K
-        return choose(hot, polynomial(self._high, temp_k), heat) if some(hot) else heat
+        if highest(temp_k) > _SWITCH_K:
+            return choose(temp_k > _SWITCH_K, polynomial(self._high, temp_k), heat)
+        return heat
 
     def total_kj(self, temp_k: Values) -> Values:
         """Formation and sensible heat together."""

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import BLOCK_ROWS, Floats, Values, as_floats
 from ..errors import OrsatError, did_you_mean
-from ..fuels.catalogue import find_fuel
+from ..fuels.catalogue import find_fuel, shipped_fuels
 from ..fuels.fuel import Fuel
 from ..messages import msg
 from ..properties.air import AIR, AIRS, Air
@@ -103,14 +103,13 @@ def analyze(
     array of them. None or NaN is a missing value, and one outside the registry's range is not
     used. O2 gives the air ratio, or CO2 where O2 is missing; with both and no CO, `infer_co`
     takes CO from their gap. `hydrocarbon` is what `hc_ppm` is stated as. A `Boiler` in place of
-    the fuel adds its defaults, its losses, and the doubts about what a boiler can do.
+    the fuel adds its defaults, its losses, and what is known of the plant.
     """
     boiler = as_boiler(fuel)
     setup = setup_for(boiler, air=air, hydrocarbon=hydrocarbon, infer_co=infer_co)
-    if boiler is not fuel:
-        setup = setup._replace(
-            of_a_boiler=False, settings=setup.settings._replace(condensing=np.nan)
-        )
+    if isinstance(fuel, Fuel) and fuel.name not in shipped_fuels():
+        settings = setup.settings._replace(condensing=np.nan)
+        setup = setup._replace(of_a_boiler=False, settings=settings)
     shape, columns, wet = _flattened(measured_columns(measured), is_wet(basis))
     size = int(np.prod(shape))
     figures: dict[str, Floats] = {}

@@ -154,14 +154,17 @@ def _evaluate(
         wet = np.array([basis == "wet" for basis in samples.basis])
     parameters = _parameters(owners)
     for fuel, rows, count in _blocks(owners):
-        figures = [_rows_of(values, rows) for values in parameters]
-        split = len(Defaults._fields)
+        defaults, settings = owners[0].defaults, owners[0].settings
+        if parameters is not None:
+            figures, split = parameters[:, rows], len(defaults)
+            defaults, settings = Defaults(*figures[:split]), Settings(*figures[split:])
+        taken = 0 if size == 1 else rows  # numbers are much quicker than arrays of one
         reading = FlueGasSolver(
-            Setup(fuel, Defaults(*figures[:split]), Settings(*figures[split:])),
+            Setup(fuel, defaults, settings),
             count,
-            {name: values[rows] for name, values in columns.items() if name in _USED},
+            {name: values[taken] for name, values in columns.items() if name in _USED},
             _rows_of(wet, rows),
-            _context_of(context, rows),
+            context if count == size else _context_of(context, rows),
         )
         reading.remarks.note_empty_rows(own[rows] for own in samples.measured.values())
         _store(derived, derived_figures(reading), rows, size)
@@ -175,6 +178,8 @@ def _store(derived: dict[str, Floats], figures: Columns, rows: _Rows, size: int)
             derived[name][rows] = values
         elif isinstance(values, np.ndarray) and values.shape == (size,):
             derived[name] = values
+        elif size == 1:
+            derived[name] = np.array([values], dtype=np.float64)
         else:
             derived[name] = np.full(size, nan)
             derived[name][rows] = values
@@ -184,12 +189,12 @@ def _rows_of(values: Values, rows: _Rows) -> Values:
     return values[rows] if isinstance(values, np.ndarray) else values
 
 
-def _parameters(owners: list[Boiler]) -> list[Values]:
-    """Defaults, then settings: numbers when the boilers all agree, and columns when not."""
+def _parameters(owners: list[Boiler]) -> Floats | None:
+    """A row for each default and then each setting. None when the boilers all agree."""
     packed = [owner.packed for owner in owners]
     if packed.count(packed[0]) == len(packed):
-        return [*owners[0].defaults, *owners[0].settings]
-    return list(np.frombuffer(b"".join(packed)).reshape(len(owners), -1).T)
+        return None
+    return np.frombuffer(b"".join(packed)).reshape(len(owners), -1).T
 
 
 def _blocks(owners: list[Boiler]) -> list[tuple[Fuel, _Rows, int]]:

@@ -4,7 +4,7 @@ from functools import reduce
 
 import numpy as np
 
-from ..arrays import Values, choose, lowest, not_negative, only, some, unless
+from ..arrays import Values, choose, lowest, missing, not_negative, only, some, unless
 from ..combustion import emissions, losses
 from ..fuels.fuel import Fuel
 from ..properties.water import WATER_KG_MOL, latent_kj_mol, saturation_c
@@ -71,7 +71,7 @@ def _efficiency(reading: FlueGasSolver, burnt: _Burnt) -> Columns:
     released_pct = 100 - unburnt_pct
     reading.remarks.doubt(doubts.NO_BALANCE, released_pct <= 0)
     add(remarks.HEAT_ESTIMATED, fuel.estimated)
-    add(remarks.NO_AIR_TEMP, np.isnan(air_c))
+    add(remarks.NO_AIR_TEMP, missing(air_c))
     figures = {"unburnt_loss_pct": unburnt_pct, "combustion_efficiency_pct": released_pct}
     if "flue_temp_c" not in reading:
         return figures
@@ -129,8 +129,9 @@ def _pollutants_dry_ppm(reading: FlueGasSolver) -> Columns:
         checks.check_nox(reading)
     if "no_ppm" in reading:
         no, no2, nox = reading.dry("no_ppm"), reading.dry("no2_ppm"), ppm.get("nox", np.nan)
-        reading.remarks.add(remarks.NO2_ZERO, np.isnan(nox) & np.isnan(no2) & ~np.isnan(no))
-        ppm["nox"] = np.where(np.isnan(nox), no + np.fmax(no2, 0.0), nox)
+        reading.remarks.add(remarks.NO2_ZERO, missing(nox) & missing(no2) & ~missing(no))
+        total = no + np.fmax(no2, 0.0) if "no2_ppm" in reading else no
+        ppm["nox"] = choose(missing(nox), total, nox) if "nox" in ppm else total
     return ppm
 
 
@@ -186,8 +187,10 @@ def _burnt_kg_h(reading: FlueGasSolver) -> _Burnt:
         return []
     fuel = reading.setup.fuel
     burnt = flows.burnt_kg_h(meters, fuel, reading.setup.settings.nm3_per_m3)
-    unused = np.isnan(burnt[0][1])
-    if fuel.kg_nm3 or fuel.phases:
+    unused, has_gas = missing(burnt[0][1]), fuel.kg_nm3 or fuel.phases
+    if has_gas and not some(unused):
+        return burnt
+    if has_gas:
         no_pressure = unused & ~np.isnan(reading["meter_flow_m3_h"])
         reading.remarks.add(remarks.NO_METER_PRESSURE, no_pressure)
     else:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Values, choose, not_negative, require_within
+from ..arrays import Values, choose, not_negative, require_within, some
 from ..fuels.fuel import Fuel
 from ..properties.thermo import ATMOSPHERE_KPA, SPECIES, ZERO_C_K
 from .doubts import FLOWS
@@ -27,16 +27,22 @@ def nm3_per_meter_m3(pressure_kpa: float, temp_c: float = METER_TEMP_C) -> float
 
 def _first(one: Values, other: Values) -> Values:
     """The first flow, unless it is missing, or at rest while the other is known."""
+    if other is _MISSING or one is _MISSING:
+        return other if one is _MISSING else one
     return choose((one > NO_FLOW) | np.isnan(other), one, other)
 
 
+def _converted(columns: Mapping[str, Values], name: str, factor: Values) -> Values:
+    return columns[name] * factor if name in columns else _MISSING
+
+
 def gas_nm3_h(columns: Mapping[str, Values], nm3_per_m3: Values) -> Values:
-    metered = columns.get("meter_flow_m3_h", _MISSING) * nm3_per_m3
+    metered = _converted(columns, "meter_flow_m3_h", nm3_per_m3)
     return _first(columns.get("fuel_flow_m3_h", _MISSING), metered)
 
 
 def mass_kg_h(columns: Mapping[str, Values], fuel: Fuel) -> Values:
-    metered = columns.get("fuel_flow_l_h", _MISSING) * (fuel.density_kg_l or np.nan)
+    metered = _converted(columns, "fuel_flow_l_h", fuel.density_kg_l or np.nan)
     return _first(columns.get("fuel_flow_kg_h", _MISSING), metered)
 
 
@@ -74,20 +80,25 @@ def heat_and_co2(
 class BurnerSignals(NamedTuple):
     """What the boiler's own signals say of the burner, row by row."""
 
+    flame: Values
+    load_pct: Values
     flow: Values  # the largest of the fuel flows, in its own unit
     idle: Values  # the load or every flow is zero, and there is no flame signal to settle it
     stopped: Values  # both are zero
-    firing: Values
 
     @classmethod
     def of(cls, columns: Mapping[str, Values]) -> "BurnerSignals":
         flame, load_pct = columns.get("flame", _MISSING), columns.get("load_pct", _MISSING)
-        flow = reduce(np.fmax, (columns[name] for name in FLOWS if name in columns), _MISSING)
-        unsettled, no_load, no_flow = np.isnan(flame), load_pct <= 0, flow <= NO_FLOW
-        running = choose(np.isnan(flow), load_pct > 5, ~(no_load | no_flow))
+        flow = reduce(np.fmax, [columns[name] for name in FLOWS if name in columns] or [_MISSING])
+        no_load, no_flow = load_pct <= 0, flow <= NO_FLOW
+        if not (some(no_load) or some(no_flow)):
+            return cls(flame, load_pct, flow, np.False_, np.False_)
+        unsettled = np.isnan(flame)
         return cls(
-            flow=flow,
-            idle=unsettled & (no_load | no_flow),
-            stopped=unsettled & no_load & no_flow,
-            firing=(flame >= 0.5) | unsettled & running,
+            flame, load_pct, flow, unsettled & (no_load | no_flow), unsettled & no_load & no_flow
         )
+
+    @property
+    def firing(self) -> Values:
+        running = choose(np.isnan(self.flow), self.load_pct > 5, ~self.idle)
+        return (self.flame >= 0.5) | np.isnan(self.flame) & running

@@ -4,14 +4,14 @@ Each row is judged by the rows before it alone, so a file gives what the live st
 its blocks end.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import repeat
 from math import inf, nan
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..arrays import Floats, Mask, Values
+from ..arrays import Floats, Mask, Values, highest, lowest, missing, some, unless
 from .doubts import Doubt
 from .flows import BurnerSignals
 from .records import Samples
@@ -28,6 +28,7 @@ _WEIGHTS = {
     "no_ppm": 0.1414213562,
     "nox_ppm": 0.5772156649,
 }
+_Places = range | list[int]
 
 
 class Repeats(NamedTuple):
@@ -46,11 +47,11 @@ class RecentPast:
     def follow(self, samples: Samples, columns: Mapping[str, Floats]) -> Repeats:
         """`columns` are the samples' values, with those that they borrowed."""
         tracks, found = self._tracks, {}
-        table = _table(samples, columns)
+        table = [samples.time_ms / 1000, *_table(columns)]
         places = _places_to_follow(samples, table)
-        rows = map(TrackRow._make, zip(*(c[places].tolist() for c in table), strict=True))
+        rows = map(TrackRow._make, zip(*[_listed(c, places) for c in table], strict=False))
         expected = 0
-        for place, row in zip(places.tolist(), rows, strict=True):
+        for place, row in zip(places, rows, strict=True):
             key, after_a_gap = (samples.boiler[place], samples.analyzer[place]), place > expected
             expected = place + 1
             if samples.state[place] != "ok":  # an instrument may hold values while it calibrates
@@ -67,44 +68,43 @@ class RecentPast:
         return Repeats(by_doubt, by_row & LONG > 0)
 
 
-def _places_to_follow(samples: Samples, table: list[Values]) -> NDArray[np.intp]:
+def _places_to_follow(samples: Samples, table: list[Values]) -> _Places:
     """Of one analyzer's long block: its ends, its stops and its long runs, each from its start."""
     size = len(samples)
-    places = np.arange(size)
     labels = (samples.boiler, samples.analyzer, samples.state)
     if size < _LONG_BLOCK or any(len(set(label)) > 1 for label in labels):
-        return places
-    time_s, gas, flue_c, _, idle, *_ = table
+        return range(size)
+    places = np.arange(size)
+    time_s, gas, flue_c, _, idle, *_ = np.broadcast_arrays(*table)
     matters, since = idle | (places == size - 1), places - 2
     for values in (gas, flue_c):
         start = np.maximum.accumulate(np.where(values == np.roll(values, 1), 0, places))
         matters |= (start == 0) | (abs(time_s - time_s[start]) >= SHORTEST_S)
         since = np.minimum(since, start)
     needed_from = np.minimum.accumulate(np.where(matters, since, size)[::-1])[::-1]
-    return np.flatnonzero(needed_from <= places)
+    return list(np.flatnonzero(needed_from <= places).tolist())
 
 
-def _table(samples: Samples, columns: Mapping[str, Floats]) -> list[Values]:
-    """A column for each field of `TrackRow`."""
-    missing = np.full(len(samples), nan)
-
-    def column(name: str) -> Floats:
-        return columns.get(name, missing)
-
-    gas: Values = np.zeros(len(samples))
+def _table(columns: Mapping[str, Floats]) -> list[Values]:
+    """For each field of `TrackRow` but the time: a column, or one value for every row."""
+    gas: Values = 0.0
     for name in filter(columns.__contains__, _WEIGHTS):
-        gas = gas + _WEIGHTS[name] * np.where(abs(columns[name]) < inf, columns[name], 0.0)
-    o2_pct = column("o2_pct")
-    has_gas = ~np.isnan(np.fmax(np.fmax(o2_pct, column("co2_pct")), column("air_ratio_measured")))
-    demand = BurnerSignals.of({**columns, "flame": column("flame")})
-    return [
-        samples.time_ms / 1000,
-        np.where(has_gas, gas, nan),
-        np.where(has_gas, column("flue_temp_c"), nan),
-        abs(20 * o2_pct - np.round(20 * o2_pct)) > 1e-3,
-        demand.idle | (column("flame") < 0.5),
-        column("load_pct"),
-        missing if np.ndim(demand.flow) == 0 else demand.flow,
-        column("water_in_temp_c"),
-        column("water_out_temp_c"),
-    ]
+        values = columns[name]
+        if not -inf < lowest(values) <= highest(values) < inf:
+            values = np.where(np.isfinite(values), values, 0.0)
+        gas = gas + _WEIGHTS[name] * values
+    o2_pct, flue_c = columns.get("o2_pct", nan), columns.get("flue_temp_c", nan)
+    if some(no_gas := missing(o2_pct)):
+        for name in columns.keys() & {"co2_pct", "air_ratio_measured"}:
+            no_gas = no_gas & np.isnan(columns[name])
+        gas, flue_c = unless(no_gas, gas), unless(no_gas, flue_c)
+    signals = BurnerSignals.of(columns)
+    idle = signals.idle | (signals.flame < 0.5)
+    water_c = (columns.get(name, nan) for name in ("water_in_temp_c", "water_out_temp_c"))
+    return [gas, flue_c, o2_pct, idle, signals.load_pct, signals.flow, *water_c]
+
+
+def _listed(values: Values, places: _Places) -> Iterable[Any]:
+    if not isinstance(values, np.ndarray):
+        return repeat(values.item() if isinstance(values, np.generic) else values)
+    return list((values if isinstance(places, range) else values[places]).tolist())

@@ -6,7 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Mask, Values, choose, highest, lowest, not_negative, only, some, unless
+from ..arrays import (
+    Mask,
+    Values,
+    choose,
+    highest,
+    lowest,
+    missing,
+    not_negative,
+    only,
+    some,
+    unless,
+)
 from ..combustion.flue_gas import Conditions, FlueGas, from_air_ratio, from_analysis
 from ..fuels.fuel import Fuel
 from ..properties.air import AIR, PREHEATED_ABOVE_C, WARMED_ABOVE_C, Air, humidity, saturation_limit
@@ -35,7 +46,7 @@ class Setup(NamedTuple):
     air: Air = AIR
     hydrocarbon: str = "CH4"  # the species that hc_ppm is stated as
     infer_co: bool = False
-    of_a_boiler: bool = True  # or else of a bare fuel, which may burn in anything
+    of_a_boiler: bool = True  # or else of a caller's own Fuel, whose gas may have been scrubbed
 
 
 class Context(NamedTuple):
@@ -84,7 +95,7 @@ class FlueGasSolver:
         if setup.infer_co and setup.fuel.products["CO2"]:
             self._infer_co()
         self.gas = self._solve()
-        if "co2_pct" in self and "co_ppm" in self:
+        if "co2_pct" in self and "co_ppm" in self and some(missing(self["o2_pct"])):
             self._infer_h2()
         self.o2_dry, self.co2_dry = self.gas.o2_dry, self.gas.co2_dry
         self.dry_share = self.gas.dry_share
@@ -102,16 +113,15 @@ class FlueGasSolver:
 
     def dry(self, name: str) -> Values:
         """A measured gas on the dry basis."""
-        return self[name] / self._share_on_basis
+        return self[name] / self._share_on_basis if some(self.wet) else self[name]
 
     def or_default(self, name: str) -> Values:
         """The measured value, or else the default, which is then said."""
         values, default = self[name], getattr(self.setup.defaults, name)
-        missing = np.isnan(values)
-        if not some(missing):
+        if not some(lacking := missing(values)):
             return values
-        self.remarks.add(remarks.DEFAULTED[name], missing & ~np.isnan(default))
-        return choose(missing, default, values)
+        self.remarks.add(remarks.DEFAULTED[name], lacking & ~missing(default))
+        return choose(lacking, default, values) if name in self else np.float64(default)
 
     def _in_range(self, name: str, values: Values) -> Values:
         quantity = MEASURED[name]
@@ -132,7 +142,7 @@ class FlueGasSolver:
     def _drop_unusable_flue(self) -> None:
         """A dead thermocouple would pass for a condensing boiler, and dry a wet probe's gas."""
         flue_c = self["flue_temp_c"]
-        self.remarks.add(remarks.NO_FLUE_TEMP | remarks.ABOVE_DEW_POINT, np.isnan(flue_c))
+        self.remarks.add(remarks.NO_FLUE_TEMP | remarks.ABOVE_DEW_POINT, missing(flue_c))
         unusable = checks.check_temperatures(self)
         if self.remarks.add(remarks.ABOVE_DEW_POINT, unusable):
             self._values["flue_temp_c"] = only(~unusable, flue_c)
@@ -143,8 +153,9 @@ class FlueGasSolver:
         if air.is_exhaust:
             self.remarks.add(remarks.EXHAUST_CREDIT)
             return Conditions(fuel, air, air.water_mol, saturation)
-        self.remarks.add(remarks.ROOM_HUMIDITY, np.logical_not(air_c < PREHEATED_ABOVE_C))
+        self.remarks.add(remarks.ROOM_HUMIDITY, missing(air_c))
         if highest(air_c) > WARMED_ABOVE_C:
+            self.remarks.add(remarks.ROOM_HUMIDITY, air_c >= PREHEATED_ABOVE_C)
             warmed = (air_c > WARMED_ABOVE_C) & (air_c < PREHEATED_ABOVE_C)
             self.remarks.add(remarks.WARMED_AIR, warmed)
         air_humidity = humidity(air_c, self.or_default("air_rh_pct"), self.pressure_kpa)
@@ -178,7 +189,7 @@ class FlueGasSolver:
                 np.isnan(self["h2_ppm"]), h2_per_co * self["co_ppm"], self["h2_ppm"]
             )
         species = UNBURNT | {"hc_ppm": self.setup.hydrocarbon}
-        return {species[name]: unless(np.isnan(v), v, 0.0) * 1e-6 for name, v in ppm.items()}
+        return {species[name]: unless(missing(v), v, 0.0) * 1e-6 for name, v in ppm.items()}
 
     def _solve(self) -> FlueGas:
         o2, unburnt = self["o2_pct"] * 0.01, self._unburnt()
@@ -259,9 +270,9 @@ class FlueGasSolver:
 
     def _note_unburnt(self) -> None:
         for name, remark in remarks.TAKEN_AS_ZERO.items():
-            missing = np.isnan(self[name]) if name in self else np.True_
+            lacking = missing(self[name]) if name in self else np.True_
             if name == "h2_ppm" and some(self.setup.defaults.h2_per_co >= 0):
-                from_co = missing & ~np.isnan(self["co_ppm"] * self.setup.defaults.h2_per_co)
+                from_co = lacking & ~np.isnan(self["co_ppm"] * self.setup.defaults.h2_per_co)
                 self.remarks.add(remarks.H2_FROM_CO, from_co)
-                missing = missing & ~from_co
-            self.remarks.add(remark, missing)
+                lacking = lacking & ~from_co
+            self.remarks.add(remark, lacking)

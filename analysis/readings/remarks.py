@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Values
+from ..arrays import Values, some
 from ..combustion.emissions import SO3_PCT
 from ..messages import Message, msg
 from ..properties.air import DEFAULT_RH_PCT, ROOM_AIR_C
@@ -104,37 +104,33 @@ class Remarks:
 
     def __init__(self, size: int, confirmed_bits: Values = 0) -> None:
         self._size = size
-        self._confirmed = np.asarray(confirmed_bits).astype(np.int64)[()]
+        self._confirmed: Values = np.int64(confirmed_bits)
         self._on_every_row = [0, 0]
         self._on_any_row = [0, 0]
         self._by_row: dict[int, NDArray[np.int64]] = {}
 
     def add(self, remark: int, where: Values = True) -> bool:
         """Returns whether any row got the remark."""
-        return self._set(1, remark, where)
+        if found := some(where):
+            self._set(1, remark, where)
+        return found
 
     def doubt(self, doubt: Doubt, where: Values = True) -> Values:
         """Returns the rows on which the doubt stands unconfirmed, or False if there is none."""
-        if doubt.id in _RANGE_BITS:
-            return where if self.add(_RANGE_BITS[doubt.id], where) else np.False_
-        bit = DOUBT_BITS[doubt.id]
-        if not self._set(0, bit, where):
+        if not some(where):
             return np.False_
+        if doubt.id in _RANGE_BITS:
+            self._set(1, _RANGE_BITS[doubt.id], where)
+            return where
+        self._set(0, bit := DOUBT_BITS[doubt.id], where)
         return where & (self._confirmed & bit == 0)
 
-    def _set(self, word: int, bits: int, where: Values) -> bool:
-        if isinstance(where, np.ndarray) and where.ndim:
-            rows = int(np.count_nonzero(where))
-        else:
-            rows = self._size if where else 0
-        if not rows:
-            return False
+    def _set(self, word: int, bits: int, where: Values) -> None:
         self._on_any_row[word] |= bits
-        if rows == self._size:
+        if not isinstance(where, np.ndarray) or 0 not in where.tobytes():
             self._on_every_row[word] |= bits
         else:
             self._by_row[word] = self._by_row.get(word, 0) | where * np.int64(bits)
-        return True
 
     def note_empty_rows(self, own_columns: Iterable[Values]) -> None:
         """A row with no value of its own says nothing of the burner, whatever it borrowed."""

@@ -19,12 +19,17 @@ class TrackRow(NamedTuple):
     time_s: float
     gas: float
     flue_c: float
-    fine: bool  # O2 has more digits than a steady flame could keep still
+    o2_pct: float
     idle: bool
     load_pct: float
     flow: float
     water_in_c: float
     water_out_c: float
+
+    @property
+    def fine(self) -> bool:
+        """Whether O2 has more digits than a steady flame could keep still."""
+        return 1e-3 < 20 * self.o2_pct % 1 < 1 - 1e-3
 
 
 class _Run:

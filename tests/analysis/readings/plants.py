@@ -189,5 +189,3 @@ SLIPS = {
     "rich, with no H2 cell": _rich("h2_ppm"),
     "rich, with CO in %": _rich("h2_ppm", co_scale=1e-4),
 }
-# These mostly give a reading that a sound plant gives too: a hotter flue, or no CO2 to tell by.
-OFTEN_UNSEEN = ("flue in °F", "wrong fuel")
