@@ -44,12 +44,12 @@ def print_catalogue(fuels: Any, kcal: bool) -> None:
             *(fuel["name"], fuel_label(fuel["name"]), _KINDS[fuel["kind"]]),
             *(_heat(fuel[key], kcal) for key in ("net_mj_kg", "gross_mj_kg")),
             figure(fuel["co2_max_pct"], 2),
-            msg("estimated heat") if fuel["estimated"] else "",
+            joined(filter(None, [fuel["origin"], fuel["estimated"] and msg("estimated heat")])),
         ]
         for fuel in fuels
     )
     net = msg("Net {unit}", unit=_unit("MJ/kg", kcal))
-    header = [msg("Fuel"), "", msg("Kind"), net, _HEATS["gross"], msg("CO₂max %"), ""]
+    header = [msg("Fuel"), "", msg("Kind"), net, _HEATS["gross"], msg("CO₂max %"), msg("Origin")]
     print_table(rows, header, right=[3, 4, 5])
 
 
