@@ -52,8 +52,6 @@ class _AnalyzerJudge:
         now_s, time_ms = sample.monotonic_s, sample.time_ms
         if now_s - self.heard_s > self.fresh_s:
             self._back_s = now_s
-            if self._blind_since_s is None:
-                self._blind_since_s = self.heard_s
         self._given_s.update(dict.fromkeys(sample.values, now_s))
         dropped = [name for name, at_s in self._given_s.items() if now_s - at_s > self.fresh_s]
         lost = lost_channels(sample, status) + dropped if sample.state == "ok" else []
@@ -85,9 +83,10 @@ class _AnalyzerJudge:
         kind = next((k for k in _BLINDING if found.get(k) and k in self._switches), None)
         if kind is None:
             self._blind_since_s = None
-        elif self._blind_since_s is None:
-            self._blind_since_s = sample.monotonic_s
-        elif sample.monotonic_s - self._blind_since_s > self._longest_delay_s and not any(
+            return
+        if self._blind_since_s is None:
+            self._blind_since_s = self.heard_s  # of the last sample that could see
+        if sample.monotonic_s - self._blind_since_s > self._longest_delay_s and not any(
             switch.cause for switch in self._blinding
         ):
             self._switches[kind].raise_now(sample.time_ms, cause=found[kind])
