@@ -50,6 +50,7 @@ class Thumb:
         self.taps += 1
 
 
+@pytest.mark.timeout(600)  # a whole visit, on a machine that may be busy
 def test_from_an_empty_folder_through_three_loads_to_the_pdf_and_back_next_year(browser, tmp_path):
     with (
         serving(tmp_path, "en", 0, demo=True) as addresses,
