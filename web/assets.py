@@ -1,12 +1,13 @@
-"""The page's own files, and plotly.js out of its wheel, each compressed once."""
+"""The page's own files, and plotly.js out of its wheel."""
 
 import zlib
+from collections.abc import Iterator
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
 from starlette.requests import Request
-from starlette.responses import FileResponse, Response
+from starlette.responses import FileResponse, Response, StreamingResponse
 
 from ..analysis.messages import msg
 from .replies import Refusal
@@ -32,12 +33,12 @@ def _files() -> dict[str, Path]:
     return files
 
 
-@cache
-def _gzipped(path: Path, version: str) -> bytes:
-    compressor = zlib.compressobj(wbits=31)
+def _gzipped(path: Path) -> Iterator[bytes]:
+    """Anew each time: a browser keeps its copy, and the daemon has no memory to spare for one."""
+    compressor = zlib.compressobj(4, wbits=31)
     with path.open("rb") as file:
-        parts = [compressor.compress(block) for block in iter(lambda: file.read(2**16), b"")]
-    return b"".join([*parts, compressor.flush()])
+        yield from map(compressor.compress, iter(lambda: file.read(2**16), b""))
+    yield compressor.flush()
 
 
 def asset(request: Request, name: str = "index.html") -> Response:
@@ -53,4 +54,4 @@ def asset(request: Request, name: str = "index.html") -> Response:
     if "gzip" not in request.headers.get("accept-encoding", ""):
         return FileResponse(path, headers=headers, media_type=media_type)
     headers["Content-Encoding"] = "gzip"
-    return Response(_gzipped(path, version), headers=headers, media_type=media_type)
+    return StreamingResponse(_gzipped(path), headers=headers, media_type=media_type)
