@@ -40,6 +40,9 @@ def run(folder, faults, seed, server=None):
             if mender := getattr(plant, fault)():
                 plant.menders[fault] = mender
             done[fault] += 1
+            with (folder / "faults.log").open("a") as log:
+                where = plant.damage.last if fault == "flipped_bit" else ""
+                print(f"reading {len(plant.instrument.sent_s)}:", fault, where, file=log)
             time.sleep(rng.uniform(0.1, 1.0))
             plant.mend("cut_link", *(each for each in plant.menders if rng.random() < 0.4))
         plant.settle()

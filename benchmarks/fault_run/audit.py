@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import Counter
 from itertools import pairwise
-from math import isfinite
+from math import inf, isfinite
 
 import numpy as np
 
@@ -28,7 +28,7 @@ def audit(plant):
 
     def just_before_a_kill(number):
         # The instrument may also answer a request just after the kill.
-        return any(-0.5 < at_s - sent_s[number] <= LOSS_WINDOW_S for at_s in plant.killed_s)
+        return any(a - LOSS_WINDOW_S <= sent_s[number] < b + 0.5 for a, b in plant.killed_s)
 
     stored = Counter(number_in(co_ppm) for o2_pct, co_ppm in rows if _is_whole(o2_pct, co_ppm))
     missing = [number for number in range(len(sent_s)) if number not in stored]
@@ -47,6 +47,12 @@ def audit(plant):
     # An event that is itself damaged may be gone or altered, and so spoil the runs around it.
     damaged_events = len(damage.event_ids)
     contradicted = {n // 17 for n in stored if not agrees(n) and not just_before_a_kill(n)}
+    for number in undamaged:
+        if not just_before_a_kill(number):
+            next_kill_s = min((a for a, _ in plant.killed_s if a > sent_s[number]), default=inf)
+            print(f"lost: reading {number}, {next_kill_s - sent_s[number]:.2f} s before a kill")
+    for id_ in set(heard) ^ set(kept):
+        print(f"lost: event {id_}, for the {'database' if id_ in heard else 'broker'}")
     found = {
         "readings": len(rows),
         "readings lost within a second before a kill": sum(map(just_before_a_kill, undamaged)),

@@ -67,10 +67,11 @@ class ForkedDaemon:
         wait_for(holds, what, 180)
 
     def kill(self):
-        """With its child processes, as systemd and a power cut do. Returns when it was."""
+        """With its child processes, as systemd and a power cut do. Gives the times around it."""
         assert self._process.is_alive(), self.log[-4000:]
+        before_s = time.monotonic()
         os.kill(self._process.pid, signal.SIGSTOP)
-        killed_s = time.monotonic()
+        killed_s = before_s, time.monotonic()
         children = psutil.Process(self._process.pid).children()
         for child in children:
             with suppress(psutil.NoSuchProcess):

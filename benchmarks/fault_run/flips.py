@@ -20,6 +20,7 @@ class Damage:
     numbers: set = field(default_factory=set)  # of readings
     event_ids: set = field(default_factory=set)
     flips_of_events: int = 0
+    last: str = ""
     files: Counter = field(default_factory=Counter)
 
     def flip(self, rng, folder):
@@ -46,6 +47,7 @@ class Damage:
             self._note_record(content, at)
         self.flips_of_events += len(self.event_ids) > events
         self.files[kind] += 1
+        self.last = f"byte {at} of {len(content)} in {path.name}"
         with path.open("r+b") as file:
             file.seek(at)
             file.write(bytes([content[at] ^ 1 << rng.randrange(8)]))

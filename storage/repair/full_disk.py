@@ -62,6 +62,8 @@ def make_room(site: Site, file: Path) -> None:
         except DamagedDatabase:
             raise
         except DatabaseAway:
+            if not is_full(file):  # a lock, say, which is no reason to do without the log
+                raise
             _empty_the_log(file)
             pruned = _prune(site, file, logged=False)
     finally:

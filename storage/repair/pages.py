@@ -48,13 +48,14 @@ class PageFile(ExitStack):
 
     def leaves(self, root: int) -> Iterator[int | None]:
         """A table's leaf pages in order, with None where the tree is broken."""
-        waiting = [root]
+        waiting, seen = [root], set()
         while waiting:
             number = waiting.pop()
             page, start = self.page(number), _start_of(number)
-            if number in self.walked or page[start] not in (_TABLE_INTERIOR, _TABLE_LEAF):
+            if number in seen or page[start] not in (_TABLE_INTERIOR, _TABLE_LEAF):
                 yield None
                 continue
+            seen.add(number)
             self.walked.add(number)
             if page[start] == _TABLE_LEAF:
                 yield number

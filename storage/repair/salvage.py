@@ -4,6 +4,7 @@ import os
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
+from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
@@ -105,6 +106,7 @@ class _Target:
         self._columns = copy.execute(f"PRAGMA table_info({name})").fetchall()
         self._names = [column[1] for column in self._columns]
         self._json = [at for at, name in enumerate(self._names) if name in _JSON_COLUMNS]
+        self._period_ms = next((ms for ms, table in LEVELS.items() if table.name == name), 0)
         self._fitting: dict[tuple[int, ...], bool] = {}
 
     def row_of(self, record: bytes) -> list[Any] | None:
@@ -119,7 +121,7 @@ class _Target:
                 orjson.loads(row[at] or "0")
         except UNREADABLE:
             return None
-        return row
+        return None if self._period_ms and row[1] % self._period_ms else row
 
     def _fits(self, types: tuple[int, ...]) -> bool:
         """A row from before a migration lacks the columns that it added."""
@@ -135,22 +137,28 @@ class _Target:
                 return False
         return len(types) <= len(self._columns)
 
-    def insert(self, records: Iterable[bytes]) -> None:
-        for row in map(self.row_of, records):
-            if row is None:
-                self.broken = True
+    def insert(self, records: Iterable[bytes]) -> list[bytes]:
+        """Gives those that are no rows of this table."""
+        others = []
+        for record in records:
+            if (row := self.row_of(record)) is None:
+                others.append(record)
                 continue
             names, marks = '", "'.join(self._names[: len(row)]), ", ".join("?" * len(row))
-            self._copy.execute(
-                f'INSERT OR IGNORE INTO {self.name} ("{names}") VALUES ({marks})', row
-            )
+            statement = f'INSERT OR IGNORE INTO {self.name} ("{names}") VALUES ({marks})'
+            self._copy.execute(statement, row)
+        return others
 
     def likeness(self, records: list[bytes]) -> tuple[int, bool, int]:
-        """A key to choose a stray page's table by. The summaries differ only in their times."""
-        period_ms = next((ms for ms, table in LEVELS.items() if table.name == self.name), 0)
-        rows = filter(None, map(self.row_of, records))
-        count = sum(not period_ms or row[1] % period_ms == 0 for row in rows)
-        return count, self.broken, period_ms
+        """A key to choose the table of stray rows by. The summaries differ only in their times."""
+        return sum(self.row_of(r) is not None for r in records), self.broken, self._period_ms
+
+
+def _place(records: list[bytes], targets: list[_Target]) -> None:
+    """A wrong pointer leads to another table's page, and SQLite may even have written there."""
+    while records:
+        others = max(targets, key=methodcaller("likeness", records)).insert(records)
+        records = others if len(others) < len(records) else []
 
 
 def _copy(pages: PageFile, file: Path, draft: Path) -> None:
@@ -163,12 +171,13 @@ def _copy(pages: PageFile, file: Path, draft: Path) -> None:
         targets = [_Target(copy, name) for name in metadata.tables]
         for target in targets:
             for leaf in pages.leaves(roots.pop(target.name, 0)):
-                target.insert(pages.records(leaf) if leaf else [b""])
+                if others := target.insert(pages.records(leaf) if leaf else [b""]):
+                    target.broken = True
+                    _place(others, targets)
         for root in roots.values():  # tables that are not Orsat's stay in the damaged file
             list(pages.leaves(root))
         for leaf in pages.stray_leaves():
-            records = list(pages.records(leaf))
-            max(targets, key=lambda target: target.likeness(records)).insert(records)
+            _place(list(pages.records(leaf)), targets)
         _derive_again(copy, {target.name for target in targets if target.broken})
         copy.commit()
         copy.execute("PRAGMA journal_mode = WAL")

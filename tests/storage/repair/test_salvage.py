@@ -90,6 +90,25 @@ def test_a_bad_page_costs_at_most_the_rows_on_it(file):
         assert {row for row in after - before if row[0] != "readings"} == set(), number
 
 
+@pytest.mark.parametrize("written_since", [False, True])
+def test_a_pointer_into_another_table_costs_nothing(file, written_since):
+    roots = dict(query(file, "SELECT name, rootpage FROM sqlite_master"))
+    last_leaf_of_events = file.read_bytes()[(roots["alarm_events"] - 1) * PAGE + 8 :][:4]
+    before = rows_of(file)
+    overwrite(file, (roots["readings"] - 1) * PAGE + 8, last_leaf_of_events)
+    if written_since:
+        with closing(sqlite3.connect(file)) as connection, connection:
+            row = list(min(row for row in before if row[0] == "readings")[1:])
+            row[1] = 5
+            names = ", ".join(c[1] for c in query(file, "PRAGMA table_info(readings)"))
+            marks = ", ".join("?" * len(row))
+            insert = f"INSERT INTO readings (rowid, {names}) VALUES (9999, {marks})"
+            connection.execute(insert, row)
+        before.add(("readings", *row))
+    repaired(file)
+    assert rows_of(file) == before
+
+
 @pytest.mark.parametrize("text", [b"SQLite format", b"CREATE TABLE alarm_events", b"co_ppm DOUBLE"])
 def test_damage_to_the_header_or_the_schema_costs_nothing(file, text):
     before = rows_of(file)
