@@ -31,7 +31,7 @@ def decimal_marks(
             for cell in {row[column.index] for row in rows if not row[column.index].isdigit()}:
                 if mark := mark_shown(cell, highest):
                     shown[column.quantity].add(mark)
-                elif could_be_thousands(cell) and not _is_usual(cell, table, column):
+                elif could_be_thousands(cell) and not _is_usual(cell, table):
                     doubtful = max(doubtful, cell)
         if any(shown.values()) or (table.grid.separator in (",", "") and not doubtful):
             break
@@ -45,6 +45,6 @@ def decimal_marks(
     return {name: marks.pop() if len(marks) == 1 else usual for name, marks in shown.items()}, ""
 
 
-def _is_usual(cell: str, table: FoundTable, column: Column) -> bool:
-    """Where commas part the cells, or the names are ours, a point is a decimal point."""
-    return "." in cell and (table.grid.separator == "," or column.as_is)
+def _is_usual(cell: str, table: FoundTable) -> bool:
+    """Where commas part the cells, a point is a decimal point."""
+    return "." in cell and table.grid.separator == ","

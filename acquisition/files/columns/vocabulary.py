@@ -183,7 +183,7 @@ FUEL_NAMES = {
         "biogas": "biogaz",
         "hydrogen": "hidrogeno hidrogenio wasserstoff hydrogene idrogeno",
         "gas-oil": "lightoil heizolel gasoleo gasoleoc gasolio diesel oleodiesel fiouldomestique"
-        " oil2 no2oil fueloil2",
+        " fioul fod oil2 no2oil fueloil2",
         "fuel-oil": "heavyoil heizols fueloleo fioullourd oliocombustibile oil6 no6oil fueloil6",
         "wood": "holz lena lenha madera bois legna",
         "wood-pellets": "pellets pellet holzpellets",

@@ -46,6 +46,9 @@ def find_tables(grids: list[Grid], options: FileOptions) -> tuple[list[FoundTabl
     """
     mapped = frozenset(fold(name) for name in options.mapping.values() if name)
     found = list(filter(None, (_best_header(grid, mapped) for grid in grids)))
+    # Parted at its spaces too, "Oxygen (O2)" would count twice, and the columns would slip.
+    if any(s.marked and s.aligned and s.filled and len(t.header) > 1 for s, t in found):
+        found = [entry for entry in found if entry[0].marked]
     found.sort(key=lambda entry: entry[0], reverse=True)
     if not found:
         return [], False

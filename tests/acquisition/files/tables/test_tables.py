@@ -117,6 +117,17 @@ def test_an_unsettled_decimal_mark_stops(read):
     assert read("O2 %;CO ppm\n3;1.234\n", decimal=",").values["co_ppm"] == [1234]
 
 
+def test_our_own_names_do_not_settle_a_point_between_semicolons(read):
+    with pytest.raises(OrsatError, match="--decimal"):
+        read("o2_pct;co_ppm\n3;1.200\n")
+    assert read("o2_pct;co_ppm\n3,2;1.200\n").values["co_ppm"] == [1200]
+
+
+def test_tabs_beat_spaces_that_happen_to_line_up(read):
+    log = read("Oxygen (O2)\tCO\n3.1 %\t12ppm\n3.2%\t13 ppm\n")
+    assert log.values == {"o2_pct": [3.1, 3.2], "co_ppm": [12, 13]}
+
+
 def test_text_columns(read):
     log = read("o2_pct,Flame,Basis,Status\n3,ON,Wet,Warm-up\n4,false,,running\n5,1,damp,fault\n")
     assert log.values == {"o2_pct": [3, 4, None], "flame": [1, 0, 1]}
