@@ -140,7 +140,7 @@ class TrialConnection:
         settings = self.settings
         keys = {*self.stated, *_LINE_KEYS * self.has_a_speed, *["unit"] * modbus}
         keys |= {key for key in ("echo", "ignore_transaction_id") if getattr(settings, key)}
-        if modbus and settings.framing != LinkSettings().framing_over(self.scheme):
+        if modbus and settings.framing != ("tcp" if self.scheme == "tcp" else "rtu"):
             keys.add("framing")
         slow = modbus and 2 * self._slowest_s > settings.timeout_s
         timeout = {"timeout_s": round(3 * self._slowest_s, 1)} if slow else {}

@@ -123,10 +123,13 @@ def likeliest_unit(matches: list[Match], shown: Sequence[Shown]) -> list[Match]:
     """
     if len({match.place.home for match in matches}) > 1 or not changes(shown):
         return matches
-    biases = {match.scaling: match.bias for match in sorted(matches, key=lambda m: -m.bias)}
-    for scaling, bias in biases.items():
-        rival = min((far for other, far in biases.items() if other != scaling), default=inf)
-        if bias <= max(1, rival / 1.5) if scaling.is_plain else rival > max(2, 2.5 * bias):
+    distances = {
+        match.scaling: match.mean_distance
+        for match in sorted(matches, key=lambda m: -m.mean_distance)
+    }
+    for scaling, distance in distances.items():
+        rival = min((far for other, far in distances.items() if other != scaling), default=inf)
+        if distance <= max(1, rival / 1.5) if scaling.is_plain else rival > max(2, 2.5 * distance):
             return [match for match in matches if match.scaling == scaling]
     return matches
 

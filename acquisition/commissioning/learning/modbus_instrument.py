@@ -43,7 +43,7 @@ class UnknownModbusUnit:
         self._survey = RegisterSurvey(fetch)
         self._told_at_s, self._searched_s = monotonic(), 0.0
         self._further = [(likely_addresses, (1, 2)), (other_addresses, (1, 2))]
-        self._latest: Words = {}
+        self._readings: list[Words] = []  # of every look since the registers last changed
         self._usable: dict[Span, bool] = {}
         self._shifted: set[Span] = set()
         deadline = monotonic() + _FIRST_SEARCH_S
@@ -113,7 +113,7 @@ class UnknownModbusUnit:
         for number in range(_READINGS):
             sleep(self._between_readings_s if number else 0)
             readings.append(self._read_all())
-        self._latest = readings[-1]
+        self._readings = [r for r in self._readings if r.keys() == readings[0].keys()] + readings
         return decode(readings)
 
     def _read_all(self) -> Words:
@@ -135,7 +135,7 @@ class UnknownModbusUnit:
     def narrow(self, found: Mapping[str, list[Match]]) -> dict[str, list[Match]]:
         """Also without the places that a profile could not read, since it reads them alone."""
         while True:
-            kept = narrow(found)
+            kept = narrow(found, self._readings)
             few = (m.place for ms in kept.values() if len(ms) <= _MOST_TRIED_ALONE for m in ms)
             unusable = {place for place in few if not self._is_usable(cast(Register, place).span)}
             if not unusable:
@@ -158,7 +158,7 @@ class UnknownModbusUnit:
     def _is_shifted(self, span: Span, alone: bytes, block: Span) -> bool:
         """Whether it steadily holds one number when read alone, and another in its block."""
         words = words_of(span, alone)
-        before = {key: self._latest[key] for key in words}
+        before = {key: self._readings[-1][key] for key in words}
         for _ in range(_READINGS):
             if words == before or self._fetch(span) != alone:
                 return False
@@ -172,7 +172,7 @@ class UnknownModbusUnit:
         return one.is_like(other)
 
     def count_numbers(self) -> int:
-        return len(set(self._latest.values()) - {0})
+        return len(set(self._readings[-1].values()) - {0})
 
     def profile_keys(
         self, places: Mapping[str, Register]

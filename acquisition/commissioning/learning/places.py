@@ -52,9 +52,8 @@ class Match(NamedTuple):
         return max(map(abs, self.offsets))
 
     @property
-    def bias(self) -> float:
-        """What is left when noise has averaged out."""
-        return abs(sum(self.offsets)) / len(self.offsets)
+    def mean_distance(self) -> float:
+        return sum(map(abs, self.offsets)) / len(self.offsets)
 
     @property
     def close(self) -> bool:

@@ -1,27 +1,27 @@
 """Of the ways of reading one register that all fit the display, which is meant."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import cast
 
-import numpy as np
-
 from ....analysis.quantities import MEASURED
+from .low_words import has_a_low_word, has_own_low_word
 from .places import Match
 from .register_places import Register
+from .register_survey import Words
 
 Found = dict[str, list[Match]]
 
 # What an instrument for boilers must be able to show. A type too small for it is not the maker's.
 _USUAL_LARGEST = {"%": 20.0, "ppm": 500.0, "°C": 60.0, "Pa": 100.0}
 _LARGEST = {"flue_temp_c": 300.0, "co_ppm": 2000.0}
-_SMALL_MOVE = 512  # of a low word, which takes any of its 65536 values
 
 
-def narrow(found: Mapping[str, list[Match]]) -> Found:
+def narrow(found: Mapping[str, list[Match]], readings: Sequence[Words]) -> Found:
     """Ways that the evidence cannot tell apart all stay, so that another look is asked for."""
     kept = _with_or_without_points(_without_halves(dict(found)))
-    kept = _float_orders({q: _without_mirrors(matches) for q, matches in kept.items()})
+    kept = {quantity: _without_mirrors(matches) for quantity, matches in kept.items()}
+    kept = _float_orders(_preferring(kept, lambda m: has_own_low_word(m, _at(m), readings)))
     return _integer_types(_without_halves(kept))
 
 
@@ -41,8 +41,7 @@ def _without_halves(found: Found) -> Found:
 
 def _float_orders(found: Found) -> Found:
     """A float is nearly right with any low word, so the wrong neighbour fits too."""
-    found = _preferring(found, _has_own_low_word)
-    found = _without_overlaps(_preferring(found, lambda m: m.exact and _has_a_low_word(m)))
+    found = _without_overlaps(_preferring(found, lambda m: m.exact and has_a_low_word(m)))
     only_floats = {q: ms for q, ms in found.items() if ms and all(map(_is_float, ms))}
     # A maker keeps to one word order. One who mixes floats with integers may not.
     is_mixed = any(ms and not any(map(_is_float, ms)) for ms in found.values())
@@ -88,7 +87,7 @@ def _without_overlaps(found: Found) -> Found:
     while _count(found) != _count(before or {}):
         before = found
         for quantity, matches in found.items():
-            sure = [
+            sure: list[set[Hashable]] = [
                 {*_at(m).registers} if _is_float(m) else {m.place.home}
                 for m in matches
                 if m.close or m.moves or len(m.raw) > 1
@@ -101,28 +100,6 @@ def _without_overlaps(found: Found) -> Found:
 
 def _count(found: Found) -> int:
     return sum(map(len, found.values()))
-
-
-def _words(match: Match) -> tuple[np.ndarray, np.ndarray]:
-    bits = np.concatenate(match.raw).astype(np.float32).view(np.uint32).astype(int)
-    return bits >> 16, bits & 0xFFFF
-
-
-def _has_a_low_word(match: Match) -> bool:
-    return bool(_words(match)[1].any())
-
-
-def _has_own_low_word(match: Match) -> bool:
-    """Its own changes whenever the high one does, unless the numbers are as round as 137.5."""
-    if _at(match).type != "float32" or not (np.concatenate(match.raw) % 0.25).any():
-        return True
-    high, low = _words(match)
-    if not (low.any() or match.exact):
-        return False
-    is_short = all(np.float32(f"{raw[0]:.5g}") == np.float32(raw[0]) for raw in match.raw)
-    moves = abs(np.diff(low)[np.diff(high) != 0])
-    is_a_counter = len(moves) > 1 and moves.max() < _SMALL_MOVE
-    return is_short or not (is_a_counter or (moves == 0).any())
 
 
 def _integer_types(found: Found) -> Found:

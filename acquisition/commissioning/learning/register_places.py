@@ -60,7 +60,8 @@ class Register(NamedTuple):
             "address": self.address,
             "type": self.type,
             "order": self.order,
-        } | point
+            **point,
+        }
 
     def is_like(self, other: "Register") -> bool:
         near = self.table == other.table and abs(self.address - other.address) <= _NEARBY
