@@ -18,7 +18,6 @@ from ...acquisition.files.problems import quoted
 from ...acquisition.files.times.stamps import NO_TIME, Integers
 from ...acquisition.files.writing import Columns, reading_columns
 from ...analysis.errors import OrsatError
-from ...analysis.fuels.catalogue import find_fuel
 from ...analysis.fuels.fuel import Fuel
 from ...analysis.messages import joined, msg
 from ...analysis.quantities import DERIVED
@@ -27,7 +26,15 @@ from ...analysis.readings.derive import derive
 from ...analysis.readings.past import RecentPast
 from ...analysis.readings.records import Basis, Readings, Samples
 from ..file_options import file_argument, file_options, open_and_describe, with_progress
-from ..fuel_options import extra_fuels, fuel_option, fuels_option
+from ..fuel_options import (
+    chosen_fuel,
+    condensing_option,
+    economiser_option,
+    extra_fuels,
+    fuel_option,
+    fuels_option,
+    moisture_option,
+)
 from ..language import say
 from ..output import note
 from ..reading_output import format_option, print_readings, status_counts
@@ -38,6 +45,7 @@ from ..typed_options import NUMBER
 @file_argument
 @fuel_option
 @fuels_option
+@moisture_option
 @click.option(
     "--basis",
     type=click.Choice(get_args(Basis), case_sensitive=False),
@@ -48,16 +56,25 @@ from ..typed_options import NUMBER
 )
 @click.option("--air-rh", type=NUMBER, metavar="PCT", help="Its relative humidity, likewise.")
 @click.option("--pressure", type=NUMBER, metavar="KPA", help="Absolute pressure, likewise.")
+@condensing_option
+@economiser_option
+@click.option(
+    "--confirm", multiple=True, metavar="DOUBT", help="Overrule a doubt. May be repeated."
+)
 @format_option
 @file_options
 def command(
     file: Path,
     fuel_name: str | None,
     fuels_file: Path | None,
+    moisture: float | None,
     basis: Basis | None,
     air_temp: float | None,
     air_rh: float | None,
     pressure: float | None,
+    condensing: bool | None,
+    economiser: bool,
+    confirm: tuple[str, ...],
     output_format: str,
     file_options: FileOptions,
 ) -> None:
@@ -67,14 +84,24 @@ def command(
     for what goes to standard error.
     """
     extra = extra_fuels(fuels_file)
-    given = find_fuel(fuel_name, extra) if fuel_name else None
+    given = None
+    if fuel_name or moisture is not None:
+        given = chosen_fuel(fuel_name, fuels_file, moisture)
     log = open_and_describe(file, file_options)
     first_fuel = given or next(filter(None, (fuel_named(n, extra) for n in log.first_fuels)), None)
     if not first_fuel:
         unknown = msg("the file's fuel {name} is not known", name=quoted(log.first_fuel))
         advice = msg("give the fuel with --fuel or --fuels; `orsat fuel` lists them")
         raise OrsatError(joined([unknown, advice] if log.first_fuel else [advice]))
-    template = Boiler(first_fuel, air_temp_c=air_temp, air_rh_pct=air_rh, pressure_kpa=pressure)
+    template = Boiler(
+        first_fuel,
+        air_temp_c=air_temp,
+        air_rh_pct=air_rh,
+        pressure_kpa=pressure,
+        condensing=condensing,
+        economiser=economiser,
+        confirmed_doubts=frozenset(confirm),
+    )
     _say_what_is_assumed(log, basis, air_temp)
     names = [
         *(["time"] if log.timed else []),
@@ -94,6 +121,8 @@ def command(
             assumed.update(*(text.split("; ") for text in set(readings.assumed) if text))
             written = {} if log.dated else {"time": block.written_time}
             yield reading_columns(readings, zone, [n for n in names if n not in written]) | written
+        if output_format != "table" and {"co_ppm", "no_ppm", "nox_ppm", "so2_ppm"} & set(names):
+            assumed.add(msg("mg/Nm³ at {temp_c:g} °C", temp_c=0))
         if assumed:
             note(msg("assumed: {names}", names=joined(map(say, sorted(assumed)))))
         note(msg("rows: {counts}", counts=status_counts(statuses) or msg("none")))
@@ -179,6 +208,8 @@ class _Fuels:
             )
         own = fuel_named(name, self._extra)
         fuel = own if own and own.name == name else self._given or own
+        if fuel and self._given and fuel.name == self._given.name:
+            fuel = self._given  # which has the moisture that was typed
         self._boilers[name] = replace(self._template, fuel=fuel or self._template.fuel)
         if not fuel:
             self._unknown.add(name)

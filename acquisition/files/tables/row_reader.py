@@ -87,7 +87,7 @@ class RowReader:
             kind = msg("{name} cells with no value", name=name)
             for place in bad:
                 self._problems.add(kind, rows.lines[place], cells[place])
-                notes[place] = _with_bad_cell(notes[place], name, cells[place])
+                notes[place] = _with_bad_cell(notes[place], column, self._marks[name], cells[place])
             outside = (measured[name] < MEASURED[name].low) | (measured[name] > MEASURED[name].high)
             kind = msg("{name} cells out of range", name=name)
             for place in np.flatnonzero(outside).tolist():
@@ -107,9 +107,11 @@ def _cells(rows: Rows, column: Column) -> list[str]:
 
 
 @lru_cache(maxsize=256)
-def _with_bad_cell(note: str, name: str, cell: str) -> str:
-    said = msg("{name} reads {cell}", name=name, cell=quoted(cell, 20))
-    parts = [note, said, over_range_note(name) if is_over_range(cell) else ""]
+def _with_bad_cell(note: str, column: Column, mark: DecimalMark, cell: str) -> str:
+    parts = [note, msg("{name} reads {cell}", name=column.quantity, cell=quoted(cell, 20))]
+    if is_over_range(cell):
+        (bound,), _ = read_numbers([cell.strip().removeprefix(">")], column, mark)
+        parts.append(over_range_note(column.quantity, float(bound)))
     return joined(filter(None, parts))
 
 

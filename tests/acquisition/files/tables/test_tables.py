@@ -7,6 +7,7 @@ import pytest
 
 from orsat.acquisition.files.formats.grid import BLOCK_ROWS
 from orsat.analysis.errors import OrsatError
+from orsat.analysis.readings.channel_notes import over_range
 
 LOG = "Hora,O2 (%),T. humos [°C]\n2026-01-31 10:00,3.5,180.2\n2026-01-31 10:01,3.25,181\n"
 VALUES = {"o2_pct": [3.5, 3.25], "flue_temp_c": [180.2, 181]}
@@ -67,6 +68,11 @@ def test_a_bad_cell_costs_only_its_value(read, cell):
     assert log.values == {"o2_pct": [3.1, 3.2, 3.3], "co_ppm": [10, None, 30]}
     assert f"co_ppm cells with no value: 1 (line 4 '{cell}')" in log.problems
     assert cell in log.column("note")[1]
+
+
+def test_a_value_above_the_range_keeps_its_bound(read):
+    notes = read("O2 %,CO %\n3,>0.4\n3,OVER\n").column("note")
+    assert [over_range(note) for note in notes] == [{"co_ppm": 4000}, {"co_ppm": float("inf")}]
 
 
 def test_a_row_of_bad_cells_is_still_a_row(read):
