@@ -60,16 +60,17 @@ def _rows(document: dict[str, Any], kcal: bool, with_spread: bool) -> Iterator[l
     for name, unit, label, decimals, *_ in (*DERIVED.values(), *_EXTRAS):
         if not isfinite(document.get(name, nan)):
             continue
-        scale = 1.0
+        scale, label = 1.0, translator().label(name) if name in DERIVED else label
         if kcal and unit == "kW":
             scale, unit = KCAL_H_PER_KW, "kcal/h"
         elif unit == "mg/Nm³":
             unit = msg("mg/Nm³ at {temp_c:g} °C", temp_c=document["normal_temp_c"])
+            label = msg("{gas} at reference O₂", gas=label.split()[0])
         elif name == "excess_air_pct" and "usual_excess_air" in document:
             unit = joined([unit, msg("(usual: {range})", range=document["usual_excess_air"])], " ")
         spread = round(float(scale * document["uncertainty"][name]), decimals)
         yield [
-            translator().label(name) if name in DERIVED else label,
+            label,
             figure(scale * document[name], decimals),
             f"± {figure(spread, decimals)}" if with_spread and spread else "",
             unit,

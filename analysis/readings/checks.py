@@ -88,7 +88,9 @@ def check_temperatures(reading: "FlueGasSolver") -> Values:
             doubts.THERMOCOUPLE_OUT, at_room & np.equal(settings.condensing, 0)
         )
         above_air_k, under_water_k = flue_c - air_c, reading["water_in_temp_c"] - flue_c
-        at_room &= (above_air_k < 5.5) & (flue_c < 30) | (abs(above_air_k) <= 4)
+        close = (above_air_k < 5.5) & (flue_c < 30) | (abs(above_air_k) <= 4)
+        seldom_condenses = np.isnan(settings.condensing) & (reading.setup.fuel.kind != "gas")
+        at_room &= close | seldom_condenses & (flue_c < 40)
         # Few heating circuits return so cool that a condensing flue is below 26 °C.
         unlikely = np.isnan(settings.condensing) | (flue_c < 26) & (abs(above_air_k) <= 3)
         unexplained = unlikely & np.isnan(under_water_k) & reading.setup.of_a_boiler

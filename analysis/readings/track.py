@@ -10,6 +10,7 @@ _MINUTE_S, _HOUR_S = 60, 3600
 _PROOFS = ((15.0, 10.0, 30 * _MINUTE_S), (8.0, 6.0, 6 * _HOUR_S), (3.0, 4.0, 24 * _HOUR_S))
 _PER_FLOW = 0.6  # a share of the present flow is more than that of the full load
 _SHUT_OFF_SHARE = 0.03  # of the flow while firing; an hour's mean may hold a few seconds of firing
+_FIRING_SHARE = 0.3
 SHORTEST_S = 30 * _MINUTE_S  # while the burner fires, a shorter run means nothing
 FOUND = (doubts.HELD, doubts.NO_FUEL, doubts.FROZEN, doubts.UNCHANGED, doubts.FLUE_UNCHANGED)
 _HELD, _NO_FUEL, _FROZEN, _UNCHANGED, _FLUE_UNCHANGED, LONG = (1 << n for n in range(6))
@@ -85,6 +86,8 @@ class Track:
         self.both = _extended(self.both, last, row) if same_gas and same_flue else None
         if not row.idle:  # the row before a stop may be mostly a stop itself, so two count
             self.firing_flow = last.flow if last.flow > row.flow else row.flow
+        if row.o2_pct <= 0 and row.idle and row.flow > _FIRING_SHARE * self.firing_flow:
+            return 0  # a dead analyzer holds nothing, and the meter shows a flame
         if row.idle:
             shut_off = row.load_pct <= 0 and row.flow < _SHUT_OFF_SHARE * self.firing_flow
             flowing = row.flow >= _SHUT_OFF_SHARE * self.firing_flow

@@ -6,7 +6,7 @@ The right values were worked out independently, with Cantera or by hand.
 import pytest
 from pytest import approx
 
-from orsat.analysis import find_fuel, shipped_fuels
+from orsat.analysis import analyze, find_fuel, shipped_fuels
 from orsat.analysis.fuels.names import fuel_label
 from orsat.analysis.readings.doubts import DOUBTS
 from tests.analysis.commands import as_json, printed, refusal
@@ -28,6 +28,7 @@ def ids(document):
         (f"{GAS} --flue-temp 30 --air-temp 5 --water-out 95", "flue-below-water", False),
         ("calc --fuel fuel-oil --o2 3 --flue-temp 25 --air-temp 20", "thermocouple-out", False),
         (f"{GAS} --flue-temp 23 --air-temp 20", "flue-at-room", True),
+        ("calc --fuel wood --o2 7 --flue-temp 28 --air-temp 20", "flue-at-room", True),
         (f"{GAS} --flue-temp 31 --air-temp 28", "flue-at-room", True),
         (f"{GAS} --flue-temp 22 --air-temp 20 --condensing", "flue-at-room", True),
         (f"{GAS} --flue-temp 45 --air-temp 20 --not-condensing", "not-condensing", True),
@@ -80,6 +81,12 @@ def test_a_confirmed_doubt_gives_its_figures_back_and_says_so():
     assert as_json(f"{line} 30")["efficiency_net_pct"] == approx(89.4, abs=0.05)
     assert "cannot be confirmed" in refusal(f"{line} 30 --confirm o2-zero")
     assert "did you mean 'hot-air'" in refusal(f"{line} 30 --confirm hotair")
+
+
+@pytest.mark.parametrize("flue_c", [25, 110])
+def test_the_library_doubts_a_named_fuel_as_the_command_does(flue_c):
+    typed = as_json(f"calc --fuel fuel-oil --o2 3 --flue-temp {flue_c} --air-temp 20")["reason"]
+    assert analyze("fuel-oil", o2_pct=3, flue_temp_c=flue_c, air_temp_c=20).reason == typed != ""
 
 
 def test_the_sentences_name_the_unit():

@@ -57,6 +57,13 @@ def test_the_meter_tells_a_stop_in_its_first_row():
     assert found(rows) == ["", "no-fuel", "idle"]
 
 
+def test_a_dead_analyzer_is_no_stop_while_the_meter_runs():
+    rows = log(
+        HOUR_S, o2_pct=[3, 0, 0, 0], load_pct=[40, 0, 0, 0], meter_flow_m3_h=[780, 770, 790, 0]
+    )
+    assert found(rows) == ["", "o2-zero", "o2-zero", "held"]
+
+
 def test_values_that_ignore_the_load_are_frozen_wherever_the_blocks_end():
     rows = log(600, load_pct=[30, 35, 60, 70, 30, 30, 30], o2_pct=[3] * 6 + [3.1])
     expected = ["", "", "", "frozen", "frozen", "frozen", ""]
