@@ -17,6 +17,7 @@ from .register_survey import (
     RegisterSurvey,
     Words,
     likely_addresses,
+    near_usual_starts,
     other_addresses,
     words_of,
 )
@@ -42,7 +43,7 @@ class UnknownModbusUnit:
         self._between_readings_s = between_readings_s
         self._survey = RegisterSurvey(fetch)
         self._told_at_s, self._searched_s = monotonic(), 0.0
-        self._further = [(likely_addresses, (1, 2)), (other_addresses, (1, 2))]
+        self._further = [near_usual_starts, likely_addresses, other_addresses]
         self._readings: list[Words] = []  # of every look since the registers last changed
         self._usable: dict[Span, bool] = {}
         self._shifted: set[Span] = set()
@@ -97,10 +98,9 @@ class UnknownModbusUnit:
                 self._survey.read_singly(span)
             return True
         while self._further:
-            addresses, sizes = self._further[0]
             left_s = _FURTHER_SEARCH_S - self._searched_s
             started_s = monotonic()
-            grew = self._explore(addresses(), sizes, left_s, until_new=True)
+            grew = self._explore(self._further[0](), (1, 2), left_s, until_new=True)
             self._searched_s += monotonic() - started_s
             if grew:
                 self._survey.join_spans()

@@ -35,6 +35,11 @@ def likely_addresses() -> Iterator[int]:
     yield from range(4096, _END, 256)
 
 
+def near_usual_starts() -> Iterator[int]:
+    """A block's first registers may be left out."""
+    return (start + off for off in range(2, 16) for start in USUAL_STARTS)
+
+
 def other_addresses() -> Iterator[int]:
     """All the rest, coarse before fine, since a block is seldom one register long."""
     starts = (*range(4096, _END, 4096), *range(1000, _END, 1000), *range(500, 10_000, 100))
