@@ -54,7 +54,7 @@ class Retention:
         if not self._limit_bytes:
             return False
         if time.monotonic() >= self._measure_at_s:
-            target = self._limit_bytes - min(self._limit_bytes / 10, _MOST_HEADROOM_BYTES)
+            target = self._limit_bytes - min(self._limit_bytes / 8, _MOST_HEADROOM_BYTES)
             self._excess_bytes = used_bytes(database) - target
             self._measure_at_s = time.monotonic() + (0 if database.address.file else _COUNT_EVERY_S)
         if self._excess_bytes <= 0:
