@@ -16,6 +16,7 @@ from ..properties.thermo import ATMOSPHERE_KPA
 from ..quantities import MEASURED
 from ..readings.boiler import Boiler
 from ..readings.calculate import as_air, as_fuel, hydrocarbon_species, is_wet, measured_columns
+from ..readings.doubts import DILUTED
 from ..readings.reading import UNBURNT
 from ..readings.records import Basis
 from .stoichiometry import water_gas_products
@@ -94,7 +95,9 @@ def from_the_air(
         if dry and reading.get("basis") == "wet" and any(n.endswith("_ppm") for n in reading):
             raise OrsatError(msg("for a rich flame on the wet basis, give its CO too"))
         reading = reading | ppm | dry
-    return replace(boiler, off_above_o2_pct=100 * AIR.o2), reading
+    # The air is given, so much of it is no sign of a stopped burner or of a probe that leaks.
+    confirmed = boiler.confirmed_doubts | {DILUTED.id}
+    return replace(boiler, off_above_o2_pct=100 * AIR.o2, confirmed_doubts=confirmed), reading
 
 
 def as_measured(gas: FlueGas, basis: Basis) -> dict[str, Values]:

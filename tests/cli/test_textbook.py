@@ -91,6 +91,10 @@ def test_forward_from_the_air_and_back(air):
     assert "not both" in refusal(f"calc --fuel wood {air} --o2 3")
 
 
+def test_much_air_that_is_given_is_not_taken_for_a_leak():
+    assert as_json("calc --fuel methane --air-ratio 6 --flue-temp 90 --air-temp 20")["doubts"] == []
+
+
 def test_the_three_bases_by_hand():
     # CH4 + H2O + 2 (O2 + 3.76 N2) gives CO2 + 3 H2O + 7.52 N2, of which 2 H2O are formed.
     found = as_json("calc --fuel CH4=50,H2O=50 --air textbook --air-rh 0 --air-ratio 1")
