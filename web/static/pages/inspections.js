@@ -2,7 +2,7 @@
 
 import { get, url } from "../core/api.js";
 import { h, render } from "../core/dom.js";
-import { MISSING, dateTime, day, errorText, language, t } from "../core/language.js";
+import { MISSING, dateTime, day, errorText, language, t, text } from "../core/language.js";
 import { repeat } from "../core/repeat.js";
 import { card, table } from "../parts/blocks.js";
 import { chip, notice } from "../parts/marks.js";
@@ -26,7 +26,7 @@ export function inspectionsTab(current, signal) {
           h(
             "a.button",
             { href: url("visit", { site: site.id, boiler: boiler.id }) },
-            t("page_records.new"),
+            text("page_records.new"),
           ),
         ),
         card(t("inspection.due"), due ? dueTable(due) : notice(due_error)),
@@ -46,7 +46,7 @@ function dueTable(dues) {
     h(
       "div.row",
       h("b", due.due_on ? day(due.due_on) : MISSING),
-      due.danger && chip(t("page_records.danger"), "high"),
+      due.danger && chip(text("page_records.danger"), "high"),
       due.overdue && chip(t("inspection.overdue"), "medium"),
     ),
     due.rules,
@@ -65,12 +65,12 @@ function recordTable(site, records) {
       correction && t("inspection.corrected", { id: correction.id }),
     ];
     const priority = !correction && { fail: "high", incomplete: "medium" }[record.verdict];
-    const area = record.outcome === record.verdict ? "inspection" : "page_records";
+    const area = record.outcome === record.verdict ? "dashboard.inspection" : "page_records";
     return [
       [String(record.id), h("div.note", remarks.filter(Boolean).join(" · "))],
       dateTime(record.time_ms, site.timezone),
       [record.rules, h("div.note", record.duty ?? "")],
-      chip(t(`${area}.${record.outcome}`), priority),
+      chip(text(`${area}.${record.outcome}`), priority),
       h(
         "a.button",
         {
