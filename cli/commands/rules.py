@@ -9,7 +9,7 @@ from ...inspection.options import fact_option
 from ...inspection.quantities import FIGURES, label
 from ...inspection.rules.conditions import SIGNS, Row, Test
 from ...inspection.rules.pack import Pack, load_pack, pack_path
-from ...inspection.rules.pack_tables import Averaging, Check, Interval, LimitRow
+from ...inspection.rules.pack_tables import Averaging, Check, Interval, LimitRow, Start
 from ..inspecting.printing import print_paragraph
 from ..language import language, say, translator
 from ..output import json_option, print_json, print_table
@@ -70,6 +70,7 @@ def _print_pack(pack: Pack) -> None:
     sections = {
         msg("Facts"): [_fact(pack, name) for name in dict.fromkeys([*pack.facts, *pack.assume])],
         msg("Duties, for --duty"): [_if(_interval(pack, row), row) for row in _by_duty(pack)],
+        msg("Nothing falls due before"): [_if(_start(row), row) for row in pack.starts],
         msg("Notes"): [
             *dict.fromkeys(remark.text[lang] for remark in pack.remarks if remark.text),
             *dict.fromkeys(row.text[lang] for row in (*pack.uncertain, *pack.notes)),
@@ -107,6 +108,10 @@ def _interval(pack: Pack, row: Interval) -> str:
     if row.months:
         return msg("{name}: {months} months", name=name, months=row.months)
     return msg("{name}: {years} calendar years", name=name, years=row.calendar_years)
+
+
+def _start(row: Start) -> str:
+    return translator().date(row.on) + (f" [{row.source}]" if row.source else "")
 
 
 def _limit(check: Check, limit: LimitRow) -> str:

@@ -136,6 +136,7 @@ class Start(Row):
     """Nothing falls due before this day, however old the boiler is."""
 
     on: date
+    source: str | None = None
 
 
 class PackNote(Row):
