@@ -18,7 +18,7 @@ from .judging.conclusion import Circumstances, Conclusion, conclude
 from .judging.judge import fact_label
 from .measuring.figures import Method
 from .measuring.measurement import Measurement, Taken, description, measure, moment, trace
-from .measuring.stretch import Demand
+from .measuring.stretch import LONG_AVERAGE_S, Demand
 from .records.record import (
     FORMAT_VERSION,
     AppliedRules,
@@ -37,7 +37,7 @@ from .rules.possibilities import Situation
 from .rules.schedule import after_failure, after_pass, next_date
 
 _SOLID_FUEL_SLACK = 4
-_LONG_AVERAGE_S, _LONG_AVERAGE_SLACK = 600, 3  # a burner under control wanders in that time
+_LONG_AVERAGE_SLACK = 3  # a burner under control wanders in that time
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Inspection:
         average_s = self.average_s or rules_s
         slack = max(
             _SOLID_FUEL_SLACK if self.method.boiler.fuel.kind == "solid" else 1,
-            _LONG_AVERAGE_SLACK if average_s >= _LONG_AVERAGE_S else 1,
+            _LONG_AVERAGE_SLACK if average_s >= LONG_AVERAGE_S else 1,
         )
         return Demand(average_s, procedure.wait_s, slack, rules_s)
 

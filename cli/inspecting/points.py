@@ -32,13 +32,16 @@ def points_of(options: dict[str, Any]) -> list[PointRequest]:
             msg("each load point has its own {name}: write --point high,{name}=NUMBER", name=own[0])
         )
     period = {key: read_time(options[key]) for key in ("since", "until") if options[key]}
-    points = []
-    for text, file in zip(texts, [*files] * len(texts), strict=False):
-        point, values, smoke = _parse(text, period), shared, options["smoke"]
-        if point.phase == "before" and len(texts) > 1:
+    parsed, points = [_parse(text, period) for text in texts], []
+    adjusted = any(point.phase != "before" for point in parsed)
+    for point, file in zip(parsed, [*files] * len(texts), strict=False):
+        values, smoke = shared, options["smoke"]
+        if point.phase == "before" and adjusted:
             values, smoke = {n: v for n, v in shared.items() if n in _SAME_BEFORE_ADJUSTING}, ()
         if "smoke_number" in point.values:
             smoke = ()
+        if point.smoke:
+            values = {name: text for name, text in values.items() if name != "smoke_number"}
         values = {**values, **point.values}
         points.append(replace(point, file=file, values=values, smoke=point.smoke or smoke))
     return points

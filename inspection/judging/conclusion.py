@@ -85,9 +85,10 @@ def conclude(
                 )
                 failed += [remark.text] if remark.verdict == "fail" else []
     notes += of_the_subject(procedure, around.subject, situation.day)
-    verdict = pack_verdict = verdict_of(results, notes, failed)
-    said = summary(verdict, results, notes, failed, in_scope)
     dangers, actions = standing_dangers(points, plan)
+    bearing = [*notes, *(note for note in dangers if not note.danger)]
+    verdict = pack_verdict = verdict_of(results, bearing, failed)
+    said = summary(verdict, results, bearing, failed, in_scope)
     if actions:
         verdict, said = "fail", say("report.summary.danger", pack=said)
     notes = [*said_once(dangers, len(points)), *notes]
@@ -115,12 +116,13 @@ def _flaws(
     asked_for = plan.is_asked_for(point)
 
     def placed(note: Note) -> Note:
-        # Much air is normal at low fire, and the rules' conditions are for their own load.
-        harmless = shown or (not asked_for and note.id in ("diluted", "condition"))
+        # The rules' conditions are for their own load.
+        harmless = shown or (not asked_for and note.id == "condition")
         relaxed = {"prevents_pass": False, "confirmable": note.confirmed} if harmless else {}
         return note.model_copy(update={"point": point.index, **relaxed})
 
-    flaws = flaws_of(situation, point, around.demand, around.confirmed, around.zone)
+    low_fire = plan.load_of(point) == "low" or not asked_for
+    flaws = flaws_of(situation, point, around.demand, around.confirmed, around.zone, low_fire)
     return [flaw._replace(note=placed(flaw.note)) for flaw in flaws]
 
 

@@ -1,6 +1,6 @@
 """Values that endanger people, whatever a pack allows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from math import isfinite, nan
 from typing import NamedTuple
 
@@ -51,20 +51,39 @@ def standing_dangers(
     """
     notes, actions = [], []
     for point in points:
-        for danger in dangers_in(point.highest, point.figures.fuel.kind):
+        found = _found_at(point)
+        for danger in found:
             text, stands = danger.text, True
             if point.taken.phase == "before":
                 again = plan.left if "room" in danger.quantity else plan.measured_again(point)
                 stands = not any(isfinite(p.figures.number(danger.quantity)) for p in again)
                 key = "not_measured_again" if stands else "measured_again"
                 text = listed([text, say(f"report.danger.{key}")], " ")
-            elif not any(
-                danger.id == d.id for d in dangers_in(point.mean, point.figures.fuel.kind)
-            ):
-                text = listed([text, say("report.danger.other_stretch")], " ")
             name = danger.id if stands else f"{danger.id}-found"
             notes.append(
                 Note(id=name, text=text, point=point.index, prevents_pass=stands, danger=stands)
             )
             actions += [danger.action] if stands else []
+        if point.taken.phase != "before":
+            notes += _of_other_times(point, {danger.id for danger in found})
     return notes, list(dict.fromkeys(actions))
+
+
+def _found_at(point: Measurement) -> list[Danger]:
+    """Each kind once. One that the mean does not show says where it was seen."""
+    kind = point.figures.fuel.kind
+    of_mean = {danger.id for danger in dangers_in(point.mean, kind)}
+    found: dict[str, Danger] = {}
+    for values, key in ((point.highest, "other_stretch"), (point.typed, "typed")):
+        for danger in dangers_in(values, kind):
+            where = [] if danger.id in of_mean else [say(f"report.danger.{key}")]
+            found.setdefault(danger.id, danger._replace(text=listed([danger.text, *where], " ")))
+    return list(found.values())
+
+
+def _of_other_times(point: Measurement, said: Collection[str]) -> Iterator[Note]:
+    """Hours from the test, the log cannot tell whether a danger was put right since."""
+    for danger in dangers_in(point.highest_in_log, point.figures.fuel.kind):
+        if danger.id not in said:
+            text = listed([danger.text, say("report.danger.other_time")], " ")
+            yield Note(id=f"{danger.id}-in-log", text=text, point=point.index, prevents_pass=True)

@@ -4,7 +4,7 @@ from math import isfinite
 from typing import NamedTuple
 
 from ..measuring.figures import Estimate, Figures
-from ..measuring.inputs import gas_of
+from ..measuring.inputs import followed_as
 from ..measuring.measurement import Measurement
 from ..options import fact_option, value_option
 from ..quantities import FIGURES, label
@@ -42,7 +42,8 @@ def judge(
     pack, possibilities = situation.pack, possible_facts(situation, check)
     outcomes = [_case(pack, check, facts, point.figures) for facts in possibilities]
     cases = [case for case in outcomes if case]
-    if (check.optional or not required) and all(case.estimate.missing for case in cases):
+    unmeasured = all(case.estimate.missing and case.result != "fail" for case in cases)
+    if unmeasured and (check.optional or not required):
         return None
     # Passing wherever the check applies is a pass; failing is certain only if it always applies.
     results = {case.result for case in cases}
@@ -160,10 +161,10 @@ def _explanations(check: Check, cases: list[Case], shown: Case, result: Verdict)
 
 
 def _excursion(pack: Pack, check: Check, cases: list[Case], point: Measurement) -> Text | None:
-    """An emission limit is not passed on one stretch while another of the visit breaks it."""
-    if (gas := gas_of(check.figure)) not in point.worst:
+    """A limit is not passed on one stretch while another of the log breaks it."""
+    if (followed := followed_as(check.figure)) not in point.worst:
         return None
-    figures, when = point.worst[gas]
+    figures, when = point.worst[followed]
     for case in cases:
         worst = _case(pack, check, case.facts, figures)
         if worst and _breaks(check, worst):

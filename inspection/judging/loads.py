@@ -1,6 +1,7 @@
 """At which load each point was measured, and what the rules still want measured."""
 
 from collections.abc import Collection, Iterator, Sequence
+from math import isnan
 
 from ..measuring.measurement import Measurement, point_label
 from ..records.record import Note
@@ -9,6 +10,12 @@ from ..rules.pack_tables import Check, Load, Procedure
 from .notes import confirmable, warning
 
 _RANKS: tuple[Load, ...] = ("low", "part", "high")
+_FULL_LOAD_PCT = 90
+
+
+def _stated(point: Measurement) -> Load:
+    """Calling full load something else does not lift its limits."""
+    return "high" if point.figures.load_pct >= _FULL_LOAD_PCT else point.taken.load or "high"
 
 
 class LoadPlan:
@@ -31,7 +38,7 @@ class LoadPlan:
         )
 
     def load_of(self, point: Measurement) -> Load:
-        stated = point.taken.load or "high"
+        stated = _stated(point)
         return "part" if stated == "high" and self._too_low(point) else stated
 
     def binds(self, check: Check, point: Measurement) -> bool:
@@ -53,16 +60,14 @@ class LoadPlan:
         found = [point for point in self._points if point.taken.phase == "before"]
         if not any(map(self.is_asked_for, found)):
             phases.discard("before")
-        done = {point.taken.load or "high" for point in self.left} | phases
+        done = {*map(_stated, self.left), *phases}
         wanted = self._procedure.points or (() if self.left else ("after",))
         if missing := [name for name in wanted if name not in done]:
             names = listed(say(f"report.point.{name}") for name in missing)
             needs = [f"--point {name}" for name in missing]
             yield warning("points-missing", True, needs, names=names)
         if self._lacks_load and "high" not in missing:
-            loads = [
-                point.figures.number("load_pct") for point in self.left if self._too_low(point)
-            ]
+            loads = [point.figures.load_pct for point in self.left if self._too_low(point)]
             text = say("report.warning.part_load")
             if loads:
                 least = Number(self._procedure.min_load_pct, 0)
@@ -77,14 +82,12 @@ class LoadPlan:
         return warning("not-measured-again", True, [f"--point after,{load}"], point=name)
 
     def assumptions(self) -> Iterator[Note]:
-        unknown = (
-            not p.taken.load and not p.figures.number("load_pct") >= -100 for p in self._points
-        )
+        unknown = (not p.taken.load and isnan(p.figures.load_pct) for p in self._points)
         if self._wanted and any(unknown):
             yield Note(id="rated-load", text=say("report.assumed.rated_load"))
 
     def _too_low(self, point: Measurement) -> bool:
-        return point.figures.number("load_pct") < self._procedure.min_load_pct
+        return point.figures.load_pct < self._procedure.min_load_pct
 
     def _reaches(self, point: Measurement, loads: Collection[Load]) -> bool:
         return self.load_of(point) in loads and ("low" in loads or not self._too_low(point))

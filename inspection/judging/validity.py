@@ -2,17 +2,17 @@
 
 from collections.abc import Collection, Iterator
 from datetime import tzinfo
+from math import isfinite
 from typing import NamedTuple
 
 import numpy as np
 
 from ...analysis.quantities import MEASURED
-from ...analysis.readings.checks import DILUTED_O2_PCT
-from ...analysis.readings.doubts import DILUTED, FLUE_HIGH, Doubt
+from ...analysis.readings.doubts import Doubt
 from ..measuring.inputs import gas_of, inputs_of, is_emission
 from ..measuring.log import TimeSeries
 from ..measuring.measurement import Measurement, duration, when
-from ..measuring.stretch import Demand, Stretch
+from ..measuring.stretch import LONG_AVERAGE_S, Demand, Stretch
 from ..measuring.windows import MIN_ROWS, TOLERANCES
 from ..quantities import TYPED, label
 from ..records.record import Note
@@ -22,7 +22,6 @@ from ..rules.possibilities import Situation
 from .notes import confirmable, warning
 
 _PEAK_RISE_PPM, _PEAK_FACTOR = 100, 2
-_FOULED_FLUE_C = 450  # up to here, a hot flue is what a failing boiler has, so a failure stands
 _LEAST_SHARE = 0.5  # of an averaging time that no law sets
 
 
@@ -44,20 +43,16 @@ def flaws_of(
     demand: Demand,
     confirmed: Collection[str],
     zone: tzinfo,
+    low_fire: bool,
 ) -> list[Flaw]:
     log, stretch = point.taken.log, point.taken.stretch
     # Some doubts need the rows before, so the means alone do not show them.
-    doubts = [*point.figures.doubts, *(log.usual_doubts(stretch.rows) if log and stretch else ())]
+    lasting = log.usual_doubts(stretch.rows) if log and stretch else []
     flaws = [
-        _of_doubt(doubt, point, confirmed)
-        for doubt in dict.fromkeys(doubts)
+        _of_doubt(doubt, confirmed)
+        for doubt in point.figures.doubts_as_attended(lasting, low_fire)
         if doubt.status == "ok" or doubt.id in confirmed
     ]
-    o2_pct = point.figures.number("o2_dry_pct")
-    if DILUTED not in doubts and o2_pct > DILUTED_O2_PCT[point.figures.fuel.kind]:
-        # The analysis lets hot gas of this kind pass, as low fire and turbines give it.
-        note = warning("diluted", True, o2=Number(o2_pct, 1))
-        flaws.append(Flaw(confirmable(note, confirmed), DILUTED.suspects))
     flaws += map(Flaw, _of_values(situation, point))
     if names := point.taken.other_fuels:
         note = warning("other-fuel", True, names=listed(names))
@@ -75,11 +70,9 @@ def flaws_of(
     return flaws
 
 
-def _of_doubt(doubt: Doubt, point: Measurement, confirmed: Collection[str]) -> Flaw:
+def _of_doubt(doubt: Doubt, confirmed: Collection[str]) -> Flaw:
     note = Note(id=doubt.id, text=sentence(translated(doubt.sentence)), prevents_pass=True)
-    fouled = doubt is FLUE_HIGH and point.figures.given("flue_temp_c") <= _FOULED_FLUE_C
-    suspects = frozenset() if fouled else doubt.suspects
-    return Flaw(confirmable(note, confirmed) if doubt.confirmable else note, suspects)
+    return Flaw(confirmable(note, confirmed) if doubt.confirmable else note, doubt.suspects)
 
 
 def _with_causes(note: Note, doubts: Collection[Doubt]) -> Note:
@@ -103,6 +96,8 @@ def _of_values(situation: Situation, point: Measurement) -> Iterator[Note]:
     if figures.status != "ok" and (taken.stretch or not taken.log):
         key = "probe-in-air" if figures.status == "off" else "impossible"
         yield _with_causes(warning(key, True), figures.doubts)
+    if figures.status == "ok" and isfinite(figures.given("co_ppm")) and not figures.has_air_ratio:
+        yield warning("co-without-o2", True, ["--o2"])
     if point.unused:
         yield warning("typed-unused", names=listed(map(label, point.unused)))
     for condition in situation.pack.conditions:
@@ -121,12 +116,16 @@ def _of_stretch(
         rising = stretch.flue_drift_c > TOLERANCES["flue_temp_c"].drift / 2
         yield warning("still-warming" if rising else "unsteady", True)
     slack_s = min(log.cadence_s / 2, 1)
+    # Nobody would take a few readings for the long average that a law asks for.
+    too_few = procedure.average_required and situation.average_s >= max(LONG_AVERAGE_S, rows + 1)
     if len(log.time_ms) == 1:  # an analyzer's own printout, which counts as typed values do
-        yield warning("spot-reading", asked=asked)
+        note = warning("spot-reading", too_few, asked=asked)
+        yield note.model_copy(update={"id": "too-short"}) if too_few else note
     elif rows < MIN_ROWS:
         yield Note(id="too-short", text=say("report.warning.few_rows"), prevents_pass=True)
     elif log.clock == "none":
-        yield warning("no-time", asked=asked)
+        note = warning("no-time", too_few, asked=asked)
+        yield note.model_copy(update={"id": "too-short"}) if too_few else note
     elif stretch.seconds < situation.average_s - slack_s:
         invalid = procedure.average_required or stretch.seconds < _LEAST_SHARE * demand.average_s
         yield warning("too-short", invalid, asked=asked, length=length)

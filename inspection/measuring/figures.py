@@ -1,18 +1,22 @@
 """Every figure of one load point, with its uncertainty and what it lacks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from math import isfinite, isnan, nan
+from math import isfinite, nan
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ...analysis.arrays import Floats
 from ...analysis.combustion.emissions import POLLUTANTS, at_reference_o2
 from ...analysis.combustion.siegert import siegert_loss_pct
 from ...analysis.quantities import MEASURED
+from ...analysis.readings.attended import attended_doubts
 from ...analysis.readings.boiler import Boiler
 from ...analysis.readings.calculate import analyze
 from ...analysis.readings.derive import derive
-from ...analysis.readings.doubts import doubts_in
+from ...analysis.readings.doubts import Doubt, doubts_in
 from ...analysis.readings.records import Basis, Readings, Sample, Samples
 from ...analysis.toolbox.forward import as_measured, burn
 from ...analysis.toolbox.uncertainty import TYPICAL_ACCURACY, Accuracy, propagate
@@ -28,6 +32,7 @@ _RESULTS = (
     *("boiler_efficiency_pct", "excess_air_pct", "air_ratio", "o2_dry_pct", "co2_dry_pct"),
     *("co_air_free_ppm", "nox_mg_nm3", "so2_mg_nm3", "o2_reference_pct", "dew_point_c"),
 )
+_AIR_FREE_CO = ("co_air_free_ppm", "co_undiluted_ppm")
 
 
 class Method(NamedTuple):
@@ -78,6 +83,23 @@ class Figures:
     def _plain(self) -> dict[str, float]:
         return self._calculate(self._inputs, Formula())
 
+    @property
+    def has_air_ratio(self) -> bool:
+        return isfinite(self.number("air_ratio"))
+
+    @property
+    def load_pct(self) -> float:
+        """As measured, or else by the fuel flow. Input over rated output errs on the high side."""
+        if isfinite(measured_pct := self.number("load_pct")):
+            return measured_pct
+        return 100 * self.number("heat_input_kw") / (self._method.boiler.rated_kw or nan)
+
+    def doubts_as_attended(self, more: Iterable[Doubt], low_fire: bool) -> list[Doubt]:
+        found = [*self.doubts, *more]
+        if self.status != "ok":
+            return list(dict.fromkeys(found))
+        return attended_doubts(found, self.number, self._method.boiler, low_fire=low_fire)
+
     def given(self, name: str) -> float:
         """As it was measured or typed, even where the reading gives no figures."""
         return self._inputs.get(name, nan)
@@ -88,7 +110,9 @@ class Figures:
         """A boiler's default never stands in for a measurement that a rule judges."""
         needed = needed_for(name, self._inputs, wet=self._basis(name) == "wet")
         if missing := tuple(n for n in needed if n not in self._inputs):
-            return Estimate(nan, None, missing)
+            # Air-free CO is never less than what was measured.
+            at_least = name in _AIR_FREE_CO and self.status == "ok"
+            return Estimate(self.given("co_ppm") if at_least else nan, None, missing)
         formula = _formula(name, pack, facts) if o2_pct is None else Formula(None, o2_pct)
         estimate = self._table(formula)[name]
         zeros = tuple(
@@ -135,7 +159,7 @@ class Figures:
         return efficiency(excess_air_pct) - efficiency(self.number("excess_air_pct"))
 
     def assumed(self) -> Iterator[Text]:
-        if isnan(self.number("air_ratio")):
+        if not self.has_air_ratio:
             return
         defaults = [
             listed([label(name), say("report.amount", value=value, unit=TYPED[name].unit)], " ")
@@ -163,12 +187,17 @@ class Figures:
     def _table(self, formula: Formula) -> dict[str, Estimate]:
         if formula not in self._tables:
             values = self._calculate(self._inputs, formula)
-            spread = propagate(
-                lambda i: self._calculate(i, formula), self._inputs, self._method.accuracy
-            )
+
+            def as_one_array(inputs: Mapping[str, Any]) -> dict[str, Floats]:
+                figures = self._calculate(inputs, formula)
+                return {"all": np.array([figures.get(name, nan) for name in values])}
+
+            spreads = propagate(as_one_array, self._inputs, self._method.accuracy)["all"]
             self._tables[formula] = {
-                name: Estimate(value, float(spread[name]) if spread[name] > 1e-9 else None)
-                for name, value in values.items()
+                name: Estimate(value, spread if spread > 1e-9 else None)
+                for (name, value), spread in zip(
+                    values.items(), np.ravel(spreads).tolist(), strict=True
+                )
             }
         return self._tables[formula]
 

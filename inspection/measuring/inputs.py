@@ -18,6 +18,11 @@ def gas_of(figure: str) -> str:
     return "nox" if gas in ("no", "no2") else gas
 
 
+def followed_as(figure: str) -> str:
+    """The name under which the rest of a log is searched for a worse value of this figure."""
+    return "heat" if figure in _FROM_TEMPERATURES else gas_of(figure)
+
+
 def is_emission(figure: str) -> bool:
     return gas_of(figure) in (*POLLUTANTS, "dust", "organic")
 

@@ -21,7 +21,10 @@ from ..records.record import Clock
 
 MAX_ROWS = 2_000_000
 # Derived figures that choosing a stretch needs, and the least that CO above its range can be.
-_FOLLOWED = ("o2_dry_pct", "co_air_free_ppm", "nox_mg_nm3", "so2_mg_nm3", "co_at_least_ppm")
+_FOLLOWED = (
+    *("o2_dry_pct", "co_air_free_ppm", "nox_mg_nm3", "so2_mg_nm3", "flue_loss_pct"),
+    "co_at_least_ppm",
+)
 
 Rows = NDArray[np.intp]
 Mask = NDArray[np.bool_]

@@ -12,7 +12,7 @@ from ..records.record import Trace
 from ..records.text import Number, Text, listed, say, verbatim
 from ..rules.pack_tables import Load, Phase
 from .figures import Figures, Method
-from .log import Rows, TimeSeries
+from .log import Mask, Rows, TimeSeries
 from .other_stretches import highest_held, same_visit
 from .stretch import Stretch
 from .windows import MIN_SHARE
@@ -51,9 +51,11 @@ class Measurement:
     index: int
     taken: Taken
     figures: Figures
-    worst: dict[str, tuple[Figures, Text]]  # by gas, another stretch with more of it, and when
+    worst: dict[str, tuple[Figures, Text]]  # by gas and for "heat", a worse stretch, and when
     mean: dict[str, float]  # of what can be dangerous
     highest: dict[str, float]  # the same, at any time of the visit
+    highest_in_log: dict[str, float]  # the same, in the whole log
+    typed: dict[str, float]  # the same, as typed; of several smoke samples, the darkest
     unused: list[str]  # typed, although the analyzer measured them
 
 
@@ -68,22 +70,32 @@ def measure(index: int, taken: Taken, method: Method, zone: tzinfo) -> Measureme
     }
     mean = {name: figures.given(name) for name in ("co_ppm", "room_co_ppm", "smoke_number")}
     mean["co_air_free_ppm"] = figures.number("co_air_free_ppm")
-    peaks = _peaks(log, stretch) if log else {}
-    highest = {name: float(np.fmax(value, peaks.get(name, np.nan))) for name, value in mean.items()}
-    return Measurement(
-        index, taken, figures, worst, mean, highest, [n for n in taken.typed if n in means]
-    )
+    highest = in_log = mean
+    if log:
+        visit = same_visit(log, stretch.rows if stretch else None)
+        highest = _with_peaks(mean, log, visit, stretch.peak_co_rows if stretch else None)
+        whole = np.ones_like(visit)
+        in_log = _with_peaks(mean, log, whole, stretch.log_peak_co_rows if stretch else None)
+    typed = {name: taken.typed[name] for name in mean if name in taken.typed}
+    if taken.smoke_samples:
+        typed["smoke_number"] = max(taken.smoke_samples)
+    if "co_ppm" in typed and figures.given("co_ppm") > 0:
+        typed["co_air_free_ppm"] = typed["co_ppm"] * mean["co_air_free_ppm"] / mean["co_ppm"]
+    unused = [name for name in taken.typed if name in means]
+    return Measurement(index, taken, figures, worst, mean, highest, in_log, typed, unused)
 
 
-def _peaks(log: TimeSeries, stretch: Stretch | None) -> dict[str, float]:
+def _with_peaks(
+    mean: dict[str, float], log: TimeSeries, among: Mask, co_rows: Rows | None
+) -> dict[str, float]:
     """CO counts even in rows that give no figures, as with a dead O2 cell."""
-    visit = same_visit(log, stretch.rows if stretch else None)
-    unjudged = visit & (log.status == "invalid")
-    co_ppm = highest_held(log, "co_ppm", unjudged), highest_held(log, "co_at_least_ppm", visit)
-    peaks = {"co_ppm": np.fmax(*co_ppm), "room_co_ppm": highest_held(log, "room_co_ppm", visit)}
-    if stretch and stretch.peak_co_rows is not None:
-        peaks["co_air_free_ppm"] = np.nanmean(log.column("co_air_free_ppm")[stretch.peak_co_rows])
-    return peaks
+    unjudged = among & (log.status == "invalid")
+    co_ppm = highest_held(log, "co_ppm", unjudged), highest_held(log, "co_at_least_ppm", among)
+    peaks = {name: highest_held(log, name, among) for name in ("room_co_ppm", "smoke_number")}
+    peaks["co_ppm"] = np.fmax(*co_ppm)
+    if co_rows is not None:
+        peaks["co_air_free_ppm"] = np.nanmean(log.column("co_air_free_ppm")[co_rows])
+    return {name: float(np.fmax(value, peaks.get(name, np.nan))) for name, value in mean.items()}
 
 
 def _means(log: TimeSeries, rows: Rows) -> dict[str, float]:

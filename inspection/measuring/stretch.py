@@ -7,9 +7,10 @@ import numpy as np
 
 from ..rules.pack_tables import Load
 from .log import Mask, Rows, TimeSeries
-from .other_stretches import BRIEF_S, OtherStretches
+from .other_stretches import OtherStretches
 from .windows import FULL_SPAN_S, MIN_ROWS, Windows, seconds_since_start
 
+LONG_AVERAGE_S = 600
 _SAME_LOAD_PCT = 5
 _OTHER_STATE = {"o2_dry_pct": 1.0, "flue_temp_c": 15.0}
 
@@ -31,8 +32,9 @@ class Stretch:
     long_enough: bool
     flue_drift_c: float
     since_start_s: float | None  # None: the log does not show the start
-    worst_rows: dict[str, Rows]  # by gas, another average of the same visit that has more of it
-    peak_co_rows: Rows | None  # likewise, but brief
+    worst_rows: dict[str, Rows]  # by gas and for "heat", another average of the log that is worse
+    peak_co_rows: Rows | None  # likewise, but brief and of the same visit
+    log_peak_co_rows: Rows | None  # and of the whole log
     unseen: list[str]  # gases that part of the same visit lacks, as when a cell is over its range
     other_states: bool  # the burner was also steady at other values
 
@@ -75,7 +77,8 @@ def describe(log: TimeSeries, demand: Demand, judged: Windows, window: int) -> S
         flue_drift_c=float(judged.drift("flue_temp_c")[window]),
         since_start_s=float(since_start_s) if np.isfinite(since_start_s) else None,
         worst_rows=others.worst(demand.limit_s or demand.average_s),
-        peak_co_rows=others.worst(BRIEF_S).get("co"),
+        peak_co_rows=others.peak_co(whole_log=False),
+        log_peak_co_rows=others.peak_co(whole_log=True),
         unseen=others.unseen(),
         other_states=any(
             (abs(mean[steady] - mean[window]) > step * demand.slack).any()

@@ -22,7 +22,14 @@ def with_permit(pack: Pack, permit: PermitSettings | None) -> Pack:
     )
     procedure = pack.procedure
     if permit.average_min:
-        average = {"average_s": 60 * permit.average_min, "averages": (), "average_required": True}
+        own_s = 60 * permit.average_min
+        least_s = procedure.average_s if pack.legal and procedure.average_required else 0
+        averages = [row for row in procedure.averages if least_s and row.average_s > own_s]
+        average = {
+            "average_s": max(own_s, least_s),
+            "averages": tuple(averages),
+            "average_required": True,
+        }
         procedure = procedure.model_copy(update=average)
     return pack.model_copy(
         update={

@@ -101,17 +101,17 @@ class Situation:
 
     def assumptions(self, answer: Callable[["Situation", str], object]) -> dict[str, bool | str]:
         """The pack's assumptions that stand in for a fact and make a difference to `answer`."""
-        return {
-            name: value
-            for name, value in self.pack.assume.items()
-            if name not in self.given
-            and any(
-                answer(Situation(self.pack, {**self.given, name: other}), name)
-                != answer(self, name)
+
+        def matters(name: str, value: bool | str) -> bool:
+            assumed = answer(self, name)
+            return any(
+                answer(Situation(self.pack, {**self.given, name: other}), name) != assumed
                 for other in self.pack.choices[name]
                 if other != value
             )
-        }
+
+        unstated = (item for item in self.pack.assume.items() if item[0] not in self.given)
+        return {name: value for name, value in unstated if matters(name, value)}
 
     def _built_on(self, age_years: float) -> date:
         days = min(max(age_years, 0), 500) * _DAYS_PER_YEAR

@@ -8,7 +8,7 @@ from ...analysis.errors import OrsatError
 from ...analysis.messages import msg
 from ...config.permit import PermitSettings
 from ...config.toml_file import read_toml
-from ...config.typed import DecimalMark, possible_numbers, read_number
+from ...config.typed import DecimalMark, possible_numbers
 from ...inspection.quantities import TYPED
 from .request import Typed
 
@@ -22,7 +22,7 @@ _SIZES = {  # the keys of a boiler's table that may well be a thousand or more
 
 
 class TypedNumbers:
-    """Reads `1.200` as 1.2, or as 1200 if it is among `as_thousands`, and remembers that it did."""
+    """Reads `1.200` and `1,200` as 1.2, or as 1200 if among `as_thousands`, and remembers them."""
 
     def __init__(self, decimal: DecimalMark | None, as_thousands: Collection[str] = ()) -> None:
         self._decimal, self._as_thousands = decimal, as_thousands
@@ -34,15 +34,13 @@ class TypedNumbers:
             return float(typed)
         text = typed.strip()
         try:
-            fitting = tuple(n for n in possible_numbers(text, self._decimal) if low <= n <= high)
-            if len(fitting) == 1:
-                return fitting[0]
-            value = read_number(text, self._decimal, finite=False)
+            possible = possible_numbers(text, self._decimal)
         except OrsatError as error:
             raise OrsatError(msg("{name}: {error}", name=name, error=error)) from None
-        if fitting:
+        fitting = tuple(n for n in possible if low <= n <= high) or possible[:1]
+        if len(fitting) > 1:
             self.two_ways[text] = fitting
-        return fitting[1] if fitting and text in self._as_thousands else value
+        return fitting[-1] if text in self._as_thousands else fitting[0]
 
     def quantity(self, name: str, typed: Typed) -> float:
         low, high, unit = TYPED[name].low, TYPED[name].high, TYPED[name].unit

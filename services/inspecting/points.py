@@ -39,6 +39,8 @@ def with_typed(taken: Taken, point: PointRequest, numbers: TypedNumbers) -> Take
         for name, value in point.values.items()
     }
     smoke = tuple(numbers.quantity("smoke_number", sample) for sample in point.smoke)
+    if smoke and "smoke_number" in typed:
+        raise OrsatError(msg("{name} is given twice", name="smoke_number"))
     if smoke:
         typed["smoke_number"] = fmean(smoke)
     return replace(taken, typed=typed, smoke_samples=smoke)

@@ -178,7 +178,7 @@ def test_four_months_of_a_real_boiler():
         ([*TYPED, "--corrects", "1"], "needs --site"),
         ([*TYPED, "--pdf", "absent/a.pdf"], "folder does not exist"),
         (["--o2", "nan"], "outside -1 to 25"),
-        (["--co", "1,200"], "two ways"),
+        ([*TYPED, "--smoke", "1", "--value", "smoke_number=9"], "given twice"),
         (["--point", "hihg"], "did you mean 'high'"),
         (["--since", "2026-01-01"], "--site"),
         (["--live"], "--live needs"),

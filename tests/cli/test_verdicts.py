@@ -49,6 +49,7 @@ def check(record, name):
             "pass",
         ),
         (f"{RITE} {GOOD} --fuel gas-oil --smoke 9", {"smoke-danger"}, "pass"),
+        (f"{RITE} {GOOD} --fuel gas-oil --smoke 9 --smoke 2 --smoke 2", {"smoke-danger"}, "pass"),
         (f"{RITE} {GOOD} --room-co 50", {"room-co-danger"}, "pass"),
         (
             f"{TUNE_UP} --point before,{AT} --point after,o2_pct=4,co_ppm=3000",
@@ -58,7 +59,7 @@ def check(record, name):
         ("--rules eu-mcpd --rated-kw 24 --co 1500", {"very-high-co"}, "incomplete"),
         (f"{RITE} --o2 23 --co 1500", {"very-high-co"}, "incomplete"),
         (f"{RITE} --point high,{AT} --point low,o2_pct=9,co_ppm=700", {"very-high-co"}, "pass"),
-        (f"--point before,low,co_ppm=4000 --point after,high,{AT}", {"very-high-co"}, "pass"),
+        (f"--point before,low,co_ppm=4000 --point after,high,{AT}", {"very-high-co"}, "incomplete"),
     ],
 )
 def test_danger_fails_whatever_the_pack_allows(words, dangers, pack_verdict):
@@ -79,10 +80,58 @@ def test_a_danger_that_was_put_right_and_measured_again_is_only_reported():
     assert room["danger"]  # nobody measured the room again
 
 
-@pytest.mark.parametrize("column", ["co_ppm", "room_co_ppm"])
+@pytest.mark.parametrize("column", ["co_ppm", "room_co_ppm", "smoke_number"])
 def test_danger_in_another_stretch_of_the_log_is_seen(tmp_path, column):
-    values = np.where((np.arange(1200) >= 300) & (np.arange(1200) < 360), 3000, 5)
-    assert judged(f"{write_log(tmp_path / 'a.csv', 1200, **{column: values})} {RITE}")["danger"]
+    values = np.repeat([1, 9 if column == "smoke_number" else 3000, 1], [60, 12, 168])
+    log = write_log(tmp_path / "a.csv", 240, step_s=5, **{column: values})
+    assert judged(f"{log} {RITE}")["danger"]
+
+
+def test_a_typed_danger_counts_although_the_log_has_its_own_value(tmp_path):
+    assert judged(f"{write_log(tmp_path / 'a.csv')} {RITE} --co 900")["danger"]  # 1050 air-free
+
+
+@pytest.mark.parametrize(
+    ("rules", "columns"),
+    [
+        (DECREE, {"nox_ppm": (70, 40)}),
+        (RITE, {"co_ppm": (3000, 40)}),
+    ],
+)
+def test_a_breach_hours_before_the_test_is_seen(tmp_path, rules, columns):
+    columns = {name: np.repeat(values, [24, 120]) for name, values in columns.items()}
+    o2 = (3 + 0.03 * np.sin(np.arange(144))).round(2)
+    log = write_log(tmp_path / "a.csv", 144, hour=0, step_s=300, o2_pct=o2, **columns)
+    assert judged(f"{log} {rules}")["verdict"] == "incomplete"
+    assert judged(f"{log} {rules} --since 2026-03-10T03:00")["verdict"] == "pass"
+
+
+@pytest.mark.parametrize(("flue_c", "verdict"), [(300, "incomplete"), (160, "pass")])
+def test_a_steady_stretch_does_not_hide_a_higher_fire_that_fails(tmp_path, flue_c, verdict):
+    o2 = np.append((11 + np.sin(np.arange(120))).round(2), [3] * 60)
+    flue = np.repeat([flue_c, 180], [120, 60])
+    log = write_log(tmp_path / "a.csv", 180, step_s=5, o2_pct=o2, flue_temp_c=flue)
+    assert judged(f"{log} {GERMAN}")["verdict"] == verdict
+
+
+@pytest.mark.parametrize("rows", [1, 4])
+def test_a_few_readings_are_no_half_hour_mean(tmp_path, rows):
+    (log := tmp_path / "a.csv").write_text("o2_pct,co_ppm,nox_ppm\n" + "3,40,30\n" * rows)
+    assert blocking(judged(f"{log} {DECREE}")) == {"too-short"}
+
+
+def test_full_load_is_held_to_its_limits_whatever_it_is_called():
+    low = "low,load_pct=100,o2_pct=9,co_ppm=40,flue_temp_c=300"
+    assert judged(f"{GERMAN} --point high,{AT} --point {low}")["verdict"] == "fail"
+
+
+def test_a_permit_does_not_shorten_the_laws_average(tmp_path):
+    (site := tmp_path / "site.toml").write_text(
+        '[site]\nid = "s"\n[boilers.b1]\nfuel = "natural-gas"\n'
+        "permit = { nox_ppm = 90, o2_reference_pct = 3, average_min = 1 }"
+    )
+    log = write_log(tmp_path / "a.csv", nox_ppm=30)
+    assert blocking(judged(f"{log} --site {site} --no-store {DECREE}")) == {"too-short"}
 
 
 def test_where_no_limit_was_judged_the_word_is_recorded():
@@ -94,7 +143,15 @@ def test_where_no_limit_was_judged_the_word_is_recorded():
     ("words", "cause"),
     [
         (f"{RITE} --o2 3 --co 1.200 --flue-temp 180", "two-ways"),
+        (f"{RITE} --o2 3 --co 1,200 --flue-temp 180", "two-ways"),
         (f"{RITE} --rated-kw 1.200 {GOOD}", "two-ways"),
+        (f"{GERMAN} --o2 9 --co 4 --flue-temp 27", "flue-at-room"),
+        (f"{GERMAN} --o2 9 --co 4 --flue-temp 25 --condensing", "flue-at-room"),
+        (f"{GERMAN} --o2 3 --co 4 --flue-temp 230 --air-temp 54", "fahrenheit"),
+        (f"{RITE} {GOOD} --value fuel_flow_m3_h=5", "part-load"),  # 50 kW of 300
+        (f"{RITE} --point high,{AT} --point low,co_ppm=950", "co-without-o2"),
+        (f"--point high,{AT} --point low,o2_pct=17.5,co_ppm=4,flue_temp_c=40", "diluted"),
+        (f"--point before,low,co_ppm=900 --point after,{AT}", "not-measured-again"),
         (f"{GERMAN} --rated-kw 1.200 {GOOD}", "two-ways"),
         ("--point o2_pct=3,co_ppm=2.500,flue_temp_c=180", "two-ways"),
         (f"{RITE} --o2 9 --co 4 --flue-temp 25 --not-condensing", "thermocouple-out"),
@@ -119,7 +176,7 @@ def test_an_invalid_test_neither_passes_nor_fails(words, cause):
         ("--o2 3 --co 1.200 --decimal comma", "fail"),
         ("--o2 3 --co 1,200 --decimal point", "fail"),
         ("--o2 3.250 --co 40", "pass"),  # 3250 % cannot be meant
-        ("--o2 3 --co 40 --draught -1.200", "pass"),  # which decides nothing
+        ("--o2 3 --co 40 --draught -1,200", "pass"),  # which decides nothing
     ],
 )
 def test_a_number_with_two_readings_matters_only_where_they_differ(words, verdict):

@@ -319,7 +319,7 @@ def test_knowing_less_never_turns_a_verdict_into_a_pass():
 
 
 def test_what_holds_at_every_load_point_is_said_once():
-    points = [point("high", room_co_ppm=60), point("low", room_co_ppm=60, o2_pct=13)]
+    points = [point("high", room_co_ppm=60), point("low", room_co_ppm=60, o2_pct=16)]
     said = [(note.id, note.point) for note in inspect(make_visit(), points, NOW).warnings]
     assert said == [("room-co-danger", None), ("diluted", 1)]
 
