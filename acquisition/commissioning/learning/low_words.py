@@ -27,7 +27,7 @@ def has_own_low_word(match: Match, place: Register, readings: Sequence[Words]) -
         return True
     # Few looks cannot tell a neighbouring float from an integer of about 17 000.
     is_taken = len(match.raw) > 2 and _is_another_floats(place, readings)
-    return _jumps_with(low, high) and not is_taken
+    return _jumps_with(low, high) and not is_taken and not _is_restless(low, high, len(match.raw))
 
 
 def _bits(match: Match) -> np.ndarray:
@@ -40,6 +40,12 @@ def _jumps_with(low: np.ndarray, high: np.ndarray) -> bool:
     chance = count * (np.ptp(low) / 2**16) ** (count - 1)
     stood_still = ((np.diff(high) != 0) & (np.diff(low) == 0)).any()
     return bool(chance > _MOST_CHANCE and not stood_still)
+
+
+def _is_restless(low: np.ndarray, high: np.ndarray, looks: int) -> bool:
+    """Noise that swept so much of the low word would at times carry into the high one."""
+    low_spread, high_spread = (np.ptp(words.reshape(looks, -1), axis=1) for words in (low, high))
+    return bool(looks > 2 and (low_spread > 0.4 * 2**16).all() and not high_spread.any())
 
 
 def _is_another_floats(place: Register, readings: Sequence[Words]) -> bool:

@@ -22,11 +22,12 @@ def find_matches(quantity: str, places: Sequence[Place], looks: Sequence[Look]) 
     looks = [look for look in looks if quantity in look.display]
     shown = [look.display[quantity] for look in looks]
     plain = _matching(places, looks, shown, usual_scalings(quantity))
-    if any(match.close or match.moves for match in plain):
+    if any(match.close or match.moves or changes(shown) > 1 for match in plain):
         return plain
     # So many ranges are possible that one of them fits almost any number, until the value changes.
     loops = _matching(places, looks, shown, loop_scalings(quantity))
-    return plain + [match for match in loops if match.close]
+    followed = {match.place.home for match in plain if changes(shown)}
+    return plain + [match for match in loops if match.close and match.place.home not in followed]
 
 
 def _matching(
