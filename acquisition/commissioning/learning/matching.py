@@ -137,13 +137,13 @@ def likeliest_unit(matches: list[Match], shown: Sequence[Shown]) -> list[Match]:
 
 def best_copy(matches: list[Match], shown: Sequence[Shown]) -> list[Match]:
     """Of places that have all followed the display up and down, the one to use."""
-    if not matches or not changes(shown) or not all(match.went_both_ways for match in matches):
+    if not matches or changes(shown) < 2 or not all(match.went_both_ways for match in matches):
         return matches
-    if changes(shown) < 2 and not all(match.moves for match in matches):
-        return matches
+    nearest = min(match.mean_distance for match in matches)
     best = min(
         matches,
         key=lambda m: (
+            m.mean_distance > 2 * nearest + 0.5,
             not m.moves,
             not m.close,
             not m.scaling.is_plain,
