@@ -94,7 +94,7 @@ def _with_peaks(
     peaks = {name: highest_held(log, name, among) for name in ("room_co_ppm", "smoke_number")}
     peaks["co_ppm"] = np.fmax(*co_ppm)
     if co_rows is not None:
-        peaks["co_air_free_ppm"] = np.nanmean(log.column("co_air_free_ppm")[co_rows])
+        peaks["co_air_free_ppm"] = float(np.nanmean(log.column("co_air_free_ppm")[co_rows]))
     return {name: float(np.fmax(value, peaks.get(name, np.nan))) for name, value in mean.items()}
 
 
