@@ -382,7 +382,7 @@ def test_germany_wants_three_smoke_samples_and_remarks_on_the_certificates_gaps(
     ],
 )
 def test_the_german_intervals(words, dues):
-    record = judged(f"{GERMAN} --o2 3 --co 40 --flue-temp 110 --date 2026-03-10 {words}")
+    record = judged(f"{GERMAN} --o2 3 --co 40 --flue-temp 90 --date 2026-03-10 {words}")
     assert record["verdict"] == "pass"
     assert {due["duty"]: due["due_on"] for due in record["next_due"]} == dues
 
