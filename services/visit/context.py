@@ -61,13 +61,14 @@ class VisitContext:
         return self.site_with([boiler], name=customer.name, address=customer.address or None)
 
     def site_with(self, boilers: list[CustomerBoiler], **details: str | None) -> Site:
-        inspection = {"rules", "commissioned_on", "rated_input_kw", "facts", "last_on"}
-        inspection |= {"plant_kw", "plant_input_kw"}
+        """Each is in a room of its own, or the rules would add up strangers' boilers."""
+        duty = {"rules", "commissioned_on", "rated_input_kw", "facts", "last_on"}
+        duty |= {"plant_kw", "plant_input_kw"}
         tables = {
             one.id: one.model_dump(
                 include={"name", "fuel", "rated_kw", "condensing"}, exclude_none=True
             )
-            | {"inspection": one.model_dump(include=inspection, exclude_none=True)}
+            | {"inspection": {"room": one.id, **one.model_dump(include=duty, exclude_none=True)}}
             for one in boilers
         }
         settings = {"id": self.site.id, "timezone": self.firm.timezone, **details}

@@ -18,12 +18,14 @@ from ...inspection.rules.facts import situation_of
 from ...inspection.rules.pack import load_pack
 from ...storage.records.documents import write_document
 from .context import VisitContext
-from .documents import Customer, CustomerBoiler, Draft
+from .documents import Bill, Customer, CustomerBoiler, Draft
 from .drafts import discard_draft
 from .firm import Line, Lines, shipped_rules
+from .savings import billed_units
 from .typed import naming, past_day, typed_number
 
 _TRUTHS = {"true": True, "false": False}
+_BOILERS_AT_ONCE = 100  # each boiler of a site is held against every other
 
 
 class CustomerForm(Table):
@@ -102,8 +104,10 @@ def save_customers(
 ) -> None:
     """All or none. Each boiler is saved with the day on which it is next due."""
     dues: dict[str, list[Due]] = {}
-    for due in inspections_due(context.site_with(list(boilers)), context.database, context.today):
-        dues.setdefault(due.boiler, []).append(due)
+    for start in range(0, len(boilers), _BOILERS_AT_ONCE):
+        site = context.site_with(list(boilers[start : start + _BOILERS_AT_ONCE]))
+        for due in inspections_due(site, context.database, context.today):
+            dues.setdefault(due.boiler, []).append(due)
     for boiler in boilers:
         # A duty that he has never done, such as an official inspection, is not his to plan.
         his = [due for due in dues.get(boiler.id, []) if due.routine or due.last_on]
@@ -120,9 +124,10 @@ def save_customers(
 
 
 def save_boiler(context: VisitContext, boiler: CustomerBoiler) -> None:
-    """What was signed for in a draft may not hold for the changed boiler."""
-    if (draft := Draft.find(context.database, boiler.id)) and draft.signatures:
-        draft.signatures = {}
+    if draft := Draft.find(context.database, boiler.id):
+        draft.revise()
+        if draft.bill.unit not in (units := billed_units(find_fuel(boiler.fuel))):
+            draft.bill = Bill(unit=units[0])
         draft.save(context.database)
     save_customers(context, [], [boiler])
 
@@ -130,6 +135,15 @@ def save_boiler(context: VisitContext, boiler: CustomerBoiler) -> None:
 def boilers_of(context: VisitContext, customer_id: str) -> list[CustomerBoiler]:
     own = (one for one in CustomerBoiler.every(context.database) if one.customer == customer_id)
     return sorted(own, key=lambda boiler: boiler.name.casefold())
+
+
+def room_is_unknown(context: VisitContext, id: str) -> bool:
+    """Its customer has other boilers, and nothing says whether they stand beside it."""
+    if not context.own:
+        return False
+    boiler = context.boiler(id)
+    stated = boiler.plant_kw or boiler.plant_input_kw
+    return not stated and len(boilers_of(context, boiler.customer)) > 1
 
 
 def remove_boiler(context: VisitContext, id: str) -> None:

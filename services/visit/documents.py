@@ -136,6 +136,7 @@ class KeptPoint(_Part):
     basis: Basis | None = None
     means: dict[str, float] = {}  # to show before it is judged
     span_ms: tuple[int, int] | None = None  # of what was averaged, if the log has dates
+    moving: bool = False  # kept although the live screen did not call it steady
     file_name: str | None = None
     since: datetime | None = None
     until: datetime | None = None
@@ -172,6 +173,11 @@ class Draft(VisitDocument):
     notes: str = ""
     signer: str = ""
     signatures: Signatures = {}
+    revision: int = 0  # of what is judged
+
+    def revise(self) -> None:
+        """What was signed or confirmed was about other values."""
+        self.signatures, self.confirmed, self.revision = {}, [], self.revision + 1
 
     @property
     def has_live_point(self) -> bool:

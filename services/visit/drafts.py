@@ -28,8 +28,8 @@ _Place = tuple[
     Annotated[int, Field(ge=0, le=PAD_SIZE[0])], Annotated[int, Field(ge=0, le=PAD_SIZE[1])]
 ]
 _Strokes = list[Annotated[list[_Place], Field(min_length=1)]]
-_PLAIN = ("source", "basis", "technician", "load", "margin_pct", "actions", "notes", "signer")
-_SIGNED_FOR = {"basis", "rules", "duty", "confirmed", "analyzer"}
+_PLAIN = ("source", "technician", "load", "margin_pct", "actions", "notes", "signer")
+_JUDGED_BY = {"basis", "rules", "duty", "analyzer"}
 
 
 class BillForm(Table):
@@ -102,10 +102,12 @@ def change_draft(context: VisitContext, draft: Draft, changes: DraftChanges) -> 
     given = changes.model_dump(exclude_none=True)
     if changes.load not in (None, draft.load) or changes.source not in (None, draft.source):
         draft.tuning_since_ms = None
-    for name in given.keys() & {*_PLAIN, *_SIGNED_FOR}:
+    for name in given.keys() & {*_PLAIN, *_JUDGED_BY}:
         setattr(draft, name, given[name])
-    if given.keys() & _SIGNED_FOR:
-        draft.signatures = {}
+    if given.keys() & _JUDGED_BY:
+        draft.revise()
+    if changes.confirmed is not None:
+        draft.confirmed, draft.signatures = changes.confirmed, {}
     if changes.tuning == "clear":
         draft.sweeps.pop(draft.load, None)
     if changes.tuning and draft.source == "live":

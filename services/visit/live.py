@@ -23,7 +23,7 @@ from .analyzers import DemoFeed
 from .context import VisitContext
 from .documents import Draft, KeptPoint
 from .feeds import Feed, StoredFeed
-from .steadiness import LOOK_BACK_S, Steadiness, steadiness_of
+from .steadiness import LOOK_BACK_S, Keepable, Steadiness, steadiness_of
 from .tuning import Dot, TuningAdvice, advise_o2, dwell_dots, with_dots
 
 
@@ -98,7 +98,19 @@ def look(context: VisitContext, draft: Draft, setting: Setting) -> LiveLook:
     fresh = now_ms() - samples[-1].time_ms <= 1000 * feed.stale_after_s
     glance = _last_row(readings, boiler) if fresh else Glance()
     firing = [status == "ok" for status in readings.status]
-    return LiveLook(glance, steadiness_of(log, demand, now_ms(), fresh), feed, samples, firing)
+    steadiness = steadiness_of(log, demand, now_ms(), fresh)
+    if _hides_danger(steadiness.keepable, readings, boiler):
+        steadiness = Steadiness("settling" if steadiness.stage == "steady" else steadiness.stage)
+    return LiveLook(glance, steadiness, feed, samples, firing)
+
+
+def _hides_danger(keepable: Keepable | None, readings: Readings, boiler: Boiler) -> bool:
+    """An earlier stretch is not offered if the last reading has a danger that it lacks."""
+    if keepable is None or keepable.rows[-1] == len(readings.status) - 1:
+        return False
+    then = glance_at(keepable.means, readings.samples.basis[-1], boiler).dangers
+    now = _last_row(readings, boiler).dangers
+    return not {danger.id for danger in now} <= {danger.id for danger in then}
 
 
 def add_dots(context: VisitContext, draft: Draft, dots: list[Dot]) -> None:

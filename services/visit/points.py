@@ -3,15 +3,16 @@
 import re
 import zlib
 from base64 import b64encode
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from math import isfinite
 from secrets import token_hex
 
 from ...analysis.errors import OrsatError
-from ...analysis.messages import msg
+from ...analysis.messages import joined, msg
 from ...analysis.readings.records import Sample
 from ...config.typed import read_time
+from ...inspection.measuring.stretch import Demand
 from ...inspection.records.record import Point
 from ...inspection.rules.pack_tables import Load, Phase
 from ...storage.clock import now_ms
@@ -20,7 +21,7 @@ from .documents import Draft, KeptPoint, LoggedRow, PointLog
 from .drafts import setting_of
 from .judging import judge_points
 from .live import add_dots, glance_at, look
-from .steadiness import same_state
+from .steadiness import LiveStage, same_state
 from .typed import typed_values
 
 MAX_FILE_BYTES = 4 * 2**20
@@ -85,17 +86,30 @@ def keep_live(
         basis=samples[-1].basis,
         means={name: mean for name, mean in keepable.means.items() if name != "o2_dry_pct"},
         span_ms=(samples[0].time_ms, samples[-1].time_ms),
+        moving=not keepable.steady,
     )
-    if not (anyway or keepable.steady):
-        return msg("The readings are still moving, and the report will say so.")
-    for other in _overlapping(draft, point):
-        alike = same_state(other.means, point.means, setting.visit.demand())
-        if other.load != load and alike and not anyway:
-            return msg("These readings are already kept for another load. Did the burner change?")
+    questions = list(_questions(draft, point, seen.steadiness.stage, setting.visit.demand()))
+    if questions and not anyway:
+        return joined(questions, " ")
     draft.simulated |= bool(context.own and context.own.demo)
     draft.tuning_since_ms = now_ms() if phase == "before" and load == draft.load else None
     _put(context, draft, point, PointLog(id=token_hex(8), rows=list(map(_logged, samples))))
     return None
+
+
+def _questions(draft: Draft, point: KeptPoint, stage: LiveStage, demand: Demand) -> Iterator[str]:
+    if point.moving:
+        yield msg("The readings are still moving, and the report will say so.")
+    if stage in ("lost", "warming", "fault"):
+        yield msg(
+            "These readings are from before the analyzer stopped measuring. "
+            "Keep them only if the air and the load have not changed since."
+        )
+    if any(
+        other.load != point.load and same_state(other.means, point.means, demand)
+        for other in _overlapping(draft, point)
+    ):
+        yield msg("These readings are already kept for another load. Did the burner change?")
 
 
 def _logged(sample: Sample) -> LoggedRow:
@@ -180,6 +194,5 @@ def _put(
 
 
 def _save_changed(context: VisitContext, draft: Draft) -> None:
-    """What was signed or confirmed was about other values."""
-    draft.signatures, draft.confirmed = {}, []
+    draft.revise()
     draft.save(context.database)

@@ -7,7 +7,8 @@ from ...analysis.errors import OrsatError
 from ...analysis.fuels.fuel import Fuel
 from ...analysis.fuels.prices import net_kwh_per
 from ...analysis.properties.thermo import SPECIES
-from ...inspection.records.record import Record, Value
+from ...analysis.readings.doubts import DOUBTS
+from ...inspection.records.record import Note, Point, Record, Value
 from ...inspection.rules.pack_tables import Load
 from ...reports.visit.contents import LOADS, BilledUnit, Uncertain, YearlySaving
 from .documents import Bill
@@ -19,6 +20,9 @@ _USUAL_UNITS: dict[str, tuple[BilledUnit, ...]] = {
     "liquid": ("l", "kg", "kWh"),
     "solid": ("kg", "kWh"),
 }
+_UNSETTLED = ("unsteady", "still-warming")
+_SAME_LOAD_PCT = 10
+_EFFICIENCY = "efficiency_net_pct"
 
 
 def billed_units(fuel: Fuel) -> list[BilledUnit]:
@@ -40,10 +44,11 @@ def yearly_saving(record: Record, fuel: Fuel, bill: Bill, currency: str) -> Year
     each load is not known, so the loads count alike and half their range joins the uncertainty.
     """
     shares = {
-        load: _share(before, after)
+        load: _share(before.results[_EFFICIENCY], after.results[_EFFICIENCY])
         for load in LOADS
-        if (before := _efficiency(record, load, "before"))
-        and (after := _efficiency(record, load, "after"))
+        if (before := _sound_point(record, load, "before"))
+        and (after := _sound_point(record, load, "after"))
+        and _comparable(before, after)
     }
     if not shares or record.danger:
         return None
@@ -65,13 +70,32 @@ def yearly_saving(record: Record, fuel: Fuel, bill: Bill, currency: str) -> Year
     )
 
 
-def _efficiency(record: Record, load: Load, phase: str) -> Value | None:
-    doubted = {note.point for note in record.warnings if note.confirmable and not note.confirmed}
+def is_open_doubt(note: Note) -> bool:
+    """Also of the boiler as it was found, which the verdict leaves aside but the saving cannot."""
+    return not note.confirmed and (note.confirmable or note.id in DOUBTS or note.id in _UNSETTLED)
+
+
+def can_be_confirmed(note: Note) -> bool:
+    if note.id in DOUBTS:
+        return note.confirmable or DOUBTS[note.id].confirmable
+    return note.confirmable or note.id in _UNSETTLED
+
+
+def _sound_point(record: Record, load: Load, phase: str) -> Point | None:
+    doubted = {note.point for note in record.warnings if is_open_doubt(note)}
     for index, point in enumerate(record.points):
         if (point.load, point.phase) == (load, phase) and not doubted & {index, None}:
-            efficiency = point.results.get("efficiency_net_pct")
-            return efficiency if efficiency and efficiency.value > 0 else None
+            efficiency = point.results.get(_EFFICIENCY)
+            return point if efficiency and efficiency.value > 0 else None
     return None
+
+
+def _comparable(before: Point, after: Point) -> bool:
+    """Neither a lower load nor CO that was left unmeasured is a saving."""
+    if "co_ppm" in before.measured and "co_ppm" not in after.measured:
+        return False
+    found, left = (point.measured.get("load_pct") for point in (before, after))
+    return not (found and left) or abs(found.value - left.value) <= _SAME_LOAD_PCT
 
 
 def _share(before: Value, after: Value) -> Uncertain:

@@ -13,7 +13,7 @@ from ...inspection.measuring.windows import Windows, seconds_since_start
 LOOK_BACK_S = 120  # how long ago a steady stretch may have ended
 _PROBE_OUT_S = 30  # from pulling the probe to reading air
 _LATEST_ROWS = 3
-_SAME_STATE = {"o2_dry_pct": 0.3, "flue_temp_c": 3.0}
+_SAME_STATE = {"o2_dry_pct": 0.3, "flue_temp_c": 3.0, "load_pct": 5.0}
 _SAME_CO_PPM, _SAME_CO_SHARE = 15, 0.25
 
 LiveStage = Literal["lost", "off", "warming", "fault", "starting", "settling", "steady"]
@@ -93,10 +93,10 @@ def _still_holds(log: TimeSeries, kept: Keepable, demand: Demand) -> bool:
 
 
 def _only_air_came_in(log: TimeSeries, kept: Keepable, demand: Demand) -> bool:
-    """On the way out of the flue O2 only rises, and CO only falls."""
+    """On the way out of the flue O2 only rises, and CO only falls: never out of its range."""
     allowed, later = _allowed(kept.means, demand), log.firing[log.firing > kept.rows[-1]]
-    return not any(
-        (sign * (log.column(name)[later] - kept.means[name]) > allowed[name]).any()
+    return all(
+        (sign * (log.column(name)[later] - kept.means[name]) <= allowed[name]).all()
         for name, sign in (("o2_dry_pct", -1), ("co_ppm", 1))
         if name in allowed
     )

@@ -28,6 +28,7 @@ class VisitQuery(OfSite):
     boiler: Name = ""
     id: Name = ""  # of a customer
     record: int = Field(0, ge=0, lt=2**63)
+    revision: int | None = None  # of the draft, as the page shows it
     # Of an upload:
     name: str = Field("", max_length=255)
     load: Load = "high"

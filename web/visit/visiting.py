@@ -9,6 +9,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from ...analysis.messages import msg
 from ...config.language import Language
 from ...config.table import AnyTable
 from ...inspection.records.archive import read_record
@@ -34,7 +35,7 @@ from ..backend import backend_of
 from ..child import ChildResponse
 from ..live import Document
 from ..parameters import Parameters
-from ..replies import attachment
+from ..replies import Refusal, attachment
 from .endpoints import Call, Endpoints
 from .routes import PREFIX
 from .views.app import app_view, logo_address
@@ -96,7 +97,10 @@ def visit_routes(api: Endpoints) -> list[Route]:
 
 
 def _draft(call: Call) -> Draft:
-    return find_draft(call.context, call.query.boiler)
+    draft = find_draft(call.context, call.query.boiler)
+    if call.query.revision not in (None, draft.revision):
+        raise Refusal(409, msg("the visit was changed on another screen; check the result again"))
+    return draft
 
 
 def _logo(call: Call, picture: bytes | None) -> Document:

@@ -47,6 +47,17 @@ def test_a_spanish_spreadsheet_is_previewed_then_added_once_and_names_its_bad_ro
     assert (again["customers"], again["boilers"], again["known"]) == (0, 0, 4)
 
 
+def test_imported_boilers_are_not_added_up_as_one_room_and_a_shared_room_is_asked_about(app):
+    rows = (f"{name};gas natural;50;es-rite;15/01/2025\n" for name in ("Piso", "Dos", "Dos"))
+    app("spreadsheet", f"Cliente;Fuel;kW;Rules;Last visit\n{''.join(rows)}".encode(), store=True)
+    ((alone,), (twin, _)) = (listed(app, name)[0]["boilers"] for name in ("Piso", "Dos"))
+    dues = app("boiler", boiler=alone["id"])["dues"]
+    assert alone["due_on"] == min(due["due_on"] for due in dues if due["visited"])
+    for boiler, asked in ((alone, False), (twin, True)):
+        remarks = app("draft/start", {}, boiler=boiler["id"], lang="en")["needs"]["remarks"]
+        assert any("one room" in remark for remark in remarks) == asked
+
+
 def test_a_workbook_keeps_its_dates_and_a_file_with_no_customers_is_refused(app):
     book, content = openpyxl.Workbook(), io.BytesIO()
     book.active.append(["Nome", "Endereço", "Combustível", "Potência", "Última visita"])
@@ -65,7 +76,7 @@ def test_a_workbook_keeps_its_dates_and_a_file_with_no_customers_is_refused(app)
         ({"rated_kw": "1.200"}, "Potencia útil (kW): '1.200'"),
         ({"rated_kw": "-5"}, "Potencia útil (kW): -5 no está entre"),
         ({"rated_kw": "nan"}, "Potencia útil (kW)"),
-        ({"commissioned_on": "31/02/2020"}, "Puesta en marcha"),
+        ({"commissioned_on": "31/02/2020"}, "Puesta en servicio"),
         ({"last_on": "01/01/2999"}, "Última visita"),
         ({"rules": "own.toml"}, "own.toml"),
         ({"facts": {"colour": "red"}}, "colour"),

@@ -82,3 +82,24 @@ def test_a_daemons_dashboard_inspects_with_its_own_analyzers_and_has_no_customer
         number = visit("draft/close", {})["record"]
         (listed,) = client.api("inspections")["records"]
         assert (listed["id"], listed["verdict"]) == (number, "pass")
+
+
+def test_a_kept_minute_hides_no_climbing_co_no_lost_cable_and_no_new_danger(tmp_path):
+    with Room(tmp_path) as room:
+        room.text = room.text.replace("stale_after_s = 600", "stale_after_s = 45")
+        visit = Technician(room.serve().url, site="plant", boiler="b1")
+        visit("draft/start", {})
+
+        def store(ages_s, **values):
+            rest = {"co_ppm": 10.0, "flue_temp_c": 180.0, "air_temp_c": 20.0} | values
+            room.store([room.sample(age_s=s, o2_pct=3 + s % 3 / 100, **rest) for s in ages_s])
+
+        store(range(150, 60, -1))
+        assert "stopped measuring" in visit.keep()["question"]
+        store([59], flame=0.0, room_co_ppm=400.0)
+        assert not visit("live", {})["can_keep"]
+        for age_s in range(58, -12, -2):
+            store([age_s], co_ppm=70.0 - age_s)
+        assert "still moving" in visit.keep()["question"]
+        visit.keep(anyway=True)
+        assert "unsteady" in [one["doubt"] for one in visit.result["blockers"]]

@@ -76,6 +76,9 @@ def test_the_saving_comes_from_the_efficiencies_and_the_bill(app):
         (SOUND, "high", AIRY, "spent"),
         (AIRY, "low", SOUND, None),  # another load says nothing of the adjustment
         (AIRY, "high", SOUND | {"flue_temp_c": "22"}, None),  # the thermocouple is out
+        (AIRY | {"flue_temp_c": "650"}, "high", SOUND, None),  # found in doubt
+        (AIRY | {"load_pct": "100"}, "high", SOUND | {"load_pct": "85"}, None),
+        (AIRY, "high", SOUND | {"co_ppm": ""}, None),
         (AIRY, "high", SOUND | {"o2_pct": "1", "co_ppm": "3000"}, None),
     ],
 )
@@ -109,6 +112,23 @@ def test_a_doubt_that_is_confirmed_lets_the_visit_pass_until_the_values_change(a
     assert visit.result["verdict"]["tone"] == "good"
     visit.type(cool | {"flue_temp_c": "40"})
     assert visit.result["incomplete"]
+
+
+def test_a_doubt_of_the_boiler_as_found_is_asked_about_since_the_saving_rests_on_it(app):
+    visit = app.new_visit()
+    visit.type(AIRY | {"flue_temp_c": "650"}, phase="before")
+    visit.type(SOUND)
+    visit("draft", {"confirmed": [one["doubt"] for one in visit.result["blockers"]]})
+    assert visit.result["saving"]["outcome"] == "saved"
+
+
+def test_a_screen_that_shows_older_values_can_neither_sign_nor_close(app):
+    visit = app.new_visit()
+    shown = visit.type(SOUND)["revision"]
+    latest = visit.type(AIRY)["revision"]
+    for path, body in (("draft", {"customer_signature": SIGNATURE}), ("draft/close", {})):
+        assert visit.request(path, body, revision=shown).status == 409
+    assert visit("draft/close", {}, revision=latest)["record"]
 
 
 def test_one_tap_keeps_the_steady_minute_but_not_once_the_air_has_been_moved(app):

@@ -1,5 +1,6 @@
 """An open visit, and the reading of the moment."""
 
+from ....analysis.messages import msg
 from ....analysis.readings.boiler import Boiler
 from ....config.language import Translator
 from ....inspection.judging.paperwork import of_the_subject
@@ -9,6 +10,7 @@ from ....reports.visit.contents import LOADS
 from ....services.inspecting.setting import Setting
 from ....services.visit.analyzers import DemoFeed
 from ....services.visit.context import VisitContext
+from ....services.visit.customers import room_is_unknown
 from ....services.visit.documents import Draft, KeptPoint
 from ....services.visit.drafts import setting_of, site_analyzers, site_rules
 from ....services.visit.live import Glance, LiveLook, analyzer_quantities, point_glance, tuning_of
@@ -18,6 +20,10 @@ from ...live import Document
 from .app import fuel_name
 
 _HELD_BACK = {"points", "sweeps", "tuning_since_ms"}
+_SAME_ROOM = msg(
+    "These rules add up the boilers of one room. If this one shares its room, edit it and give "
+    "the power of the whole room."
+)
 
 
 def draft_view(context: VisitContext, draft: Draft) -> Document:
@@ -28,6 +34,9 @@ def draft_view(context: VisitContext, draft: Draft) -> Document:
     remarks = [note.text for note in notes if note.id.startswith("calibration")]
     if not needs.in_scope and visit.pack.scope:
         remarks.append(visit.pack.scope.text)
+    said = [text[language] for text in remarks]
+    if visit.pack.sums_ratings and room_is_unknown(context, draft.id):
+        said.append(words.say(_SAME_ROOM))
     analyzers = {name: context.site.analyzer(name) for name in site_analyzers(context, draft.id)}
     return {
         **draft.model_dump(exclude=_HELD_BACK),
@@ -54,7 +63,7 @@ def draft_view(context: VisitContext, draft: Draft) -> Document:
             "wait_s": visit.demand().wait_s,
             "smoke_samples": needs.smoke_samples,
             "actions": needs.actions,
-            "remarks": [text[language] for text in remarks],
+            "remarks": said,
             "by_analyzer": analyzer_quantities(context, draft),
         },
         "points": [_point(words, draft, point, boiler) for point in draft.points],

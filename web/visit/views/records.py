@@ -21,6 +21,7 @@ from ....services.visit.closing import past_records
 from ....services.visit.context import VisitContext
 from ....services.visit.documents import Draft
 from ....services.visit.drafts import site_rules
+from ....services.visit.savings import can_be_confirmed, is_open_doubt
 from ...live import Document
 from .app import fuel_name
 
@@ -76,8 +77,7 @@ def result_view(record: Record, words: Translator) -> Document:
 
     said = partial(note_text, words, record)
     others = [note for note in record.warnings if not note.danger]
-    # A doubt of the boiler as it was found leaves the verdict alone, but not the saving.
-    blockers = [n for n in others if n.prevents_pass or (n.confirmable and not n.confirmed)]
+    blockers = [note for note in others if note.prevents_pass or is_open_doubt(note)]
     return {
         "verdict": {
             "tone": _TONES[record.outcome],
@@ -90,7 +90,7 @@ def result_view(record: Record, words: Translator) -> Document:
             *(text[language] for text in record.danger_actions),
         ],
         "blockers": [
-            {"text": said(note), "doubt": note.confirmable and note.id} for note in blockers
+            {"text": said(note), "doubt": can_be_confirmed(note) and note.id} for note in blockers
         ],
         "missing": _missing(record),
         "advice": [said(note) for note in record.advice if note.id not in (record.verdict, "none")],

@@ -38,13 +38,15 @@ export async function measureScreen({ boiler }, signal) {
     },
   };
   const source = SOURCES[visit.draft.source](visit, signal);
-  const find = (load, phase) =>
-    visit.draft.points.find((one) => one.load === load && one.phase === phase);
+  const find = (load, phase, draft = visit.draft) =>
+    draft.points.find((one) => one.load === load && one.phase === phase);
 
   async function keep(phase) {
     const point = { load: visit.draft.load, phase };
+    // Another screen may have kept this point. A file picker must open straight from the tap.
+    const stored = visit.draft.source === "file" ? visit.draft : await ask("draft", visit.query);
     if (
-      find(point.load, phase) &&
+      find(point.load, phase, stored) &&
       !(await confirmed(say("point.replace"), pointName(point), say("replace")))
     )
       return;
@@ -85,11 +87,16 @@ export async function measureScreen({ boiler }, signal) {
     // Typed values are cleared when they are kept, and a file has no reading of the moment.
     const latest =
       draft.source !== "live" && !Object.keys(reading.values).length && draft.points.at(-1);
-    const { dangers, doubts: doubted } = latest && !reading.doubts.length ? latest : reading;
+    const shown = latest && !reading.doubts.length ? latest : reading;
+    // A point that was left in danger stays in sight, whatever is measured next.
+    const left = draft.points.find((one) => one.phase === "after" && one.dangers.length > 0);
+    const unsafe = shown.dangers.length > 0 ? shown : (left ?? shown);
+    const [dangers, doubted] = [unsafe.dangers, shown.doubts];
+    const found = [unsafe.phase && `${pointName(unsafe)}:`, ...dangers.map((one) => one.text)];
     render(
       alerts,
       dangers.length > 0 &&
-        banner("bad", h("b", say("danger")), " ", dangers.map((one) => one.text).join(" ")),
+        banner("bad", h("b", say("danger")), " ", found.filter(Boolean).join(" ")),
     );
     render(
       doubts,

@@ -28,6 +28,8 @@ import { editPoint, pointsTable } from "../parts/points.js";
 import { signaturePad } from "../parts/signature.js";
 import { unknownFacts } from "./prepare.js";
 
+const OUTDATED = 409;
+
 function billForm({ bill, units }, onchange) {
   const options = units.map((unit) => [unit, say(`unit.${unit}`)]);
   return h(
@@ -58,12 +60,18 @@ export async function resultScreen({ boiler }) {
   // Changes go one after another, so that closing comes after all that was typed and signed.
   let saved = Promise.resolve();
   const refused = new Map();
-  function save(changes, then) {
+  // Nobody signs, confirms or closes what another screen has changed in the meantime.
+  const asShown = () => ({ ...query, revision: draft.revision });
+  function save(changes, then, scope = query) {
     const key = Object.keys(changes)[0];
     saved = saved
-      .then(() => send("draft", changes, query))
+      .then(() => send("draft", changes, scope))
       .then(() => (refused.delete(key), then?.()))
-      .catch((error) => (refused.set(key, error), toast("bad", problem(error))));
+      .catch((error) => {
+        toast("bad", problem(error));
+        if (error.status === OUTDATED) remeasured();
+        else refused.set(key, error);
+      });
     return saved;
   }
   async function judgeAgain() {
@@ -83,7 +91,7 @@ export async function resultScreen({ boiler }) {
         button(say("result.add_values"), () => open(point, names[0]), "small"),
       );
     });
-    const confirm = (ids) => save({ confirmed: ids }, remeasured);
+    const confirm = (ids) => save({ confirmed: ids }, remeasured, asShown());
     const blockers = result.blockers.map(({ text, doubt }) =>
       banner(
         "warn",
@@ -121,12 +129,13 @@ export async function resultScreen({ boiler }) {
     const pad = (who) =>
       signaturePad(say(`signature.${who}`), draft.signatures[who], (strokes) => {
         if (who === "customer") signed = strokes.length > 0;
-        return save({ [`${who}_signature`]: strokes });
+        return save({ [`${who}_signature`]: strokes }, null, asShown());
       });
     pads.replaceChildren(pad("customer"), pad("technician"));
   }
   async function close() {
     await saved;
+    const shown = asShown();
     for (const error of refused.values()) throw error;
     if (
       result.incomplete &&
@@ -139,7 +148,12 @@ export async function resultScreen({ boiler }) {
       !(await confirmed(say("result.unsigned"), say("result.unsigned_hint"), say("visit.close")))
     )
       return pads.scrollIntoView({ block: "center" });
-    goOn("closed", await send("draft/close", {}, query));
+    try {
+      goOn("closed", await send("draft/close", {}, shown));
+    } catch (error) {
+      if (error.status === OUTDATED) await remeasured();
+      throw error;
+    }
   }
 
   const bill = billForm(draft, () => save({ bill: valuesOf(bill) }, judgeAgain));
