@@ -95,7 +95,7 @@ def learnable():
 
 
 def main(count="500", *names):
-    outcomes = Counter(learn(seed) for seed in range(40_000, 40_000 + int(count)))
+    outcomes = Counter(learn(seed) for seed in range(50_000, 50_000 + int(count)))
     for (outcome, looks), times in sorted(outcomes.items()):
         print(f"{times} made-up instruments: {outcome} at look {looks}")
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(4) as pool:

@@ -9,7 +9,7 @@ import numpy as np
 from ....analysis.arrays import Floats
 from ..display import Shown
 from .places import Look, Match, Place
-from .scalings import Scaling, loop_scalings, usual_scalings
+from .scalings import HALF_DEGREES, Scaling, loop_scalings, usual_scalings
 
 _NOISE_REACH = 2.0  # a few readings show only part of the range that a noisy value covers
 _WIDEST_NOISE = 4.0  # in drifts
@@ -67,7 +67,7 @@ def _matching(
             error, steps = np.maximum(error, miss / explained * (1 + 1e-6))[fits], steps[fits]
         for row, worst, furthest in zip(rows, error, off, strict=True):
             raw = [look.raw[row] for look in looks]
-            if _follows(raw, shown):
+            if _follows(raw, shown) and (places[row].step or scaling != HALF_DEGREES):
                 means = [each.mean() * scaling.gain + scaling.shift for each in raw]
                 offsets = [(m - one.value) / one.step for m, one in zip(means, shown, strict=True)]
                 found.append(
@@ -94,6 +94,9 @@ def leading(matches: list[Match], shown: Sequence[Shown]) -> list[Match]:
         return matches
     homes = {match.place.home for match in close}
     kinds = {(match.place.encoding, match.scaling) for match in close}
+    if not any(match.exact for match in close):
+        plain = {match.scaling for match in matches if match.scaling.is_plain}
+        kinds |= {(match.place.encoding, scaling) for match in close for scaling in plain}
     # The close one may be the set point, and the true value a little way off and written alike.
     rivals = [
         match

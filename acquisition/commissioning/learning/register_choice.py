@@ -46,7 +46,7 @@ def _float_orders(found: Found) -> Found:
     # A maker keeps to one word order. One who mixes floats with integers may not.
     is_mixed = any(ms and not any(map(_is_float, ms)) for ms in found.values())
     looks = [len(ms[0].raw) for ms in only_floats.values()]
-    is_telling = not is_mixed and (len(looks) > 2 or max(looks, default=0) > 2)
+    is_telling = not is_mixed and max(looks, default=0) > 2
     shared = _shared_orders(only_floats.values()) if is_telling else set()
     has_drifted = any(ms and not any(m.close for m in ms) for ms in found.values())
     if not has_drifted and (sum(looks) > 1 or any(m.exact for q in only_floats for m in found[q])):

@@ -43,6 +43,9 @@ class Scaling(NamedTuple):
         return all(key == "scale" for key, _ in self.keys)
 
 
+HALF_DEGREES = Scaling(0.5, 0.0, (("scale", 0.5),))  # boilers' controls count them in integers
+
+
 @cache
 def usual_scalings(quantity: str) -> list[Scaling]:
     """Every power of ten of every usual unit."""
@@ -58,7 +61,7 @@ def usual_scalings(quantity: str) -> list[Scaling]:
         keys = [("scale", scale)] * (scale != 1) + [("unit", unit)] * bool(unit)
         found.append(Scaling(gain * scale, shift, tuple(keys)))
     if own == "°C":
-        found.append(Scaling(0.5, 0.0, (("scale", 0.5),)))  # boilers' controls count half degrees
+        found.append(HALF_DEGREES)
     return found
 
 
