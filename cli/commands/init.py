@@ -13,6 +13,7 @@ from ...analysis.errors import OrsatError
 from ...analysis.messages import msg
 from ...config.site import Site
 from ...config.table import validate
+from ..language import language
 from ..output import echo, json_option, print_json
 
 _TEMPLATE = Path(__file__).parents[1] / "site_template.toml"
@@ -31,7 +32,12 @@ _TEMPLATE = Path(__file__).parents[1] / "site_template.toml"
 @json_option
 def command(site_file: Path, site_id: str, fuel: str, timezone: str | None, as_json: bool) -> None:
     """Write a commented site file, site.toml unless named. It never overwrites one."""
-    given = {"site_id": site_id, "fuel": fuel, "timezone": timezone or _local_zone()}
+    given = {
+        "site_id": site_id,
+        "fuel": fuel,
+        "timezone": timezone or _local_zone(),
+        "language": language(),
+    }
     text = Template(_TEMPLATE.read_text(encoding="utf-8")).substitute(
         {key: json.dumps(value, ensure_ascii=False) for key, value in given.items()}
     )
