@@ -64,7 +64,7 @@ def make_room(site: Site, file: Path) -> None:
         except DatabaseAway:
             if not is_full(file):  # a lock, say, which is no reason to do without the log
                 raise
-            _empty_the_log(file)
+            empty_the_log(file)
             pruned = _prune(site, file, logged=False)
     finally:
         keep_reserve(file, 2 * RESERVE_BYTES if pruned else 0)
@@ -103,7 +103,7 @@ def _without_a_log(connection: sqlite3.Connection, _record: object) -> None:
     connection.execute("PRAGMA journal_mode = MEMORY")
 
 
-def _empty_the_log(file: Path) -> None:
+def empty_the_log(file: Path) -> None:
     """Move the log's pages into the file and leave WAL mode, using only the log's own room."""
     if sys.platform != "linux":
         return

@@ -19,9 +19,17 @@ from ..outbox.losses import Losses
 from ..outbox.spool import Spool
 from ..room import LOW_DISK_MIB, unused_bytes, used_bytes
 from ..sql.database import Database
-from ..sql.engines import connect_to_file, inode_of
-from .full_disk import RESERVE_BYTES, hand_back_free_pages, is_full, keep_reserve, make_room
-from .salvage import finish_swap, salvage
+from ..sql.engines import LOCK_WAIT_S, connect_to_file, inode_of
+from .full_disk import (
+    RESERVE_BYTES,
+    empty_the_log,
+    hand_back_free_pages,
+    is_full,
+    keep_reserve,
+    make_room,
+)
+from .pages import PageFile
+from .salvage import finish_swap, missing_room_bytes, salvage
 from .write_ahead_log import log_of, read_log
 
 log = logging.getLogger(__name__)
@@ -102,12 +110,23 @@ class Repairs:
         with self._file.open("rb") as file:
             read_only = file.read(19)[18:] > b"\2"  # the header's version for writing
         # Twice, since another process may start the log again while it is read.
-        if read_only or (read_log(self._file).damaged and read_log(self._file).damaged):
+        bad_log = read_log(self._file).damaged and read_log(self._file).damaged
+        if read_only or bad_log:
             self.note_failure(DamagedDatabase(msg("{file} is damaged", file=self._file)))
-            # The last connection to close deletes the log, so one stays until the repair is over.
-            with suppress(sqlite3.Error, UnicodeError):
-                self._holder = connect_to_file(self._file)
-                self._holder.execute("PRAGMA schema_version").fetchall()
+        if bad_log:
+            self._keep_later_commits()
+
+    def _keep_later_commits(self) -> None:
+        """Those that follow the damage in the log. SQLite would write over them, or delete them."""
+        with PageFile(self._file) as pages:
+            must_wait = missing_room_bytes(self._file, pages)
+        if must_wait:  # and the file is written to meanwhile
+            empty_the_log(self._file)
+        # The last connection to close deletes the log, so one stays until the repair is over.
+        # It must stay even if it cannot read the file, which `connect_to_file` would close.
+        with suppress(sqlite3.Error, UnicodeError):
+            self._holder = sqlite3.connect(self._file, timeout=LOCK_WAIT_S)
+            self._holder.execute("PRAGMA schema_version").fetchall()
 
     def _salvage(self) -> Path | None:
         # Noted first, since a power cut may come between the repair and its report.

@@ -84,9 +84,14 @@ def _writers_kept_out(file: Path) -> Iterator[None]:
         yield
 
 
-def _check_room(file: Path, pages: PageFile) -> None:
+def missing_room_bytes(file: Path, pages: PageFile) -> int:
+    """How much more the disk must have free for a copy."""
     needed = (pages.count - len(pages.free_pages())) * PAGE_BYTES + _SPARE_BYTES
-    if (short := needed - (free_bytes(file) or 0)) > 0:
+    return max(0, needed - (free_bytes(file) or 0))
+
+
+def _check_room(file: Path, pages: PageFile) -> None:
+    if short := missing_room_bytes(file, pages):
         raise DatabaseAway(
             msg(
                 "{file} is damaged, and repairing it needs {short_mb:.0f} MB more free room",

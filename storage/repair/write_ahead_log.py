@@ -68,7 +68,10 @@ def _frames(path: Path) -> tuple[bool, list[_Frame]]:
             words = np.frombuffer(block, order).reshape(count, -1)
             stored = np.frombuffer(block, ">u4").reshape(count, -1)[:, 4:6].astype(np.uint32)
             summed = np.hstack([words[:, :2], words[:, 6:]])
-            sound = (_checksums(summed, np.vstack([before, stored[:-1]])) == stored).all(axis=1)
+            sums = _checksums(summed, np.vstack([before, stored[:-1]]))
+            sound = (sums == stored).all(axis=1)
+            if not sound.all():  # a damaged checksum must not cost the next frame too
+                sound[1:] |= (_checksums(summed[1:], sums[:-1]) == stored[1:]).all(axis=1)
             before = stored[-1:]
             for at in range(count):
                 page, page_count, own_salt = struct.unpack_from(">II8s", block, at * _FRAME_BYTES)

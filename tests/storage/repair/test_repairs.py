@@ -10,10 +10,11 @@ import pytest
 from orsat.storage import open_database
 from orsat.storage.child_process import run_in_child
 from orsat.storage.errors import DatabaseAway
+from orsat.storage.outbox.losses import Losses
 from orsat.storage.readings.ingest import add_readings, store
 from orsat.storage.readings.rows import to_columns
 from orsat.storage.records.documents import get_document, put_document
-from orsat.storage.repair import repairs
+from orsat.storage.repair import repairs, salvage
 from orsat.storage.repair.full_disk import keep_reserve, make_room
 from orsat.storage.schema import DAY_MS
 from tests.storage.conftest import on_sqlite, until
@@ -97,6 +98,45 @@ def test_a_damaged_log_outlasts_a_reader_that_comes_before_its_repair(
     until(start(site), damaged=1, connected=True)
     with open_database(site) as repaired:
         assert stored(repaired) == [0, 1, 2]
+
+
+def crash_within_a_checkpoint(database, folder):
+    """A full disk let the file take its first page, but not grow. Then a bit of the log flips."""
+    file = database.address.file
+
+    def checkpoint(mode):
+        with database.connect() as connection:
+            connection.exec_driver_sql(f"PRAGMA wal_checkpoint({mode})")
+
+    checkpoint("TRUNCATE")
+    size = file.stat().st_size
+    for start in range(0, 300, 100):
+        store(database, to_columns([numbered(start, 100)]), live=True)
+    log = bytearray(file.with_name("orsat.db-wal").read_bytes())
+    log[200] ^= 1  # in the first frame
+    checkpoint("PASSIVE")
+    (folder / "orsat.db").write_bytes(file.read_bytes()[:size])
+    (folder / "orsat.db-wal").write_bytes(log)
+
+
+@on_sqlite
+@pytest.mark.parametrize("has_room", [True, False])
+def test_a_damaged_log_is_kept_beside_a_half_written_file(
+    database, tmp_path, in_process, monkeypatch, has_room
+):
+    site = make_site(crashed := tmp_path / "crashed")
+    crash_within_a_checkpoint(database, crashed)
+    losses = Losses(site.state_dir)
+    repair = repairs.Repairs(site, file := crashed / "orsat.db", None, losses)
+    with monkeypatch.context() as disk:
+        if not has_room:
+            disk.setattr(salvage, "free_bytes", lambda _: 0)
+        assert repair.run() == has_room
+    if not has_room:
+        assert "more free room" in repair.error
+        salvage.salvage(file, file.stat().st_ino)
+    with open_database(site) as repaired:
+        assert stored(repaired) == list(range(300))
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ from orsat.storage.records.alarms import add_alarm_events
 from orsat.storage.records.documents import put_document
 from orsat.storage.repair import salvage as salvage_module
 from orsat.storage.repair.salvage import finish_swap, salvage
-from orsat.storage.repair.write_ahead_log import read_log
+from orsat.storage.repair.write_ahead_log import _frames, read_log
 from orsat.storage.schema import MINUTE_MS, metadata
 from orsat.storage.sql.engines import inode_of
 from tests.storage.making import T0, make_event, make_readings, make_site, numbered, sql, stored
@@ -150,6 +150,9 @@ def test_a_flipped_bit_in_the_log_does_not_undo_later_commits(file, tmp_path):
     for at in (1, 17, 33, 41, 49, 2000):
         log.write_bytes(whole[:at] + bytes([whole[at] ^ 4]) + whole[at + 1 :])
         assert read_log(file).damaged
+    log.write_bytes(whole[:49] + bytes([whole[49] ^ 4]) + whole[50:])  # the first frame's checksum
+    assert [frame.sound for frame in _frames(log)[1][:3]] == [False, True, True]
+    log.write_bytes(whole[:2000] + bytes([whole[2000] ^ 4]) + whole[2001:])
     repaired(file)
     with open_database(make_site(crashed)) as database:
         assert stored(database) == wanted
