@@ -20,6 +20,8 @@ _KIND_OF_DOUBT = {
     PROBE_OUT: "probe-out",
     "other-fuel": "wrong-fuel",
 }
+# A profile's note. The values are still judged, but a menu hides whether they are the flue's.
+_ON_A_MENU = "the display is on a menu"
 
 
 def symptoms(
@@ -33,7 +35,7 @@ def symptoms(
     waiting = any(state in ("warming", "calibrating") for state in sample.channel_states.values())
     found = {
         "fault": _naming(lost, sample.note) if lost else "",
-        "not-measuring": sample.note if waiting else "",
+        "not-measuring": sample.note if waiting or _ON_A_MENU in sample.note else "",
     }
     if all(map(isnan, sample.values.values())):
         return found

@@ -14,6 +14,7 @@ import pytest
 from orsat.simulators import Fixed, serve
 from orsat.simulators.instruments import testo
 from orsat.simulators.instruments.input_modules import Loop
+from orsat.simulators.instruments.modbus import INPUT
 from orsat.simulators.site_text import site_text
 from orsat.storage import open_database, read_alarm_events, read_readings
 from orsat.storage.clock import now_ms
@@ -37,6 +38,7 @@ CASES = {  # by boiler: the instrument, its flue and its options
     "ak-span": ("ak", FLUE | {"co2_pct": 10, "co_ppm": 4000}, None),
     "testo": ("testo-300", FLUE | {"co2_pct": 10, "draught_pa": -5, "no_ppm": 40}, None),
     "fuji-start": ("fuji-zpa", FLUE | {"co2_pct": 10}, None),
+    "fuji-menu": ("fuji-zpa", FLUE | {"co2_pct": 10, "co_ppm": 3000}, None),
     "flaky": ("sim-probe", PROBE | {"co_ppm": 3000}, None),
     "air": ("sim-probe", PROBE | {"o2_pct": 20.9, "co2_pct": 0, "co_ppm": 0}, None),
     "warming": ("sim-probe", PROBE, None),
@@ -57,6 +59,17 @@ def reword(simulator, change):
 def ak_on_span_gas(request, reply):
     states = b"K1 SREM SEGA K2 SREM SMGA K3 SREM SMGA K4 SREM STBY"
     return reply.replace(b"SREM SMGA", states) if b"ASTZ" in request else reply
+
+
+def leave_on_a_menu(simulator):
+    tables = simulator.instrument.tables
+
+    def on_page_5_of_maintenance(seen):
+        made = tables(seen)
+        made[INPUT] |= {0xB4: 8, 0xB5: 5}
+        return made
+
+    simulator.instrument.tables = on_page_5_of_maintenance
 
 
 def lose_two_polls_in_eight(simulator, flue):
@@ -102,6 +115,7 @@ def plant(tmp_path_factory):
         simulators["fuji-start"].inject("unplugged")
         reword(simulators["ak-over"], lambda _, reply: reply.replace(b" 20.0 ", b" #5200 "))
         reword(simulators["ak-span"], ak_on_span_gas)
+        leave_on_a_menu(simulators["fuji-menu"])
         lose_two_polls_in_eight(simulators["flaky"], flues["flaky"])
         make_testo_over_range(stack.enter_context(pytest.MonkeyPatch.context()))
         squatter = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
@@ -176,6 +190,11 @@ def test_what_a_fuji_sends_just_after_a_power_cut_is_not_measured(plant):
     with open_database(plant.service.site) as database:
         stored = wait_for(lambda: list(read_readings(database, boiler="fuji-start")), "readings")
     assert set(stored[0].status) == {"warming"}
+
+
+def test_a_fuji_left_on_a_menu_is_an_alarm_and_its_co_still_counts(plant):
+    assert "menu" in plant.service.wait_until("fuji-menu", "fuji-menu-not-measuring").message
+    plant.service.wait_until("fuji-menu", "co-very-high")
 
 
 def test_the_gas_of_another_fuel_is_an_alarm(plant):
