@@ -19,3 +19,6 @@ DANGER_LEVELS = {  # by the kind of fuel
     "liquid": DangerLevels(1000, _ROOM_CO_PPM, 5),
     "solid": DangerLevels(5000, _ROOM_CO_PPM, 7),
 }
+
+# Short of danger, but the burner needs attention: for the `co-high` alarm and for diagnosis.
+HIGH_CO_AIR_FREE_PPM = {"gas": 400, "liquid": 400, "solid": 2000}

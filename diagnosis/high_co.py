@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..analysis.fuels.fuel import Fuel
-from ..config.danger import DANGER_LEVELS
+from ..config.danger import DANGER_LEVELS, HIGH_CO_AIR_FREE_PPM
 from ..storage.schema import MINUTE_MS
 from .firing import Firing
 from .results import Result, Sentence, cannot_tell, local_date, say
 from .statistics import median, rounded_up
 
 _ID = "co"
-_HIGH_PPM = {"gas": 400, "liquid": 400, "solid": 2000}  # air-free, as the co-high alarm's default
 _LEAST_ROWS, _LEAST_HIGH_ROWS = 20, 3
 _OFTEN_PCT, _LONG_H = 1.0, 24
 _LOAD_GAP_PCT, _GROUP_SHARE = 15, 0.15
@@ -28,7 +27,8 @@ def high_co(firing: Firing, fuel: Fuel, zone: tzinfo) -> Result:
     firing = firing.having("co_ppm")
     if len(firing) < _LEAST_ROWS:
         return cannot_tell(_ID, "co.not_measured")
-    limit_ppm, danger_ppm = _HIGH_PPM[fuel.kind], DANGER_LEVELS[fuel.kind].co_air_free_ppm
+    limit_ppm = HIGH_CO_AIR_FREE_PPM[fuel.kind]
+    danger_ppm = DANGER_LEVELS[fuel.kind].co_air_free_ppm
     high = firing.where(firing["co_ppm"] > limit_ppm)
     share_pct = 100 * high.hours / firing.hours
     peak_ppm = round(float(firing["co_ppm"].max()))

@@ -4,14 +4,14 @@ from typing import Any
 
 from ...analysis.combustion.emissions import POLLUTANTS
 from ...config.alarm import AlarmSettings
-from ...config.danger import DANGER_LEVELS
+from ...config.danger import DANGER_LEVELS, HIGH_CO_AIR_FREE_PPM
 from ...config.permit import PermitSettings, permit_limits
 
 _BY_FUEL_KIND = {
-    #         CO high (ppm air-free), O2 low (%), excess air (%), flue (°C)
-    "gas": (400, 1.0, 60, 260),
-    "liquid": (400, 1.0, 70, 280),
-    "solid": (2000, 3.0, 150, 300),
+    # O2 low (%), excess air (%), flue (°C)
+    "gas": (1.0, 60, 260),
+    "liquid": (1.0, 70, 280),
+    "solid": (3.0, 150, 300),
 }
 _CONDENSING_FLUE_C = 110
 _PERMIT_DELAY_S = 60
@@ -40,11 +40,11 @@ PERMIT_ALARMS = {f"{gas}_mg_nm3": f"permit-{gas}" for gas in POLLUTANTS}
 
 
 def default_limits(fuel_kind: str, condensing: bool) -> dict[str, AlarmSettings]:
-    co_ppm, o2_pct, excess_pct, flue_c = _BY_FUEL_KIND[fuel_kind]
+    o2_pct, excess_pct, flue_c = _BY_FUEL_KIND[fuel_kind]
     flue_c = _CONDENSING_FLUE_C if condensing else flue_c
     danger = DANGER_LEVELS[fuel_kind]
     limits = {
-        "co-high": _limit("co_air_free_ppm", 50, 10, above=co_ppm),
+        "co-high": _limit("co_air_free_ppm", 50, 10, above=HIGH_CO_AIR_FREE_PPM[fuel_kind]),
         "co-very-high": _limit(
             "co_air_free_ppm", 100, 10, above=danger.co_air_free_ppm, priority="high"
         ),
