@@ -73,12 +73,13 @@ class LimitJudge:
                 value = columns[watch.quantity][row] if watch.quantity in columns else nan
                 beyond = value * watch.sign > watch.mildest
                 if beyond or over_range or (stirred and watch.key in stirred):
-                    self._judge_one(watch, sample, value, status, readings.reason[row])
+                    reason, fuel = readings.reason[row], readings.fuel[row]
+                    self._judge_one(watch, sample, value, status, reason, fuel)
 
     def _judge_one(
-        self, watch: Watch, sample: Sample, value: float, status: Status, reason: str
+        self, watch: Watch, sample: Sample, value: float, status: Status, reason: str, fuel: str
     ) -> None:
-        quantity, limit = QUANTITIES[watch.quantity], watch.limit(sample)
+        quantity, limit = QUANTITIES[watch.quantity], watch.limit(sample, fuel)
         threshold = limit - (watch.rule.settings.deadband if watch.flag.on else 0)
         over_range = bool(sample.note) and watch.channel in sample.at_least
         if over_range:

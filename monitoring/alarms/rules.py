@@ -20,6 +20,7 @@ class AlarmRule(NamedTuple):
     name: str
     settings: AlarmSettings
     kind: str = ""  # of an alarm with no limit, such as `offline` for `stack-offline`
+    by_fuel: tuple[tuple[str, float], ...] = ()  # the limit while another fuel burns alone
 
 
 class AlarmRules(NamedTuple):
@@ -95,9 +96,20 @@ def _limits(site: Site) -> Iterator[AlarmRule]:
         if settings.permit:
             reference_pct = float(conditions.settings.o2_reference_pct)
             defaults = defaults | permit_alarms(settings.permit, reference_pct)
+        of_others = {
+            fuel.name: defaults_for(fuel.kind, bool(settings.condensing))
+            for fuel in conditions.other_fuels
+        }
         for name, default in defaults.items():
-            if name not in own:
-                yield from _default_rules(default, site, name, boiler)
+            by_fuel = tuple(
+                (fuel, limits[name].curve[0][1])
+                for fuel, limits in of_others.items()
+                if name in limits
+            )
+            for rule in () if name in own else _default_rules(default, site, name, boiler):
+                # A limit from the site file is a list of its own, and holds for every fuel.
+                is_default = rule.settings.curve is default.curve
+                yield rule._replace(by_fuel=by_fuel) if is_default else rule
         yield from (AlarmRule(boiler, name, table) for name, table in own.items())
 
 

@@ -23,6 +23,7 @@ class Watch:
 
     __slots__ = (
         "_air_above_o2_pct",
+        "_limit_of_fuel",
         "_limits",
         "analyzer",
         "channel",
@@ -49,7 +50,8 @@ class Watch:
         self.channel = "co_ppm" if self.quantity == "co_air_free_ppm" else self.quantity
         self.sign = 1 if settings.above else -1
         self._limits = [limit * self.sign for _, limit in settings.curve]
-        self.mildest = min(self._limits)
+        self._limit_of_fuel = {fuel: limit * self.sign for fuel, limit in rule.by_fuel}
+        self.mildest = min([*self._limits, *self._limit_of_fuel.values()])
         self.portable = instrument.portable
         self.lapses = self.portable  # another analyzer's normal value may end its hold
         self.unproven = False  # it is on from before a restart, and has had no value since
@@ -62,10 +64,10 @@ class Watch:
         # An idle boiler may show any O2: a lambda probe that is switched off, or glowing embers.
         self.needs_a_flame = (self.quantity, self.sign) == ("o2_pct", -1) and not settings.when
 
-    def limit(self, sample: Sample) -> float:
+    def limit(self, sample: Sample, fuel: str) -> float:
         """At the sample's load. With the load unknown, only what holds at every load counts."""
         if len(self._limits) == 1:
-            return self.mildest
+            return self._limit_of_fuel.get(fuel, self._limits[0])
         load_pct = _own_or_lent(sample, "load_pct")
         if not MEASURED["load_pct"].low <= load_pct <= MEASURED["load_pct"].high:
             return self.mildest if self.flag.on else max(self._limits)

@@ -3,7 +3,7 @@ from math import nan
 
 import pytest
 
-from ..bench import AIR, Bench
+from ..bench import AIR, SITE, Bench
 
 CO = """
 [alarms.co]
@@ -131,3 +131,15 @@ def test_random_values_and_restarts_match_a_plain_hysteresis(seed):
 def test_co_that_is_dangerous_only_air_free_holds_what_measured_co_raised():
     bench = Bench().run(11, stack={"co_ppm": 3000, "o2_pct": nan})
     assert bench.run(20, stack={"co_ppm": 700, "o2_pct": 10}).history("co-very-high") == ["raised"]
+
+
+def test_default_limits_follow_the_fuel_that_burns():
+    """At 3 % of O2, 1500 ppm is about 1750 air-free: fine for wood, but not for gas."""
+    base = SITE.replace('"natural-gas"', '"wood-pellets"\nother_fuels = ["natural-gas"]')
+    bench = Bench(base=base).run(20, stack={"co_ppm": 1500, "fuel_number": 1})
+    assert not bench.history() & {"co-high", "co-very-high"}
+    bench.run(20, stack={"co_ppm": 1500, "fuel_number": 2})
+    assert [bench.newest(alarm).limit for alarm in ("co-high", "co-very-high")] == [400, 1000]
+
+    bench = Bench("[alarms.co-high]\nabove = 2000", base)
+    assert "co-high" not in bench.run(20, stack={"co_ppm": 800, "fuel_number": 2}).history()
