@@ -23,7 +23,6 @@ from ..storage.writing.writer import Writer
 from .alerting import Alerting, alarm_destinations
 from .database_sync import DatabaseSync
 from .fuel_switches import read_switches
-from .memory import hand_back_free_memory
 from .pipeline import Pipeline
 from .reviews import Review, Reviewer
 from .watchdog import notify_systemd
@@ -34,7 +33,6 @@ _TICK_S = 0.25
 _CATCH_UP_S = 2.0  # how long polling waits to learn what earlier runs left in the database
 _FUEL_SWITCHES_EVERY_S = 2.0
 _STUCK_AFTER_S = 30.0
-_TRIM_EVERY_S = 5.0
 
 
 class _Part(Protocol):
@@ -58,7 +56,7 @@ class Daemon:
         self._writer = Writer(site, alarm_destinations(site))
         self._parts: dict[str, _Part] = {}
         self._started_ms = now_ms()
-        self._ticked_s = self._trimmed_s = time.monotonic()
+        self._ticked_s = time.monotonic()
         self._was_uncertain = False
         self._running = False
 
@@ -157,9 +155,6 @@ class Daemon:
                     said["days"] = round(room.days)
                 alarms.follow("disk-low", room.low, now_s, time_ms, **said)
         self._ticked_s = now_s
-        if now_s - self._trimmed_s >= _TRIM_EVERY_S:
-            self._trimmed_s = now_s
-            hand_back_free_memory()
         if dead := self._dead_parts():
             log.error("These parts have stopped working: %s", ", ".join(dead))
         else:
