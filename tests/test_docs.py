@@ -4,11 +4,14 @@ import re
 import shlex
 import subprocess
 import sys
+from contextlib import chdir
 
 import pytest
+from click.testing import CliRunner
 
+from orsat.cli.main import orsat
 from orsat.cli.service import load_service_site
-from tests.support.tools import ROOT, orsat
+from tests.support.tools import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -41,8 +44,15 @@ def run_console(text, folder):
     for command, shown in re.findall(
         r"^\$ orsat (.*)\n((?:(?!\$ ).*\n)*)", text.replace("\\\n", ""), re.M
     ):
-        done = orsat(*shlex.split(command, comments=True), cwd=folder)
-        printed = [line.split() for line in (done.stdout + done.stderr).splitlines()]
+        with chdir(folder):  # in this process: most of a command's time is its imports
+            done = CliRunner().invoke(
+                orsat,
+                shlex.split(command, comments=True),
+                prog_name="orsat",
+                catch_exceptions=False,
+            )
+        assert done.exit_code == 0, (command, done.output)
+        printed = [line.split() for line in done.output.splitlines()]
         for line in shown.splitlines():
             assert line.strip() in ("", "...") or line.split() in printed, (command, line)
 

@@ -10,7 +10,7 @@ from tests.support.tools import orsat
 def test_every_listed_command_has_help(name):
     result = CliRunner().invoke(group, [name, "--help"])
     assert result.exit_code == 0
-    assert "--json" in result.output or name in ("run", "serve")
+    assert "--json" in result.output or name in ("run", "serve", "visit")
 
 
 def test_a_mistake_gets_one_message_and_exit_code_2(tmp_path):

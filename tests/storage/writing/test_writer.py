@@ -60,7 +60,12 @@ def test_a_long_read_holds_nothing_up_and_a_lock_loses_nothing(site, database, s
         until(writer, stored=10, spooled=0)
     with write_locked(database):
         writer.put(numbered(10, 10))
-        until(writer, spooled=10, error=lambda error: "lock" in (error or "").lower())
+        # A commit that is late is spooled as well, so the first ten may wait there too.
+        until(
+            writer,
+            spooled=lambda count: count in (10, 20),
+            error=lambda error: "lock" in (error or "").lower(),
+        )
     until(writer, spooled=0, error=None)
     assert holds_exactly(site, 20)
 

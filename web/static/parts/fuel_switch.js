@@ -8,7 +8,7 @@ import { card, toggles } from "./blocks.js";
 import { notice } from "./marks.js";
 
 const REFRESH_MS = 3000;
-const t = (key, values) => text(`page_fuel.${key}`, values);
+const fuelText = (key, values) => text(`page_fuel.${key}`, values);
 
 /** `current` gives the site and the boiler. Returns an element that keeps itself up to date. */
 export function fuelSwitch(current, signal) {
@@ -35,14 +35,14 @@ export function fuelSwitch(current, signal) {
     const options = fuels.map(({ name, label }) => [name, label]);
     const when = set && dateTime(set.time_ms, current().site.timezone);
     const lines = [
-      burning && t("burning", { fuel: burning.label }),
-      set && t("switched", { user: set.user, time: when }),
-      t("rule"),
+      burning && fuelText("burning", { fuel: burning.label }),
+      set && fuelText("switched", { user: set.user, time: when }),
+      fuelText("rule"),
     ];
     render(
       node,
       card(
-        [t("title"), toggles(options, (name) => name === chosen, press)],
+        [fuelText("title"), toggles(options, (name) => name === chosen, press)],
         h("p.note", lines.filter(Boolean).join(" ")),
         refusal && notice(refusal),
       ),
