@@ -1,19 +1,13 @@
 """A record as a PDF. The same record and language always give the same bytes."""
 
 from collections.abc import Callable, Iterable, Iterator
-from io import BytesIO
 from typing import NamedTuple
 
 from reportlab.lib.colors import HexColor
-from reportlab.lib.pagesizes import A4
-from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import (
-    BaseDocTemplate,
     Flowable,
-    Frame,
     KeepInFrame,
     KeepTogether,
-    PageTemplate,
     Paragraph,
     Spacer,
     Table,
@@ -22,15 +16,14 @@ from reportlab.platypus import (
 from ...config.language import Language, Translator
 from ...inspection.records.record import Note, Record
 from .. import style
-from ..fonts import REGULAR, markup, register_fonts, unprintable
-from ..style import BODY, BULLET, HEADING, MARGIN, SMALL, WIDTH, layout, padding
+from ..fonts import markup, register_fonts, unprintable
+from ..pages import HEIGHT, paginate
+from ..style import BODY, BULLET, HEADING, SMALL, WIDTH, layout, padding
 from . import tables
 from .banner import banner, in_banner, note_markup
 from .plots import plots, side_by_side
 from .values import changes, value_tables
 
-_FOOT = 10
-_HEIGHT = A4[1] - 2 * MARGIN
 _PLOT_HEIGHT, _LEAST_PLOT_HEIGHT, _PLOT_CAPTION = 155, 105, 16
 _MOST_SHRINKING = 0.12
 _LAST_PARTS = 4  # the assumptions with their heading, the signatures and the note on sources
@@ -53,7 +46,7 @@ def render_pdf(record: Record, language: Language, front: Front | None = None) -
         if fit.one_page:
             own = [
                 KeepInFrame(
-                    WIDTH, _HEIGHT, [layout([[own]], [WIDTH])], mode="shrink", hAlign="CENTER"
+                    WIDTH, HEIGHT, [layout([[own]], [WIDTH])], mode="shrink", hAlign="CENTER"
                 )
             ]
         else:  # nobody signs a page that holds nothing else
@@ -74,13 +67,13 @@ def _fit(record: Record, words: Translator, signed: bool) -> _Fit:
     if len(record.points) > 1:
         return _Fit(_PLOT_HEIGHT, False)
     text_height = sum(
-        part.wrap(WIDTH, _HEIGHT)[1] + part.getSpaceBefore() + part.getSpaceAfter()
+        part.wrap(WIDTH, HEIGHT)[1] + part.getSpaceBefore() + part.getSpaceAfter()
         for part in _story(record, words, [], signed)
     )
-    room = _HEIGHT - text_height - _PLOT_CAPTION
-    if room + _HEIGHT * _MOST_SHRINKING >= _LEAST_PLOT_HEIGHT:
+    room = HEIGHT - text_height - _PLOT_CAPTION
+    if room + HEIGHT * _MOST_SHRINKING >= _LEAST_PLOT_HEIGHT:
         return _Fit(min(max(room, _LEAST_PLOT_HEIGHT), _PLOT_HEIGHT), True)
-    if text_height <= _HEIGHT * (1 + _MOST_SHRINKING) and not record.is_of_first_release:
+    if text_height <= HEIGHT * (1 + _MOST_SHRINKING) and not record.is_of_first_release:
         return _Fit(0, True)
     return _Fit(_PLOT_HEIGHT, False)
 
@@ -93,33 +86,17 @@ def has_unprintable_text(record: Record) -> bool:
 def _build(
     record: Record, words: Translator, story: list[Flowable], pages: int
 ) -> tuple[bytes, int]:
-    def footer(canvas: Canvas, document: BaseDocTemplate) -> None:
-        canvas.setFont(REGULAR, SMALL.fontSize)
-        canvas.setFillColor(HexColor(style.MUTED))
-        made = words.text(
-            "report.footer", date=words.datetime(record.time), version=record.orsat_version
-        )
-        made += f" · {words.text('report.field.record')} {record.id}" if record.id else ""
-        page = words.text("report.page", page=document.page, pages=pages)
-        canvas.drawString(MARGIN, MARGIN - _FOOT, made)
-        canvas.drawRightString(MARGIN + WIDTH, MARGIN - _FOOT, page)
-
-    output = BytesIO()
-    frame = Frame(MARGIN, MARGIN, WIDTH, _HEIGHT, 0, 0, 0, 0)
-    document = BaseDocTemplate(
-        output,
-        pagesize=A4,
-        pageTemplates=[PageTemplate(frames=[frame], onPage=footer)],
-        title=f"{words.text('report.title')} {words.date(record.time)}",
-        author="",
-        subject="",
-        creator="Orsat",
-        lang=words.language,
-        invariant=True,
-        initialFontName=REGULAR,
+    made = words.text(
+        "report.footer", date=words.datetime(record.time), version=record.orsat_version
     )
-    document.build(story)
-    return output.getvalue(), document.page
+    made += f" · {words.text('report.field.record')} {record.id}" if record.id else ""
+    title = f"{words.text('report.title')} {words.date(record.time)}"
+    return paginate(
+        story,
+        title,
+        words.language,
+        lambda page: (made, words.text("report.page", page=page, pages=pages)),
+    )
 
 
 def _story(

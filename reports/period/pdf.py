@@ -1,18 +1,12 @@
 """A period's report as a PDF."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from io import BytesIO
 from typing import Literal
 
 from reportlab.graphics.shapes import Drawing, Line, Rect, String
 from reportlab.lib.colors import HexColor
-from reportlab.lib.pagesizes import A4
-from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import (
-    BaseDocTemplate,
     Flowable,
-    Frame,
-    PageTemplate,
     Paragraph,
     Spacer,
     Table,
@@ -22,7 +16,8 @@ from ...analysis.messages import msg
 from ...config.language import Translator
 from .. import style
 from ..fonts import REGULAR, markup, register_fonts
-from ..style import BODY, BULLET, FIGURE, HEADING, MARGIN, SMALL, WIDTH
+from ..pages import paginate
+from ..style import BODY, BULLET, FIGURE, HEADING, SMALL, WIDTH
 from .sections import ReportSection
 
 _CHART_HEIGHT, _AXIS = 95, 12
@@ -37,13 +32,6 @@ def sections_pdf(
 ) -> bytes:
     register_fonts()
     title = words.say(msg("Operating report"))
-
-    def footer(canvas: Canvas, document: BaseDocTemplate) -> None:
-        canvas.setFont(REGULAR, SMALL.fontSize)
-        canvas.setFillColor(HexColor(style.MUTED))
-        canvas.drawString(MARGIN, MARGIN - 10, f"Orsat · {title}")
-        canvas.drawRightString(MARGIN + WIDTH, MARGIN - 10, str(document.page))
-
     story: list[Flowable] = [
         Paragraph(title, style.TITLE),
         Paragraph(markup(subtitle), style.SUBTITLE),
@@ -53,21 +41,10 @@ def sections_pdf(
         if section.id == "totals" and any(heat_by_date.values()):
             heading = Paragraph(words.say(msg("Heat input, net")) + " (kWh)", HEADING)
             story += [heading, _bars(heat_by_date, words)]
-    output = BytesIO()
-    frame = Frame(MARGIN, MARGIN, WIDTH, A4[1] - 2 * MARGIN, 0, 0, 0, 0)
-    BaseDocTemplate(
-        output,
-        pagesize=A4,
-        pageTemplates=[PageTemplate(frames=[frame], onPage=footer)],
-        title=f"{title}: {subtitle}",
-        author="",
-        subject="",
-        creator="Orsat",
-        lang=words.language,
-        invariant=True,
-        initialFontName=REGULAR,
-    ).build(story)
-    return output.getvalue()
+    pdf, _ = paginate(
+        story, f"{title}: {subtitle}", words.language, lambda page: (f"Orsat · {title}", str(page))
+    )
+    return pdf
 
 
 def _section(section: ReportSection) -> Iterator[Flowable]:
