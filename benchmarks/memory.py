@@ -14,7 +14,7 @@ import psutil
 
 from tests.support.daemon import DaemonProcess
 from tests.support.mosquitto import Mosquitto
-from tests.support.tools import free_port
+from tests.support.tools import free_port, wait_for
 
 from .figure import Figure
 from .load_source import SPIKE_CO_PPM, LoadSource
@@ -28,6 +28,7 @@ real_ns, zero_ns = time.time_ns, int(__import__("sys").argv.pop(1))
 time.time_ns = lambda: zero_ns + (real_ns() - zero_ns) * {SPEED}
 from orsat.cli import main, service
 from orsat.storage import clock_watch
+from urllib.error import URLError
 clock_watch.STEP_S = 1e9
 service.REVIEWS = [review._replace(first_after_s=5, every_s=20) for review in service.REVIEWS]
 main.main()
@@ -48,6 +49,7 @@ def measure(folder):
         tables = f"{_TABLES}[web]\nport = {port}"
         site = source.write_site(folder, broker.port, tables, POLLED_EVERY_S / SPEED)
         with DaemonProcess(site, command) as daemon:
+            wait_for(lambda: _has_database(port), "the database", 90)
             end_s = time.monotonic() + DAYS * 86400 / SPEED
             while time.monotonic() < end_s:
                 time.sleep(1)
@@ -65,6 +67,14 @@ def measure(folder):
         "under 100 MiB, not growing (last two weeks within 1 MiB)",
         max(rss_mib) < 100 and weeks[3] - weeks[2] < 1,
     )
+
+
+def _has_database(port):
+    try:
+        urlopen(f"http://127.0.0.1:{port}/api/v1/alarms/events").close()
+    except URLError:
+        return False
+    return True
 
 
 def _rss_mib(process):
