@@ -8,6 +8,7 @@ that runs diagnosis is reported apart.
 import sys
 import time
 from statistics import median
+from urllib.error import URLError
 from urllib.request import Request, urlopen
 
 import psutil
@@ -28,7 +29,7 @@ real_ns, zero_ns = time.time_ns, int(__import__("sys").argv.pop(1))
 time.time_ns = lambda: zero_ns + (real_ns() - zero_ns) * {SPEED}
 from orsat.cli import main, service
 from orsat.storage import clock_watch
-from urllib.error import URLError
+
 clock_watch.STEP_S = 1e9
 service.REVIEWS = [review._replace(first_after_s=5, every_s=20) for review in service.REVIEWS]
 main.main()

@@ -1,9 +1,12 @@
 """Tell a database's format, and bring it up to date. Alembic is imported only when it is behind."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sqlalchemy import Connection, inspect
+from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from ..analysis.messages import msg
 from .errors import DamagedDatabase, ForeignDatabase, NewerDatabase
@@ -12,6 +15,8 @@ from .schema import metadata
 FORMATS = ("0001", "0002")  # every revision in migrations/versions, oldest first
 _VERSION_TABLE = "alembic_version"
 _POSTGRES_LOCK = int.from_bytes(b"orsat")
+_MARIADB_LOCK = "CONCAT('orsat ', MD5(DATABASE()))"
+_MARIADB_WAIT_S = 100
 _alembic_is_global = threading.Lock()
 
 
@@ -64,5 +69,21 @@ def migrate(connection: Connection) -> None:
     config = Config(attributes={"connection": connection})
     scripts = str(Path(__file__).with_name("migrations"))
     config.set_main_option("script_location", scripts.replace("%", "%%"))
-    with _alembic_is_global:
+    with _alembic_is_global, _alone_on_mariadb(connection):
         command.upgrade(config, "head")
+
+
+@contextmanager
+def _alone_on_mariadb(connection: Connection) -> Iterator[None]:
+    """Its DDL commits at once, so a slower process could note an older format beside the newest."""
+    if connection.dialect.name not in ("mysql", "mariadb"):
+        yield
+        return
+    with suppress(DBAPIError):  # a Galera node may refuse such locks
+        connection.exec_driver_sql(f"SELECT GET_LOCK({_MARIADB_LOCK}, {_MARIADB_WAIT_S})")
+    try:
+        yield
+        connection.commit()
+    finally:
+        with suppress(SQLAlchemyError):
+            connection.exec_driver_sql(f"SELECT RELEASE_LOCK({_MARIADB_LOCK})")
