@@ -216,6 +216,7 @@ def _one_row(readings, columns, row):
     return SimpleNamespace(
         status=readings.status[one],
         reason=readings.reason[one],
+        fuel=readings.fuel[one],
         columns={name: column[one] for name, column in columns.items()},
     )
 
