@@ -15,6 +15,7 @@ from .catalogue import Language, translations
 _LONGEST_MESSAGE = 1000  # longer text is cut up before it is matched, which bounds the work
 _MOST_PARTS = 6
 _FEW_LETTERS = 12
+_PROSE = re.compile(r"[a-z]{2} | [a-z]{2}")
 _SEPARATOR = re.compile(r"\n|; |: ")
 _NUMBER = r"[-+]?(?:\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?|nan|inf)%?"
 
@@ -63,7 +64,7 @@ def _as_one_message(text: str, language: Language) -> Iterator[_Parse]:
             blanks = _blanks(template, match, language)
             own = sum(map(len, words))
             unknown = [one.text for one in blanks.values() if not one.known_letters]
-            if own < _FEW_LETTERS and any(" " in value for value in unknown):
+            if own < _FEW_LETTERS and any(map(_PROSE.search, unknown)):
                 continue  # too little of ours to be sure that it is not somebody's sentence
             message = msg(text)
             message.template = template

@@ -86,6 +86,7 @@ def test_an_error_is_english_for_programs_and_translated_for_people():
             "unknown boiler 'b 1.5'; did you mean 'b1'?",
             "caldera desconocida 'b 1.5'; ¿quiso decir 'b1'?",
         ),
+        ("zero H2, HC, soot", "sin H2, HC ni hollín"),
         ("a note of {theirs}; 'x' is not a number", "a note of {theirs}; 'x' no es un número"),
     ],
 )
