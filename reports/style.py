@@ -28,9 +28,6 @@ SMALL_RIGHT = ParagraphStyle("small right", SMALL, alignment=TA_RIGHT)
 BULLET = ParagraphStyle(
     "bullet", BODY, leftIndent=10, spaceAfter=1.5, bulletFontName=REGULAR, bulletFontSize=8
 )
-FINE_PRINT = ParagraphStyle(
-    "fine print", SMALL, leftIndent=14, spaceAfter=1, bulletFontName=REGULAR, bulletFontSize=6.8
-)
 FOOTNOTE = ParagraphStyle("footnote", SMALL, fontSize=6, leading=7.5, spaceBefore=6)
 VERDICT = ParagraphStyle("verdict", BODY, fontName=BOLD, fontSize=14, leading=17)
 TITLE = ParagraphStyle("title", VERDICT, fontSize=16, leading=20, textColor=HexColor(ACCENT))

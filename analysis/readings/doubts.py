@@ -199,11 +199,6 @@ def unusable(reason: str) -> frozenset[str]:
     return frozenset(name for d in doubts if d.effect == "missing" for name in d.suspects)
 
 
-def suspected(reason: str) -> frozenset[str]:
-    """The measured quantities of a reading that cannot be true, or are unlikely."""
-    return frozenset(name for doubt in doubts_in(reason) for name in doubt.suspects)
-
-
 def believable(quantity: str, value: float, status: Status, reason: str) -> bool:
     """Whether a reading's value is sound enough to clear an alarm."""
     known = MEASURED.get(quantity)
